@@ -1,0 +1,6 @@
+"""``python -m alphamon``."""
+
+from alphamon.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Offline science: recordings in, results out."""

@@ -1,0 +1,1 @@
+"""Numba kernels and filter design, one operation per file."""

@@ -1,0 +1,37 @@
+"""How every kernel is compiled: without the GIL, and cached on disk where that works."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A cut cache file or a full disk costs a compilation instead of stopping the monitor."""
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: object, result: object) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, result)
+
+
+def kernel(function: F) -> F:
+    """Compile `function`. Pass it C-contiguous arrays only: each new layout compiles again.
+
+    The cache notices changes to the kernel's own file alone, so a kernel calls no kernel of another file.
+    """
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _ForgivingCache(function)
+    return cast(F, compiled)

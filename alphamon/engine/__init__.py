@@ -1,0 +1,1 @@
+"""The engine: a pure function from samples, gaps, markers and commands to events."""

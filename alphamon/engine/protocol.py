@@ -1,0 +1,151 @@
+"""Protocols: the TOML files that say what to measure and when to alarm. See docs/protocols.md."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeAlias
+
+import msgspec
+from msgspec import Meta
+
+from alphamon import paths
+from alphamon.tomlfile import Table, convert, find_toml, read_toml
+
+Hertz: TypeAlias = Annotated[float, Meta(gt=0, le=200)]
+Seconds: TypeAlias = Annotated[float, Meta(ge=0, le=3600)]
+Positive: TypeAlias = Annotated[float, Meta(gt=0, le=1e6)]
+Priority: TypeAlias = Literal["high", "medium", "low"]
+
+
+class Montage(Table, frozen=True):
+    """Which signals are measured."""
+
+    channels: tuple[str, ...] = ()
+    """Empty for the sites farthest back on the head."""
+    reference: Literal["none", "average"] | tuple[str, ...] = "none"
+    """As recorded, the mean of the sound EEG channels, or the mean of the named ones."""
+    mains: Literal[50, 60] | None = None
+    """None for what the hardware profile says, or else both."""
+    weights: dict[str, dict[str, float]] = msgspec.field(default_factory=dict)
+    """Spatial filters, measured in place of `channels`: a component's name to each channel's weight."""
+
+
+class Alpha(Table, frozen=True):
+    """How the alpha frequency is read."""
+
+    track: bool = True
+    """Follow the rhythm's spectral peak within `band`. If false, `band` is a fixed band-pass."""
+    band: tuple[Annotated[float, Meta(ge=4, le=20)], Annotated[float, Meta(ge=4, le=20)]] = (5.5, 14.0)
+    smoothing_hz: Annotated[float, Meta(ge=0.1, le=10)] = 4.0
+    min_duration: Annotated[float, Meta(ge=0.1, le=2)] = 0.4
+    seconds: Annotated[int, Meta(ge=8, le=120)] = 16
+
+    def __post_init__(self) -> None:
+        if self.band[1] - self.band[0] < 2:
+            raise ValueError(f"band is {list(self.band)}; give [low, high], at least 2 Hz apart")
+
+
+class Ratios(Table, frozen=True):
+    """How the band ratios are taken."""
+
+    beta: tuple[Hertz, Hertz] = (13.0, 21.0)
+    seconds: Annotated[int, Meta(ge=1, le=120)] = 15
+
+    def __post_init__(self) -> None:
+        if self.beta[1] - self.beta[0] < 1:
+            raise ValueError(f"beta is {list(self.beta)}; give [low, high], at least 1 Hz apart")
+
+
+class Quality(Table, frozen=True):
+    """The sizes, in µV, from which a second counts as spoiled."""
+
+    blink: Positive = 200.0
+    movement: Positive = 800.0
+    muscle: Positive = 20.0
+
+
+class Limits(Table, frozen=True):
+    """The alarm limits. None is off."""
+
+    low: Annotated[float, Meta(ge=4, le=20)] = 8.0
+    high: Annotated[float, Meta(ge=4, le=20)] = 13.0
+    tbr_low: Positive | None = None
+    tbr_high: Positive | None = None
+    adr_low: Positive | None = None
+    adr_high: Positive | None = None
+
+    def __post_init__(self) -> None:
+        for prefix in ("", "tbr_", "adr_"):
+            low, high = getattr(self, f"{prefix}low"), getattr(self, f"{prefix}high")
+            if low is not None and high is not None and low >= high:
+                raise ValueError(
+                    f"{prefix}low is {low:g} and {prefix}high is {high:g}; low must be below high"
+                )
+
+
+class Alarm(Table, frozen=True):
+    """How one alarm behaves. What is left out keeps that alarm's default."""
+
+    enabled: bool = True
+    priority: Priority | None = None
+    delay: Seconds | None = None
+    """How long the cause must hold before the alarm is raised."""
+    clear_delay: Seconds | None = None
+    hysteresis: Annotated[float, Meta(ge=0, le=2)] | None = None
+    """How far inside its limit a value must come to clear: Hz for alpha, a share of the limit for ratios."""
+
+
+class Alarms(Table, frozen=True):
+    """The alarms that a protocol can tune."""
+
+    alpha_low: Alarm = Alarm()
+    alpha_high: Alarm = Alarm()
+    alpha_absent: Alarm = Alarm()
+    signal_poor: Alarm = Alarm()
+    signal_lost: Alarm = Alarm()
+    tbr_low: Alarm = Alarm()
+    tbr_high: Alarm = Alarm()
+    adr_low: Alarm = Alarm()
+    adr_high: Alarm = Alarm()
+
+
+class Protocol(Table, frozen=True):
+    """A whole protocol. Flags such as --low are merged in, so this alone decides what the engine does."""
+
+    version: Literal[1] = 1
+    name: str = ""
+    description: str = ""
+    montage: Montage = Montage()
+    alpha: Alpha = Alpha()
+    ratios: Ratios = Ratios()
+    quality: Quality = Quality()
+    limits: Limits = Limits()
+    alarms: Alarms = Alarms()
+
+
+def protocol_folders() -> list[Path]:
+    """Where protocols are found by name: the shipped ones, then the user's own."""
+    return [paths.shipped("protocols"), paths.home() / "protocols"]
+
+
+def load_protocol(name: str | Path) -> Protocol:
+    """The protocol of this name, or in this file."""
+    path = find_toml(str(name), protocol_folders(), "protocol")
+    return convert({"name": path.stem} | read_toml(path), Protocol, path)
+
+
+def protocol_to_dict(protocol: Protocol) -> dict[str, Any]:
+    """Every setting, defaults included, as JSON-ready values."""
+    settings: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(protocol))
+    return settings
+
+
+def protocol_from_dict(settings: object, origin: object) -> Protocol:
+    """The protocol that `protocol_to_dict` gave. `origin` names it in messages."""
+    return convert(settings, Protocol, origin)
+
+
+def amend(protocol: Protocol, **tables: dict[str, Any]) -> Protocol:
+    """A checked copy with some keys changed, as in ``amend(protocol, limits={"low": 7})``."""
+    settings = protocol_to_dict(protocol)
+    for table, changes in tables.items():
+        settings[table] = (settings[table] or {}) | changes
+    return protocol_from_dict(settings, f"protocol {protocol.name}")

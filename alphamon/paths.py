@@ -1,0 +1,20 @@
+"""Where alphamon keeps its files, and where the files that ship with it are."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+import platformdirs
+
+
+def home() -> Path:
+    """The folder for sessions and settings: ``ALPHAMON_HOME``, or the user's data folder."""
+    chosen = os.environ.get("ALPHAMON_HOME")
+    return Path(chosen).expanduser().absolute() if chosen else platformdirs.user_data_path("alphamon", False)
+
+
+def shipped(folder: Literal["protocols", "hardware"]) -> Path:
+    """A folder that ships with alphamon: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parent
+    installed = package / "_shipped" / folder
+    return installed if installed.is_dir() else package.parent / folder

@@ -1,0 +1,29 @@
+"""Units of voltage. Inside the program EEG is always in microvolts."""
+
+import unicodedata
+
+_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
+_MICROVOLTS = {
+    **{prefix + volt: scale for prefix, scale in _PREFIXES.items() for volt in ("v", "volt", "volts")},
+    # MNE and mne-lsl give the unit as a power of ten of the volt.
+    **{"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3},
+}
+
+PLAUSIBLE_SPREAD = (0.5, 2000.0)
+"""The range in which the standard deviation of a second of scalp EEG lies, in µV, artefacts included."""
+
+
+def microvolts_per(unit: str | None) -> float | None:
+    """How many µV one `unit` is, or None if it is no unit of voltage."""
+    word = unicodedata.normalize("NFKC", unit or "").casefold()
+    return _MICROVOLTS.get(word.replace(" ", "").strip("[]()"))
+
+
+def likely_unit(spread: float) -> str:
+    """The unit that makes EEG of a signal whose typical second has this standard deviation.
+
+    The three candidates lie a thousand apart and EEG spans about 1 to 300 µV, so they do not overlap.
+    """
+    if not 0 < spread < PLAUSIBLE_SPREAD[0]:
+        return "uV"
+    return "mV" if spread >= PLAUSIBLE_SPREAD[0] / 1e3 else "V"
