@@ -1,3 +1,26 @@
 """A real-time EEG alpha-rhythm monitor and neurofeedback daemon, with offline analysis."""
 
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from alphamon.errors import AlphamonError as AlphamonError
+    from alphamon.errors import InputError as InputError
+
 __version__ = "0.1.0"
+
+# Each public name and its module, imported on first use so that ``import alphamon`` is instant.
+_PUBLIC = {
+    "AlphamonError": "errors",
+    "InputError": "errors",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'alphamon' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"alphamon.{_PUBLIC[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return ["__version__", *_PUBLIC]

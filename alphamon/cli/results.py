@@ -1,0 +1,183 @@
+"""How results leave the program: a table or JSON on stdout, a CSV file and a figure."""
+
+import csv
+import dataclasses
+import functools
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+from rich.cells import cell_len
+
+from alphamon.cli.options import stack
+from alphamon.errors import InputError
+from alphamon.report.table import Table, is_missing
+from alphamon.text import listing, printable, spreadsheet_cell
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURE_KINDS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff")
+
+
+@dataclasses.dataclass(frozen=True)
+class Outputs:
+    """What --json, --csv and --plot ask for."""
+
+    json: bool = False
+    csv: Path | None = None
+    plot: Path | None = None
+
+    def check(self, inputs: Iterable[Path | str], *others: Path | None) -> None:
+        """Refuse, before any long work, outputs (and `others`) that could not be written."""
+        if self.plot and self.plot.suffix[1:].lower() not in FIGURE_KINDS:
+            raise InputError(f"--plot {self.plot}: end the name in one of {listing(FIGURE_KINDS)}")
+        check_outputs([self.csv, self.plot, *others], inputs)
+
+    def deliver(
+        self,
+        *,
+        document: Callable[[], object],
+        tables: Callable[[], Iterable[Table | str]],
+        csv: Callable[[], Table],
+        figure: Callable[[], "Figure"],
+    ) -> None:
+        """Make only what was asked for. The files come first, so that a closed pipe does not cost them."""
+        if self.csv:
+            write_csv(self.csv, csv())
+        if self.plot:
+            save_figure(self.plot, figure)
+        if self.json:
+            print_json(document())
+        else:
+            print_tables(tables())
+
+
+def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --json, --csv and --plot, which the command receives as the one argument `outputs`."""
+
+    @stack(
+        click.option("--json", is_flag=True, help="Print JSON instead of a table."),
+        click.option("--csv", type=Path, metavar="FILE", help="Write the values to a CSV file."),
+        click.option("--plot", type=Path, metavar="FILE", help="Write a figure: .png, .svg, .pdf or .tif."),
+    )
+    @functools.wraps(command)
+    def with_outputs(*arguments: Any, json: bool, csv: Path | None, plot: Path | None, **options: Any) -> Any:
+        return command(*arguments, outputs=Outputs(json, csv, plot), **options)
+
+    return with_outputs
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | str] = ()) -> None:
+    """Refuse an output that is an input, another output or a folder, or that cannot be written."""
+    paths = [path for path in outputs if path is not None]
+    existing = [Path(path) for path in inputs if os.path.exists(path)]  # noqa: PTH110  (never raises)
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError(f"two outputs would go to one file ({listing(paths)}); give each its own name")
+    for path in paths:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; give a file name")
+        if path.exists() and any(path.samefile(source) for source in existing):
+            raise InputError(f"{path} is an input and would be overwritten; choose another name")
+        if not path.absolute().parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}; make it first")
+        if not os.access(path if path.exists() else path.absolute().parent, os.W_OK):
+            raise InputError(f"cannot write {path}: no permission; choose another place")
+
+
+def write_file(path: Path, content: bytes | str) -> None:
+    """Write a whole file, or leave what was there."""
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    if path.exists() and not path.is_file():  # a pipe or /dev/stdout cannot be replaced
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name[:50]}.{os.getpid()}.part")
+    try:
+        draft.write_bytes(data)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's types: dataclasses become objects, arrays lists, and NaN null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if dataclasses.is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if is_missing(value) else str(value) if isinstance(value, Path) else value
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(plain(document), allow_nan=False))
+
+
+def print_tables(parts: Iterable[Table | str]) -> None:
+    """Print tables and sentences. No cell is wrapped or cut, so that a row is one line for grep."""
+    text = "\n\n".join(_aligned(part) if isinstance(part, Table) else printable(part) for part in parts)
+    encoding = sys.stdout.encoding or "utf-8"
+    click.echo(text.encode(encoding, "replace").decode(encoding))
+
+
+def _aligned(table: Table) -> str:
+    rows = [[column.title for column in table.columns], *table.shown()]
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def line(row: list[str]) -> str:
+        pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        parts = zip(table.columns, row, pads, strict=True)
+        return "  ".join(pad + cell if column.format else cell + pad for column, cell, pad in parts).rstrip()
+
+    title = [printable(table.title)] if table.title else []
+    return "\n".join([*title, click.style(line(cells[0]), bold=True), *map(line, cells[1:])])
+
+
+def write_csv(path: Path, table: Table) -> None:
+    """Write a table under its columns' keys, with every digit; a missing value is an empty cell."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for row in [[column.key for column in table.columns], *table.rows]:
+        writer.writerow(spreadsheet_cell(cell) if isinstance(cell, str) else plain(cell) for cell in row)
+    write_file(path, text.getvalue())
+
+
+def save_figure(path: Path, draw: Callable[[], "Figure"]) -> None:
+    """Draw a figure in our style, and write it in the format that its name ends in."""
+    from alphamon.report.style import figure_bytes, paper
+
+    with paper():
+        write_file(path, figure_bytes(draw(), path.suffix[1:].lower()))
+
+
+def note(message: str) -> None:
+    """Tell the user something that is no result, in one line on stderr."""
+    click.echo(f"alphamon: {printable(message)}", err=True)
+
+
+@contextmanager
+def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
+    """A progress bar on stderr, if that is a terminal. Call what it gives with each amount done."""
+    from rich.console import Console
+    from rich.progress import Progress, TextColumn
+
+    columns = TextColumn("{task.description}", markup=False), *Progress.get_default_columns()[1:]
+    console = Console(stderr=True)
+    hidden = not console.is_terminal
+    with Progress(*columns, console=console, transient=True, disable=hidden, redirect_stdout=False) as bar:
+        task = bar.add_task(printable(description), total=total)
+        yield functools.partial(bar.advance, task)

@@ -1,0 +1,80 @@
+"""Scalp maps, seen from above with the nose at the top."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
+
+from alphamon.analysis.positions import flat_positions
+from alphamon.arrays import Bools, Floats
+from alphamon.report.style import label
+
+_FEWEST_SITES = 4
+_MOST_NAMED = 21
+
+
+def mappable(labels: Sequence[str], values: Floats) -> list[int]:
+    """The channels that a map would show: none, unless enough have a value and are not all in one line."""
+    places = flat_positions(labels)
+    first_at = {
+        tuple(places[i]): i
+        for i in reversed(range(len(labels)))
+        if np.isfinite([*places[i], values[i]]).all()
+    }
+    used = sorted(first_at.values())
+    if len(used) < _FEWEST_SITES or np.linalg.matrix_rank(places[used] - places[used[0]], tol=0.1) < 2:
+        return []
+    return used
+
+
+def scalp_map(
+    axes: Axes,
+    labels: Sequence[str],
+    values: Floats,
+    *,
+    limits: tuple[float | None, float | None] = (None, None),
+    colours: str = "viridis",
+    marked: Bools | None = None,
+    names: bool = True,
+) -> AxesImage | None:
+    """Draw one value per channel, and return the image for a colour bar; None if there is no map to draw.
+
+    Colour stays near the electrodes and between their values. `marked` channels get a white dot.
+    """
+    from mne.viz import plot_topomap
+
+    used = mappable(labels, values)
+    if not used:
+        axes.set_axis_off()
+        axes.text(
+            0.5, 0.5, "too few known\nsites for a map", ha="center", va="center", transform=axes.transAxes
+        )
+        return None
+    # Qhull cannot triangulate sites that all lie on one circle, as a headband's do.
+    places = flat_positions(labels)[used] * np.linspace(1, 1.002, len(used))[:, None] ** 2
+    image: AxesImage = plot_topomap(
+        values[used],
+        places,
+        axes=axes,
+        sphere=1.0,
+        extrapolate="local",
+        image_interp="linear",
+        res=160,
+        contours=0,
+        cmap=colours,
+        vlim=(limits[0], limits[1]) if any(limits) else (values[used].min(), values[used].max()),
+        mask=None if marked is None else marked[used],
+        show=False,
+    )[0]
+    if names and len(used) <= _MOST_NAMED:
+        _name_sites(axes, [labels[i] for i in used], places)
+    return image
+
+
+def _name_sites(axes: Axes, labels: Sequence[str], places: Floats) -> None:
+    from matplotlib.patheffects import withStroke
+
+    halo = [withStroke(linewidth=1.2, foreground="white")]
+    for name, (x, y) in zip(labels, places, strict=True):
+        axes.text(x, y + 0.05, label(name, 8), ha="center", va="bottom", fontsize=5, path_effects=halo)
