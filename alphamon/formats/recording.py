@@ -9,6 +9,12 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.stream import StreamInfo
 
+MAX_CHANNELS = 2048
+MAX_RATE = 1e6
+MAX_DAYS = 60
+MAX_VALUES = 250_000_000
+"""Samples times channels of a format that has to be held in memory."""
+
 
 @dataclass(frozen=True)
 class Annotation:
@@ -38,6 +44,11 @@ class Recording(ABC):
     """Samples on the timeline."""
     holes: Sequence[Hole] = ()
     annotations: Sequence[Annotation] = ()
+    units: Sequence[str | None] = ()
+    """Per channel, the unit in the file, or None where it states none. Empty where all is known to be µV.
+
+    A reader leaves its samples in these units; `opening` converts the EEG and EOG to µV.
+    """
 
     @property
     def duration(self) -> float:

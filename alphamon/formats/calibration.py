@@ -1,0 +1,139 @@
+"""The last step for every format: apply --labels, --rate and --unit, and bring the EEG to µV."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.channels import Kind, channel_kind, site, standard_labels
+from alphamon.errors import InputError
+from alphamon.formats.recording import MAX_CHANNELS, MAX_DAYS, MAX_RATE, Annotation, Recording
+from alphamon.stream import Overrides, StreamInfo
+from alphamon.text import listing
+from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per
+
+_PROBES = 9
+
+
+@dataclass(kw_only=True, eq=False)
+class _Calibrated(Recording):
+    native: Recording
+    gains: Floats
+
+    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
+        block = self.native.read(start, stop, channels)
+        gains = self.gains if channels is None else self.gains[list(channels)]
+        if np.any(gains != 1):
+            block *= gains
+        return block
+
+
+def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
+    """The recording as the rest of the program expects it, with each assumption in its notes."""
+    info = _relabelled(native.info, overrides.labels)
+    rate = overrides.rate or info.rate
+    _check_size(native, rate)
+    units, notes = _units(native, info, overrides.unit)
+    scales = [microvolts_per(unit) for unit in units]
+    gains = [1.0 if kind == "other" else s or 1.0 for kind, s in zip(info.kinds, scales, strict=True)]
+    if abs(rate / info.rate - 1) > 1e-9:
+        notes.append(f"The rate of {rate:g} Hz was given; the file says {info.rate:g} Hz.")
+    stretch = info.rate / rate
+    rails = tuple(r and (r[0] * gain, r[1] * gain) for r, gain in zip(info.rails, gains, strict=False))
+    events = (
+        Annotation(event.t * stretch, event.label, event.duration * stretch) for event in native.annotations
+    )
+    return _Calibrated(
+        info=replace(info, rate=rate, name=info.name or name, rails=rails, notes=(*info.notes, *notes)),
+        format=native.format,
+        length=native.length,
+        holes=native.holes,
+        annotations=sorted(events, key=lambda event: event.t),
+        units=units,
+        native=native,
+        gains=np.array(gains),
+    )
+
+
+def _check_size(native: Recording, rate: float) -> None:
+    if native.length < 1 or not native.info.labels:
+        raise InputError("it holds no samples")
+    if len(native.info.labels) > MAX_CHANNELS:
+        raise InputError(f"it has {len(native.info.labels):,} channels, and the limit is {MAX_CHANNELS:,}")
+    if not (0 < rate <= MAX_RATE and native.info.rate > 0):
+        raise InputError(f"a rate of {rate:g} Hz cannot be right; give the true one with --rate")
+    if native.length / rate > MAX_DAYS * 86400:
+        raise InputError(f"at {rate:g} Hz it would last over {MAX_DAYS} days; give the true rate with --rate")
+
+
+def _relabelled(info: StreamInfo, names: Sequence[str] | None) -> StreamInfo:
+    """Names may be given for all the channels, or for the EEG channels alone."""
+    if names is None:
+        return info
+    targets = range(len(info.labels)) if len(names) == len(info.labels) else info.eeg
+    if len(names) != len(targets):
+        raise InputError(
+            f"--labels gives {len(names)} names for {len(info.eeg)} EEG channels "
+            f"({listing((info.labels[i] for i in info.eeg), 8)}); give one each"
+            + (f", or name all {len(info.labels)} channels" if len(info.eeg) < len(info.labels) else "")
+        )
+    labels, kinds = list(info.labels), list(info.kinds)
+    for i, name in zip(targets, names, strict=True):
+        labels[i], kinds[i] = name, _new_kind(name, kinds[i])
+    notes = tuple(note for note in info.notes if "--labels" not in note)
+    return replace(info, labels=standard_labels(labels), kinds=tuple(kinds), preferred=(), notes=notes)
+
+
+def _new_kind(name: str, old: Kind) -> Kind:
+    kind = channel_kind(name)
+    return kind if kind != "eeg" or site(name) or name.lower().startswith("eeg") else old
+
+
+def _units(native: Recording, info: StreamInfo, given: str | None) -> tuple[list[str | None], list[str]]:
+    """Each channel's unit (given, else stated, else judged from the signal's size), and what to note."""
+    units: list[str | None] = list(native.units or ["uV"] * len(info.labels))
+    electrical = [i for i, kind in enumerate(info.kinds) if kind != "other"]
+    spreads = _spreads(native, electrical)
+    notes = []
+    unknown = [i for i in electrical if given or microvolts_per(units[i]) is None]
+    if unknown:
+        judged = [i for i in unknown if i in info.eeg] or unknown
+        unit = given or likely_unit(_typical([spreads[i] for i in judged]))
+        units = [unit if i in unknown else old for i, old in enumerate(units)]
+        if not given:
+            whose = "" if unknown == electrical else f" for {listing((info.labels[i] for i in unknown), 8)}"
+            shown = unit.replace("u", "µ")
+            notes.append(f"No unit is stated{whose}; {shown} was assumed from the signal's size (--unit).")
+    size = _typical([spreads[i] * (microvolts_per(units[i]) or 1.0) for i in info.eeg])
+    if size and not PLAUSIBLE_SPREAD[0] <= size <= PLAUSIBLE_SPREAD[1]:
+        notes.append(
+            f"A typical second varies by {size:.3g} µV, which is unlike EEG; check the unit (--unit)."
+        )
+    return units, notes
+
+
+def _spreads(native: Recording, channels: list[int]) -> dict[int, float]:
+    """Per channel, the median standard deviation of seconds taken from all over the recording."""
+    size = min(max(round(native.info.rate), 16), 8192, native.length)
+    edges = np.array([0, *(x for hole in native.holes for x in (hole.start, hole.start + hole.length))])
+    stored = np.linspace(0, max(native.length - sum(h.length for h in native.holes) - size, 0), _PROBES)
+    skipped = np.cumsum([0, *(hole.length for hole in native.holes)])
+    starts = stored + skipped[np.searchsorted(edges[::2] - skipped, stored, side="right") - 1]
+    with np.errstate(all="ignore"):
+        seconds = [_spread(native.read(at, at + size, channels)) for at in sorted(set(map(int, starts)))]
+    return {channel: _typical([second[k] for second in seconds]) for k, channel in enumerate(channels)}
+
+
+def _spread(block: Floats) -> Floats:
+    finite = np.isfinite(block)
+    offsets = np.where(finite, block - block[finite.argmax(axis=0), np.arange(block.shape[1])], 0.0)
+    count = finite.sum(axis=0)
+    spread: Floats = np.sqrt((offsets**2).sum(axis=0) / count - (offsets.sum(axis=0) / count) ** 2)
+    return spread
+
+
+def _typical(spreads: Sequence[float]) -> float:
+    """The median over what is neither flat nor missing, or 0."""
+    live = [spread for spread in spreads if spread > 0]
+    return float(np.median(live)) if live else 0.0

@@ -1,0 +1,97 @@
+"""The two doors to a recording: from a path, and from whatever a Python caller holds."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from alphamon.channels import standard_labels
+from alphamon.errors import InputError
+from alphamon.formats.calibration import calibrate
+from alphamon.formats.edf import read_edf
+from alphamon.formats.edf_header import is_edf
+from alphamon.formats.mne_raw import from_raw
+from alphamon.formats.recording import ArrayRecording, Recording
+from alphamon.stream import Overrides, StreamInfo
+
+Data: TypeAlias = Any
+"""A path, an MNE Raw, a `Recording`, or an array of shape (channels, samples) or (samples,)."""
+
+_NO_OVERRIDES = Overrides()
+_HEAD_BYTES = 4096
+
+
+def open_recording(path: str | os.PathLike[str], overrides: Overrides = _NO_OVERRIDES) -> Recording:
+    """Open a file of any format that we know, recognised by its content, with the EEG in µV."""
+    path = Path(path)
+    try:
+        return calibrate(_read(path, overrides), overrides, path.name)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: {error.strerror or error}") from error
+
+
+def _read(path: Path, overrides: Overrides) -> Recording:
+    if not path.exists():
+        raise InputError("there is no such file; check the name")
+    if path.is_dir():
+        raise InputError("it is a folder, and no session; name a file in it")
+    if not path.is_file():
+        raise InputError("it is a pipe or a device; save the recording as a file first")
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    if not head:
+        raise InputError("it is empty; copy or export it again")
+    if is_edf(head):
+        return read_edf(path)
+    raise InputError("it is in no format that alphamon reads")
+
+
+def as_recording(
+    data: Data, *, rate: float | None = None, labels: Sequence[str] | None = None, unit: str | None = None
+) -> Recording:
+    """A recording from a path, an MNE Raw, a `Recording` or an array.
+
+    An array is (channels, samples) as in MNE, or 1-D, needs `rate`, and is in µV unless `unit` says
+    otherwise. For the others, `rate`, `labels` and `unit` overrule what the source says.
+    """
+    overrides = Overrides(labels=[labels] if isinstance(labels, str) else labels, rate=rate, unit=unit)
+    if isinstance(data, str | os.PathLike):
+        return open_recording(data, overrides)
+    if isinstance(data, Recording):
+        if rate is None and labels is None and unit is None:
+            return data
+        raise InputError("an opened recording has its rate, labels and unit; give them when opening it")
+    if hasattr(data, "get_data"):
+        if not hasattr(data, "n_times"):
+            raise InputError(f"got {type(data).__name__}; give continuous signal, such as an MNE Raw")
+        return calibrate(from_raw(data), overrides, "MNE Raw")
+    return calibrate(_from_array(data, overrides), overrides, "array")
+
+
+def _from_array(data: Data, overrides: Overrides) -> Recording:
+    try:
+        array = np.atleast_2d(np.ma.filled(data, np.nan) if np.ma.isMaskedArray(data) else data)
+    except ValueError as error:
+        raise InputError("the channels differ in length; give an array of (channels, samples)") from error
+    if array.dtype.kind not in "iuf" or array.ndim != 2:
+        raise InputError(
+            f"got {array.dtype} of shape {array.shape}; give a path, an MNE Raw, "
+            "or real numbers of shape (channels, samples)"
+        )
+    count, length = array.shape
+    if not array.size:
+        raise InputError(f"the array has shape {array.shape}, so it holds no samples")
+    if count > length:
+        raise InputError(f"the array has shape {array.shape}; give (channels, samples), as in data.T")
+    if overrides.rate is None:
+        raise InputError("an array does not tell its sampling rate; give rate= in samples per second")
+    if overrides.labels is not None and len(overrides.labels) != count:
+        raise InputError(f"there are {len(overrides.labels)} labels for {count} channels; give one each")
+    info = StreamInfo(
+        rate=float(overrides.rate), labels=standard_labels([None] * count), kinds=("eeg",) * count
+    )
+    return ArrayRecording(info=info, format="array", length=length, data=array.T)

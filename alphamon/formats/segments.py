@@ -1,0 +1,53 @@
+"""Where the samples that a file stores lie on the timeline, when there are holes between them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphamon.arrays import Floats, Ints
+from alphamon.formats.recording import Hole, Recording
+
+
+class Segments:
+    """Runs of stored samples. `missing[k]` samples are absent before stored sample `breaks[k]`."""
+
+    def __init__(self, stored: int, breaks: Ints | Sequence[int] = (), missing: Ints | Sequence[int] = ()):
+        self._edges = np.concatenate([[0], breaks, [stored]]).astype(np.int64)
+        self._shifts = np.concatenate([[0], np.cumsum(missing)]).astype(np.int64)
+        self._starts = self._edges[:-1] + self._shifts
+        self._stops = self._edges[1:] + self._shifts
+        self.length = int(self._stops[-1])
+
+    @property
+    def holes(self) -> list[Hole]:
+        pairs = zip(self._stops[:-1].tolist(), self._starts[1:].tolist(), strict=True)
+        return [Hole(stop, start - stop) for stop, start in pairs]
+
+    def position(self, stored: Ints) -> Ints:
+        """The timeline's index of each stored sample."""
+        return stored + self._shifts[np.searchsorted(self._edges[1:-1], stored, side="right")]
+
+    def pieces(self, start: int, stop: int) -> Iterator[tuple[int, range, range]]:
+        """For each run within `start` to `stop`: its offset from `start`, the part wanted, and all of it."""
+        first, last = np.searchsorted(self._stops, start, side="right"), np.searchsorted(self._starts, stop)
+        for k in range(first, last):
+            shift, run = int(self._shifts[k]), range(self._edges[k], self._edges[k + 1])
+            wanted = range(max(start - shift, run.start), min(stop - shift, run.stop))
+            if wanted:
+                yield wanted.start + shift - start, wanted, run
+
+
+@dataclass(kw_only=True, eq=False)
+class SegmentedRecording(Recording):
+    """A recording held in memory without its holes, so that a long pause costs nothing."""
+
+    data: Floats
+    segments: Segments
+
+    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
+        columns = list(range(self.data.shape[1]) if channels is None else channels)
+        block = np.full((max(min(stop, self.length) - start, 0), len(columns)), np.nan)
+        for at, wanted, _ in self.segments.pieces(start, stop):
+            block[at : at + len(wanted)] = self.data[wanted.start : wanted.stop, columns]
+        return block
