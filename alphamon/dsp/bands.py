@@ -1,0 +1,80 @@
+"""Hann periodograms and band powers (Šverko et al. 2020)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from alphamon.arrays import Complexes, Floats, Ints
+from alphamon.dsp.jit import kernel
+
+BANDS = {
+    "delta": (1.0, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 13.0),
+    "low_beta": (13.0, 18.0),
+    "high_beta": (18.0, 30.0),
+    "gamma": (35.0, 45.0),
+}
+"""In Hz, the lower edge included and the upper excluded."""
+SMALLEST_POWER = 1e-4
+"""µV². Less is rounding error rather than signal, and makes no ratio."""
+
+
+@kernel
+def _taper(block: Floats, window: Floats) -> Floats:
+    mean = np.zeros(block.shape[1])
+    for i in range(block.shape[0]):
+        for c in range(block.shape[1]):
+            mean[c] += block[i, c]
+    mean /= block.shape[0]
+    out = np.empty_like(block)
+    for i in range(block.shape[0]):
+        for c in range(block.shape[1]):
+            out[i, c] = (block[i, c] - mean[c]) * window[i]
+    return out
+
+
+@kernel
+def _density(spectrum: Complexes, scale: Floats) -> Floats:
+    out = np.empty((scale.size, spectrum.shape[1]))
+    for k in range(scale.size):
+        for c in range(spectrum.shape[1]):
+            out[k, c] = scale[k] * (spectrum[k, c].real ** 2 + spectrum[k, c].imag ** 2)
+    return out
+
+
+class Periodogram:
+    """``scipy.signal.periodogram(block, rate, "hann", axis=0)`` of blocks of one size, up to `highest` Hz."""
+
+    def __init__(self, size: int, rate: float, highest: float = np.inf) -> None:
+        self.step = rate / size
+        bins = np.arange(size // 2 + 1)
+        bins = bins[bins * self.step <= highest]
+        self.freqs: Floats = bins * self.step
+        self._window = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(size) / size)
+        self._scale = np.where((bins == 0) | (2 * bins == size), 1, 2) / (rate * np.sum(self._window**2))
+
+    def __call__(self, block: Floats) -> Floats:
+        """The density in µV²/Hz, as (frequencies, channels), of (size, channels) in µV."""
+        spectrum = np.fft.rfft(_taper(block, self._window), axis=0)
+        return _density(np.ascontiguousarray(spectrum[: len(self.freqs)]), self._scale)
+
+
+def band_bins(bands: Sequence[tuple[float, float]], freqs: Floats, rate: float) -> Ints:
+    """Each band's first bin and the one after its last. A band that passes Nyquist gets no bins."""
+    bins = np.searchsorted(freqs, np.array(bands) - 1e-9).astype(np.int64)
+    bins[[high > rate / 2 for _, high in bands]] = 0
+    return bins
+
+
+@kernel
+def band_powers(density: Floats, bins: Ints, step: float) -> Floats:
+    """µV² as (channels, bands), from a density with bins `step` Hz apart; NaN for a band without bins."""
+    out = np.zeros((density.shape[1], bins.shape[0]))
+    for b in range(bins.shape[0]):
+        for c in range(density.shape[1]):
+            for k in range(bins[b, 0], bins[b, 1]):
+                out[c, b] += density[k, c] * step
+            if bins[b, 0] == bins[b, 1]:
+                out[c, b] = np.nan
+    return out
