@@ -1,8 +1,11 @@
 """What every source of signal is."""
 
+import math
 from abc import ABC, abstractmethod
 
-from alphamon.stream import Item, StreamInfo
+import numpy as np
+
+from alphamon.stream import Gap, Item, StreamInfo
 
 
 class Source(ABC):
@@ -22,3 +25,16 @@ class Source(ABC):
     @abstractmethod
     def close(self) -> None:
         """Release the device. Closing twice does no harm."""
+
+
+def samples_in(seconds: float, rate: float) -> float:
+    """How many samples it takes to fill `seconds`, which may be endless."""
+    count = seconds * rate
+    return max(math.ceil(count - 1e-6), 1) if math.isfinite(count) else count
+
+
+def span(item: Item, rate: float) -> int:
+    """By how many samples an item moves time on."""
+    if isinstance(item, np.ndarray):
+        return len(item)
+    return round(item.duration * rate) if isinstance(item, Gap) else 0

@@ -1,4 +1,4 @@
-"""The parts of simulated EEG, in µV: the background, a spindle, each artefact, and where on the head they lie."""
+"""The parts of simulated EEG, in µV: background, spindles, artefacts, and where on the head they lie."""
 
 from collections.abc import Sequence
 

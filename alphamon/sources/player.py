@@ -1,0 +1,116 @@
+"""Plays a recording or the simulator as a source, at any pace."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.formats.recording import Hole, Recording
+from alphamon.sources.options import SourceOptions
+from alphamon.sources.simulator import Simulator
+from alphamon.sources.source import Source, samples_in
+from alphamon.stream import Gap, Item, Marker, StreamInfo
+
+_BLOCK_VALUES = 1 << 16
+_CHUNKS_PER_SECOND = 32
+_HOLE = "a hole in the recording"
+
+
+class Player(Source):
+    """A timeline of samples, holes and markers. It is read in large blocks, and handed on in chunks."""
+
+    live = False
+
+    def __init__(
+        self,
+        info: StreamInfo,
+        read: Callable[[int, int], Floats],
+        length: float,
+        options: SourceOptions,
+        holes: Iterable[Hole] = (),
+        markers: Iterable[tuple[float, str]] = (),
+    ) -> None:
+        """`read(start, stop)` is called in order. `length`, in samples, and `markers` may be endless."""
+        self.info = info
+        self._read, self._length = read, length
+        self._pace = options.speed and options.speed * info.rate
+        self._chunk = options.chunk or math.ceil(min((self._pace or 1) / _CHUNKS_PER_SECOND, _BLOCK_VALUES))
+        self._block_size = max(_BLOCK_VALUES // len(info.labels), 256)
+        self._holes: Iterator[Hole] = iter(holes)
+        self._markers: Iterator[tuple[float, str]] = iter(markers)
+        self._hole, self._marker = next(self._holes, None), next(self._markers, None)
+        self._position = 0
+        self._ahead: Floats = np.empty((0, len(info.labels)))
+        self._began: float | None = None
+
+    def read(self, timeout: float) -> list[Item] | None:
+        if self._position >= self._length:
+            return None
+        due = self._wait(self._pace, timeout) if self._pace else math.inf
+        stop = int(min(due, self._position + self._block_size, self._length))
+        items = self._markers_here()
+        while self._position < stop:
+            marker_at = round(self._marker[0] * self.info.rate) if self._marker else stop
+            items.append(self._advance(min(stop, marker_at)))
+            items += self._markers_here()
+        return items
+
+    def close(self) -> None:
+        self._length = self._position
+
+    def _wait(self, pace: float, timeout: float) -> float:
+        """Sleep until a chunk is due. Returns the sample up to which the timeline may be played."""
+        if self._began is None:
+            self._began = time.monotonic()
+        target = min((self._position // self._chunk + 1) * self._chunk, self._length)
+        delay = self._began + target / pace - time.monotonic()
+        time.sleep(min(max(delay, 0), timeout))
+        if delay > timeout:
+            return self._position
+        played = min((time.monotonic() - self._began) * pace, self._position + self._block_size)
+        return max(played // self._chunk * self._chunk, target)
+
+    def _markers_here(self) -> list[Item]:
+        markers: list[Item] = []
+        while self._marker and round(self._marker[0] * self.info.rate) <= self._position:
+            markers.append(Marker(self._marker[1], self._marker[0] - self._position / self.info.rate))
+            self._marker = next(self._markers, None)
+        return markers
+
+    def _advance(self, stop: int) -> Item:
+        """Samples or a piece of a hole, ending at `stop` or before."""
+        start, hole = self._position, self._hole
+        if hole and hole.start <= start:
+            self._position = min(stop, hole.start + hole.length)
+            if self._position == hole.start + hole.length:
+                self._hole = next(self._holes, None)
+            return Gap((self._position - start) / self.info.rate, _HOLE)
+        if not len(self._ahead):
+            end = min(start + self._block_size, hole.start if hole else self._length, self._length)
+            self._ahead = self._read(start, int(end))
+        samples, self._ahead = self._ahead[: stop - start], self._ahead[stop - start :]
+        self._position += len(samples)
+        return samples
+
+
+def play_recording(recording: Recording, options: SourceOptions) -> Player:
+    """A recording, with its holes as gaps and its annotations as markers."""
+    length = min(recording.length, samples_in(options.duration or math.inf, recording.info.rate))
+    markers = ((annotation.t, annotation.label) for annotation in recording.annotations)
+    return Player(recording.info, recording.read, length, options, recording.holes, markers)
+
+
+def play_simulator(simulator: Simulator, options: SourceOptions) -> Player:
+    """One round of the simulator's script, or as many as fill the duration that was asked for."""
+    seconds = options.duration or simulator.scenario.length
+    markers = itertools.takewhile(lambda marker: marker[0] < seconds, simulator.scenario.all_markers())
+    return Player(
+        simulator.info,
+        lambda start, stop: simulator.read(stop - start),
+        samples_in(seconds, simulator.info.rate),
+        options,
+        markers=markers,
+    )
