@@ -78,3 +78,34 @@ def band_powers(density: Floats, bins: Ints, step: float) -> Floats:
             if bins[b, 0] == bins[b, 1]:
                 out[c, b] = np.nan
     return out
+
+
+@kernel
+def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, fewest: float) -> Floats:
+    """The newest powers and their mean over `history` (seconds, channels, bands), of `clean` seconds only.
+
+    Gives (channels + 1, 2, bands), the last row being the mean of the channels, to a millionth of a µV².
+    A mean needs `fewest` seconds and an `alive` channel; what cannot be measured is NaN.
+    """
+    seconds, channels, bands = history.shape
+    out = np.zeros((channels + 1, 2, bands))
+    counts = np.zeros((channels + 1, 2))
+    for c in range(channels):
+        for s in range(seconds):
+            if clean[s, c] and alive[c]:
+                counts[c, 1] += 1
+                for b in range(bands):
+                    out[c, 1, b] += history[s, c, b]
+        if counts[c, 1] < fewest:
+            counts[c, 1] = 0
+        out[c, 0], counts[c, 0] = history[newest, c], clean[newest, c]
+    for c in range(channels + 1):
+        for kind in range(2):
+            for b in range(bands):
+                mean = out[c, kind, b] / counts[c, kind] if counts[c, kind] else np.nan
+                out[c, kind, b] = np.rint(mean * 1e6) / 1e6
+                if c < channels and counts[c, kind]:
+                    out[channels, kind, b] += mean
+            if c < channels and counts[c, kind]:
+                counts[channels, kind] += 1
+    return out

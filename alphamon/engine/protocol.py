@@ -1,5 +1,6 @@
 """Protocols: the TOML files that say what to measure and when to alarm. See docs/protocols.md."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -7,6 +8,8 @@ import msgspec
 from msgspec import Meta
 
 from alphamon import paths
+from alphamon.errors import InputError
+from alphamon.text import listing
 from alphamon.tomlfile import Table, convert, find_toml, read_toml
 
 Hertz: TypeAlias = Annotated[float, Meta(gt=0, le=200)]
@@ -26,6 +29,20 @@ class Montage(Table, frozen=True):
     """None for what the hardware profile says, or else both."""
     weights: dict[str, dict[str, float]] = msgspec.field(default_factory=dict)
     """Spatial filters, measured in place of `channels`: a component's name to each channel's weight."""
+
+    def __post_init__(self) -> None:
+        for name, row in self.weights.items():
+            if not any(row.values()) or not all(map(math.isfinite, row.values())):
+                raise ValueError(f"weights.{name} needs finite weights, and one that is not 0")
+
+
+class SavedFilter(Table, frozen=True, kw_only=True):
+    """A file of spatial filters, as ``alphamon erd`` saves it."""
+
+    version: Literal[1]
+    method: str = ""
+    description: str = ""
+    weights: dict[str, dict[str, float]]
 
 
 class Alpha(Table, frozen=True):
@@ -57,9 +74,14 @@ class Ratios(Table, frozen=True):
 class Quality(Table, frozen=True):
     """The sizes, in µV, from which a second counts as spoiled."""
 
-    blink: Positive = 200.0
-    movement: Positive = 800.0
-    muscle: Positive = 20.0
+    blink: Positive = 80.0
+    """A slow wave, peak to peak, that is also several times the channel's usual size."""
+    movement: Positive = 350.0
+    """A slow wave, peak to peak, whatever is usual."""
+    swing: Positive = 1000.0
+    """Any wave, peak to peak."""
+    muscle: Positive = 35.0
+    """RMS at 30-80 Hz, whatever is usual; a fifth of it, if that is several times the usual."""
 
 
 class Limits(Table, frozen=True):
@@ -129,7 +151,25 @@ def protocol_folders() -> list[Path]:
 def load_protocol(name: str | Path) -> Protocol:
     """The protocol of this name, or in this file."""
     path = find_toml(str(name), protocol_folders(), "protocol")
-    return convert({"name": path.stem} | read_toml(path), Protocol, path)
+    settings = {"name": path.stem} | read_toml(path)
+    montage = settings.get("montage")
+    if isinstance(montage, dict) and isinstance(montage.get("filter"), str):
+        settings["montage"] = with_saved_filter(montage, path.parent / montage.pop("filter"))
+    return convert(settings, Protocol, path)
+
+
+def with_saved_filter(montage: dict[str, Any], path: Path) -> dict[str, Any]:
+    """A montage with a saved filter's weights copied in, so that its sessions do not depend on that file.
+
+    Its `channels` name the components to use; without them, all are used.
+    """
+    weights = convert(read_toml(path), SavedFilter, path).weights
+    names = convert(montage, Montage, "montage").channels or tuple(weights)
+    if unknown := [name for name in names if name not in weights]:
+        raise InputError(
+            f"{path} has no component {unknown[0]!r}; set montage.channels to {listing(weights)}"
+        )
+    return montage | {"channels": [], "weights": {name: weights[name] for name in names}}
 
 
 def protocol_to_dict(protocol: Protocol) -> dict[str, Any]:

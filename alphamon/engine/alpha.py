@@ -1,0 +1,162 @@
+"""Chin's monitor: band-pass, power envelope, spindles, and their zero-crossing frequency."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.dsp import design, spindles
+from alphamon.dsp.biquad import Cascade
+from alphamon.dsp.envelope import power_envelope
+from alphamon.dsp.faults import FLAT, GAP
+from alphamon.engine.protocol import Alpha
+from alphamon.engine.quality import Second
+from alphamon.engine.rhythm import FixedBand, TrackedBand
+from alphamon.events import Event
+
+STALE_AFTER = 4
+"""A reading outlasts this many spoiled seconds in a row, such as a blink's, and no more."""
+FEWEST_SPINDLE_SECONDS = 1.0
+AGREEMENT_HZ = 1.0
+ALONE_PROMINENCE = 6.0
+"""A rhythm this clear needs no other channel to bear it out."""
+
+
+@dataclass(slots=True)
+class Reading:
+    """The alpha frequency of one channel or of all, or the reason that there is none."""
+
+    hz: float | None
+    reason: str | None
+    fraction: float | None
+    half_cycles: float = 0.0
+    prominence: float = 0.0
+
+
+class AlphaMeter:
+    """Finds spindles in each second, and reads the frequency from those of the recent seconds."""
+
+    def __init__(self, settings: Alpha, labels: tuple[str, ...], rate: float) -> None:
+        channels = len(labels)
+        self._settings, self._labels, self._rate = settings, labels, rate
+        self.band = TrackedBand(settings, channels, rate) if settings.track else FixedBand(settings, channels)
+        self._bandpass = Cascade(design.bandpass(*settings.band, rate), channels)
+        self._smoother = np.zeros(channels)
+        self._discriminator = spindles.Discriminator(channels, settings.min_duration, rate)
+        self.lag = design.bandpass_delay(self.band.width) + 1 / (2 * math.pi * settings.smoothing_hz)
+        """The seconds by which the envelope trails the signal."""
+        self.envelope: Floats = np.zeros((0, channels))
+        self.threshold: Floats = np.zeros(channels)
+        self._seconds = 0
+        self._powers = np.zeros((self.band.memory, 2, channels))  # mean power, and 1 if usable
+        self._history = np.zeros((settings.seconds, 5, channels))  # a tally, 1 if usable, 1 if spoiled
+        self._spoiled_for = np.zeros(channels)
+        self._resumed = np.zeros(channels)
+
+    def measure(self, second: Second) -> list[Event]:
+        """Take in a second, and return the spindles that ended in it."""
+        usable, was_locked = second.usable, self.band.locked
+        if self.band.update(second):
+            reach = self.band.width / 2
+            self._bandpass.sections = design.bandpasses(
+                self.band.centre - reach, self.band.centre + reach, self._rate
+            )
+        signal, spoiled = second.signal, not usable.all()
+        if spoiled:
+            signal = signal * usable
+            self._bandpass.state[:, :, ~usable] = self._smoother[~usable] = 0.0
+        wave = self._bandpass(signal)
+        self.envelope = power_envelope(wave, self._settings.smoothing_hz, self._rate, self._smoother)
+        if self.band.jumped.any():
+            self._history[:, : spindles.INSIDE, self.band.jumped] = 0.0
+        self._powers[self._seconds % len(self._powers)] = self.envelope.sum(axis=0) / len(wave), usable
+        total, count = self._powers.sum(axis=0)
+        self.threshold = self.band.threshold(total / np.maximum(count, 1.0))
+        found, tally = self._discriminator(wave, self.envelope, self.threshold, second.missing, second.first)
+        slot = self._history[self._seconds % len(self._history)]
+        slot[:3], slot[3] = tally, usable
+        slot[4] = ~usable & (second.faults != GAP) if spoiled else 0.0
+        self._spoiled_for = (self._spoiled_for + 1) * ~usable
+        self._seconds += 1
+        events = self._events(found, (self.band.locked | was_locked).tolist())
+        if spoiled or second.faults[0] == GAP:
+            self._resumed[second.faults == GAP if usable.all() else ~usable] = self._seconds
+        return events
+
+    def flush(self, end: int) -> list[Event]:
+        """The spindles that are still open at sample number `end`."""
+        return self._events(self._discriminator.flush(end), self.band.locked.tolist())
+
+    def open_spindle(self, channel: int) -> float:
+        """For how many seconds the channel has been in a spindle that has not ended; 0 if it is in none."""
+        return self._discriminator.open_length(channel) / self._rate * bool(self.band.locked[channel])
+
+    def _events(self, found: Floats, locked: list[bool]) -> list[Event]:
+        rate = self._rate
+        events = [
+            {
+                "type": "spindle",
+                "t": round(max(start / rate - self.lag, min(self._resumed[int(c)], start / rate)), 4),
+                "channel": self._labels[int(c)],
+                "duration": round(length / rate, 4),
+                "hz": round(frequency * rate, 3),
+                "amplitude": round(amplitude, 3),
+                "energy": round(energy / rate, 3),
+            }
+            for c, start, length, frequency, amplitude, energy in found.tolist()
+            if locked[int(c)] and frequency > 0
+        ]
+        return sorted(events, key=lambda event: event["t"])
+
+    def readings(self, second: Second) -> list[Reading]:
+        """Each channel's reading at the end of `second`, the last that was measured."""
+        rate, needed = self._rate, len(self._history) / 2
+        lost = 2 * np.count_nonzero(second.missing) > len(second.missing)
+        least = (FEWEST_SPINDLE_SECONDS if self._settings.track else 0.0) * rate
+        readings = []
+        for (half_cycles, span, inside, usable, spoiled), fault, spoiled_for, locked, prominence in zip(
+            self._history.sum(axis=0).T.tolist(),
+            second.faults.tolist(),
+            self._spoiled_for.tolist(),
+            self.band.locked.tolist(),
+            self.band.prominence.tolist(),
+            strict=True,
+        ):
+            if lost:
+                readings.append(Reading(None, "no_signal", None))
+            elif (fault >= FLAT and fault != GAP) or spoiled_for > STALE_AFTER:
+                readings.append(Reading(None, "poor_signal", None))
+            elif usable < needed:
+                readings.append(Reading(None, "poor_signal" if spoiled > needed / 2 else "starting", None))
+            elif not locked:
+                readings.append(Reading(None, "no_rhythm", 0.0))
+            else:
+                hz = round(half_cycles * rate / (2 * span), 3) if span > least else None
+                fraction = round(min(inside / (usable * rate), 1.0), 3)
+                readings.append(Reading(hz, None if hz else "no_rhythm", fraction, half_cycles, prominence))
+        return readings
+
+
+def pool(readings: list[Reading]) -> Reading:
+    """One reading from every channel's.
+
+    Channels that read different rhythms are not averaged into a frequency that none has: the clearest
+    majority decides. And of many channels, one alone may show a faint peak by chance, which is no reading.
+    """
+    fractions = [reading.fraction for reading in readings if reading.fraction is not None]
+    if not fractions:
+        reasons = [reading.reason for reading in readings]
+        return Reading(None, "starting" if "starting" in reasons else reasons[0], None)
+    fraction = round(sum(fractions) / len(fractions), 3)
+    votes = sorted((r.hz, r.half_cycles, r.prominence) for r in readings if r.hz is not None)
+    remaining = sum(min(prominence, 1e6) for _, _, prominence in votes) / 2
+    for median, _, prominence in reversed(votes):
+        remaining -= min(prominence, 1e6)
+        if remaining <= 0:
+            agreed = [vote for vote in votes if abs(vote[0] - median) <= AGREEMENT_HZ]
+            if 3 * len(agreed) >= len(fractions) or max(vote[2] for vote in agreed) >= ALONE_PROMINENCE:
+                hz = sum(n for _, n, _ in agreed) / sum(n / hz for hz, n, _ in agreed)
+                return Reading(round(hz, 3), None, fraction)
+            break
+    return Reading(None, "no_rhythm", fraction)

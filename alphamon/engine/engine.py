@@ -1,0 +1,193 @@
+"""The engine: the items of a stream go in, and events come out."""
+
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.engine.alarms import AlarmPanel, Shown
+from alphamon.engine.conditions import Conditions
+from alphamon.engine.monitor import Monitor
+from alphamon.engine.protocol import Limits, Protocol
+from alphamon.engine.summary import Summary
+from alphamon.engine.trace import Tracer
+from alphamon.errors import InputError
+from alphamon.events import Event, notice
+from alphamon.stream import Command, Fault, Gap, Item, Marker, Notice, StreamInfo
+from alphamon.text import listing
+from alphamon.tomlfile import convert
+
+LOWEST_RATE, HIGHEST_RATE = 64.0, 8192.0
+LONGEST_MARK = 2000
+LONG_GAP = 3600
+"""A gap told in one piece has windows for this many seconds of it at each end, and none between."""
+
+
+class Engine:
+    """Has no thread, clock, file or socket, so the same items give the same events however they are chunked.
+
+    Call `start`, then `feed` with each item, then `finish`; each returns the events that it caused.
+    """
+
+    def __init__(self, protocol: Protocol, info: StreamInfo) -> None:
+        if not LOWEST_RATE * 0.99 <= info.rate <= HIGHEST_RATE * 1.01:
+            raise InputError(
+                f"the rate is {info.rate:g} Hz, and the monitor needs {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz; "
+                "if the source states it wrongly, give --rate"
+            )
+        self.protocol, self.info = protocol, info
+        self._monitor = Monitor(protocol, info)
+        self.channels = self._monitor.labels
+        self._panel = AlarmPanel()
+        self._conditions = Conditions(protocol.alarms, protocol.limits, self._panel)
+        self._summary, self._tracer = Summary(), Tracer(self._monitor)
+        self._notices: dict[str, str] = {}
+        self._gap: tuple[int, str] | None = None
+        self._window: Event | None = None
+
+    @property
+    def t(self) -> float:
+        """Seconds from the first sample, gaps included."""
+        return round(self._monitor.position / self.info.rate, 6)
+
+    @property
+    def finished(self) -> bool:
+        """Whether the protocol has run to its end. Monitoring has none."""
+        return False
+
+    def warm_up(self) -> None:
+        """Compile or load every kernel on a spare engine, so that the first second is as quick as the rest."""
+        spare = Engine(self.protocol, self.info)
+        spare.feed(np.random.default_rng(0).normal(0, 10, (int(self.info.rate) + 1, len(self.info.labels))))
+        spare.finish()
+
+    def start(self, session: str | None = None) -> list[Event]:
+        events: list[Event] = [
+            {
+                "type": "start",
+                "t": 0.0,
+                "rate": self.info.rate,
+                "channels": list(self.channels),
+                "session": session,
+                "source": self.info.name,
+                "protocol": self.protocol.name,
+                "limits": msgspec.structs.asdict(self._conditions.limits),
+            }
+        ]
+        for number, note in enumerate(self.info.notes, 1):
+            events += self._notice(Notice(f"assumed_{number}", note))
+        return events
+
+    def feed(self, item: Item) -> list[Event]:
+        """Take the next item. A `Command` that cannot be carried out raises InputError and changes nothing."""
+        if isinstance(item, np.ndarray):
+            events = self._samples(item)
+        elif isinstance(item, Gap):
+            events = self._missing(item)
+        elif isinstance(item, Marker):
+            events = [{"type": "marker", "t": round(max(self.t + item.offset, 0.0), 6), "label": item.label}]
+        elif isinstance(item, Fault):
+            events = self._fault(item)
+        elif isinstance(item, Notice):
+            events = self._notice(item)
+        else:
+            events = self._command(item)
+        if events:
+            self._summary.count(events)
+        return events
+
+    def finish(self) -> list[Event]:
+        events = self._monitor.flush() + self._close_gap()
+        self._summary.count(events)
+        return [*events, self._summary.end(self.t)]
+
+    def status(self) -> dict[str, Any]:
+        """How things stand now: the last `window`, the alarms, the `limits` and the standing `notices`."""
+        return {
+            "t": self.t,
+            "window": self._window,
+            **self._panel.status(self.t),
+            "limits": msgspec.structs.asdict(self._conditions.limits),
+            "notices": dict(self._notices),
+        }
+
+    def trace(self) -> dict[str, Any] | None:
+        """The waveforms of the last window, for drawing."""
+        return self._window and self._tracer.trace(self._window)
+
+    def _samples(self, block: Floats) -> list[Event]:
+        if block.ndim != 2 or block.shape[1] != len(self.info.labels):
+            raise InputError(f"the block's shape is {block.shape}; give (samples, {len(self.info.labels)})")
+        events: list[Event] = []
+        if self._gap and len(block):
+            events += self._close_gap() + self._panel.clear("signal_lost", self.t)
+        monitor = self._monitor
+        while len(block) >= (room := monitor.room):
+            monitor.add(block[:room])
+            events += self._close_second()
+            block = block[room:]
+        monitor.add(block)
+        return events
+
+    def _missing(self, gap: Gap) -> list[Event]:
+        monitor, rate = self._monitor, self.info.rate
+        end = monitor.position + round(gap.duration * rate)
+        events: list[Event] = []
+        while monitor.position < end:
+            self._gap = start, _ = self._gap or (monitor.position, gap.reason)
+            lost_at = start + max(round(self._conditions.lost_after * rate), 1)
+            stop = min(end, lost_at) if monitor.position < lost_at else end
+            monitor.skip(min(stop - monitor.position, monitor.room))
+            if monitor.position == lost_at:
+                events += self._conditions.signal_lost(self.t)
+            if not monitor.room:
+                events += self._close_second()
+                if monitor.position > max(start + LONG_GAP * rate, lost_at):
+                    monitor.leap(max(int((end - monitor.position) / rate) - LONG_GAP, 0))
+        return events
+
+    def _close_gap(self) -> list[Event]:
+        if self._gap is None:
+            return []
+        (start, reason), self._gap = self._gap, None
+        t, duration = start / self.info.rate, (self._monitor.position - start) / self.info.rate
+        return [{"type": "gap", "t": round(t, 6), "duration": round(duration, 6), "reason": reason}]
+
+    def _close_second(self) -> list[Event]:
+        events = self._monitor.close_second()
+        self._window = window = events[-1]
+        return events + self._conditions.judge(window) + self._panel.tick(window["t"])
+
+    def _fault(self, fault: Fault) -> list[Event]:
+        if fault.name == "rate_mismatch":
+            self._monitor.rate_trusted = not fault.active
+        if not fault.active:
+            return self._panel.clear(fault.name, self.t)
+        return self._panel.raise_alarm(Shown(fault.name, "medium", "technical", fault.message, self.t))
+
+    def _notice(self, item: Notice) -> list[Event]:
+        if self._notices.pop(item.name, "") == item.message == "":
+            return []
+        if item.message:
+            self._notices[item.name] = item.message
+        return [notice(self.t, item.name, item.message)]
+
+    def _command(self, command: Command) -> list[Event]:
+        match command.name:
+            case "ack":
+                return self._panel.acknowledge(self.t)
+            case "silence":
+                return self._panel.silence(self.t)
+            case "limits":
+                wanted = msgspec.structs.asdict(self._conditions.limits) | command.arguments
+                self._conditions.limits = limits = convert(wanted, Limits, "limits")
+                return [{"type": "limits", "t": self.t, "limits": msgspec.structs.asdict(limits)}]
+            case "mark":
+                text = command.arguments.get("text")
+                if not isinstance(text, str) or not 0 < len(text.strip()) <= LONGEST_MARK:
+                    raise InputError(f"a mark needs a text of 1 to {LONGEST_MARK} characters")
+                return [{"type": "mark", "t": self.t, "text": text}]
+        raise InputError(
+            f"there is no command {command.name!r}; use {listing(['ack', 'silence', 'limits', 'mark'])}"
+        )

@@ -1,0 +1,112 @@
+"""Cuts the stream into seconds, and makes a `window` event of each."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.dsp.faults import HUM, NAMES, RATE_MISMATCH
+from alphamon.engine.alpha import AlphaMeter, Reading, pool
+from alphamon.engine.montage import Derivation
+from alphamon.engine.protocol import Protocol
+from alphamon.engine.quality import Conditioner, Second
+from alphamon.engine.ratios import RatioMeter
+from alphamon.events import Event
+from alphamon.stream import StreamInfo
+
+
+class Monitor:
+    """Collects samples until a second is whole, and then measures it.
+
+    A second is judged before it is measured, so spoiled signal never reaches a filter's state, and how the
+    samples were chunked cannot matter.
+    """
+
+    def __init__(self, protocol: Protocol, info: StreamInfo) -> None:
+        self.rate = info.rate
+        self.derivation = Derivation(protocol.montage, info)
+        self.labels = self.derivation.labels
+        self._conditioner = Conditioner(protocol, info, self.derivation)
+        self.alpha = AlphaMeter(protocol.alpha, self.labels, info.rate)
+        self.ratios = RatioMeter(protocol.ratios, len(self.labels), info.rate)
+        self._samples = np.empty((math.ceil(info.rate), len(info.labels)))
+        self._missing = np.zeros(len(self._samples), np.bool_)
+        self._first = self._filled = self.seconds = 0
+        self.room = math.ceil(info.rate)
+        """The samples that this second still lacks."""
+        self.rate_trusted = True
+        self.last: Second | None = None
+
+    @property
+    def position(self) -> int:
+        """The samples so far, missing ones included."""
+        return self._first + self._filled
+
+    def add(self, block: Floats) -> None:
+        """Take at most `room` samples."""
+        self._samples[self._filled : self._filled + len(block)] = block
+        self._filled += len(block)
+        self.room -= len(block)
+
+    def skip(self, count: int) -> None:
+        """Take note that at most `room` samples are missing."""
+        self._missing[self._filled : self._filled + count] = True
+        self.add(np.full((count, 1), np.nan))
+
+    def leap(self, seconds: int) -> None:
+        """Pass over whole seconds of a long gap, from the start of a second, with no windows."""
+        self.seconds += seconds
+        self._begin_second()
+
+    def close_second(self) -> list[Event]:
+        """Measure the second, which has no `room` left: its spindles, and then its window."""
+        raw = self._samples[: self._filled].take(self.derivation.inputs, axis=1)
+        self.last = second = self._conditioner(raw, self._missing[: self._filled].copy(), self._first)
+        if not self.rate_trusted:
+            second.faults[:], second.usable[:] = RATE_MISMATCH, False
+        events = self.alpha.measure(second)
+        self.seconds += 1
+        self._begin_second()
+        events.append(self._window(second))
+        return events
+
+    def flush(self) -> list[Event]:
+        """The spindles that are open at the end of the last whole second."""
+        return self.alpha.flush(self._first)
+
+    def _begin_second(self) -> None:
+        self._first, self._filled = math.ceil(self.seconds * self.rate - 1e-6), 0
+        self.room = math.ceil((self.seconds + 1) * self.rate - 1e-6) - self._first
+        self._missing[:] = False
+
+    def _window(self, second: Second) -> Event:
+        readings = self.alpha.readings(second)
+        if not self.rate_trusted:
+            readings = [Reading(None, "rate_mismatch", None)] * len(readings)
+        alive = np.array(
+            [reading.reason not in ("poor_signal", "no_signal", "rate_mismatch") for reading in readings]
+        )
+        *ratios, pooled = self.ratios.measure(second.signal, second.faults <= HUM, alive)
+        faults = second.faults.tolist()
+        channels = {
+            label: _keys(reading, fault, keys)
+            for label, reading, fault, keys in zip(self.labels, readings, faults, ratios, strict=True)
+        }
+        shared = min(faults) if min(faults) <= HUM else max(sorted(set(faults)), key=faults.count)
+        return {
+            "type": "window",
+            "t": float(self.seconds),
+            **_keys(pool(readings), shared, pooled),
+            "channels": channels,
+        }
+
+
+def _keys(reading: Reading, fault: int, ratios: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "alpha_hz": reading.hz,
+        "reason": reading.reason,
+        "alpha_fraction": reading.fraction,
+        "quality": NAMES[fault],
+        **ratios,
+    }

@@ -1,0 +1,99 @@
+"""Cleans each second of signal, and judges whether it can be used."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphamon.arrays import Bools, Floats, Ints
+from alphamon.channels import site
+from alphamon.dsp import design, extent
+from alphamon.dsp.biquad import Cascade
+from alphamon.dsp.dc import LARGEST, dc_state, remove_dc
+from alphamon.dsp.faults import GAP, HUM, MOVEMENT, NAMES, judge_electrodes, judge_signals
+from alphamon.engine.montage import Derivation
+from alphamon.engine.protocol import Protocol
+from alphamon.stream import StreamInfo
+
+BRIDGED = 0.1
+"""The share of a second that lost packets may take, and leave the rest of it fit for the alpha reading."""
+
+
+@dataclass(slots=True)
+class Second:
+    """One second of the measured signals, free of DC and mains."""
+
+    signal: Floats
+    missing: Bools
+    first: int
+    """The number of its first sample."""
+    faults: Ints
+    """Per channel, an index into `dsp.faults.NAMES`."""
+    usable: Bools
+    """Per channel, whether it may enter the alpha reading."""
+
+    def quality(self) -> list[str]:
+        return [NAMES[fault] for fault in self.faults.tolist()]
+
+
+def rail_limits(info: StreamInfo, inputs: Ints) -> Floats:
+    """The (2, inputs) values from which a sample counts as at the rail: the outer thousandth of the range."""
+    limits = np.repeat([[-np.inf], [np.inf]], len(inputs), axis=1)
+    for column, index in enumerate(inputs):
+        if info.rails and (rails := info.rails[index]):
+            margin = (rails[1] - rails[0]) / 1000
+            limits[:, column] = rails[0] + margin, rails[1] - margin
+    return limits
+
+
+class Conditioner:
+    """Electrode faults, DC and mains removal, the montage, and then artefacts."""
+
+    def __init__(self, protocol: Protocol, info: StreamInfo, derivation: Derivation) -> None:
+        rate, inputs, outputs = info.rate, len(derivation.inputs), len(derivation.labels)
+        self._rate, self._derivation, self._limits = rate, derivation, protocol.quality
+        self._rails = rail_limits(info, derivation.inputs)
+        self._dc = dc_state(inputs)
+        self._notch = Cascade(design.mains_notches(protocol.montage.mains or info.mains, rate), inputs)
+        self._slow = Cascade(design.lowpass(4.0, rate), outputs)
+        self._fast = Cascade(design.bandpass(min(30.0, 0.38 * rate), min(80.0, 0.48 * rate), rate), outputs)
+        self._typical = np.zeros((3, outputs))
+        self._near_eyes = np.array([(site(label) or "F")[0] in "FAN" for label in derivation.labels])
+
+    def __call__(self, raw: Floats, missing: Bools, first: int) -> Second:
+        """Clean and judge (samples, inputs), in which `missing` samples are NaN."""
+        lost = np.count_nonzero(missing)
+        steady = remove_dc(raw, self._rate, self._dc)
+        clean = self._notch(steady)
+        electrodes = judge_electrodes(
+            extent.inspect(raw, missing, self._rails, LARGEST),
+            extent.peak_to_peak(clean),
+            extent.deviation(steady - clean),
+            extent.deviation(clean),
+            len(raw),
+            self._limits.swing,
+        )
+        if lost > BRIDGED * len(raw):
+            electrodes[:] = GAP
+        sound = electrodes < MOVEMENT
+        signal = self._derivation.apply(clean, sound)
+        faults = self._derivation.worst(electrodes, sound)
+        judge_signals(
+            faults,
+            extent.peak_to_peak(signal),
+            extent.peak_to_peak(self._slow(signal)),
+            extent.deviation(self._fast(signal)),
+            self._typical,
+            self._near_eyes,
+            self._limits.blink,
+            self._limits.movement,
+            self._limits.muscle,
+        )
+        usable = faults <= HUM
+        if lost:
+            faults[usable] = GAP
+        if not sound.all():
+            # The electrode may come back at another offset, which would take many seconds to settle.
+            self._dc[:, ~sound] = np.nan
+            dead = faults >= MOVEMENT
+            self._slow.state[:, :, dead] = self._fast.state[:, :, dead] = 0.0
+        return Second(signal, missing, first, faults, usable)

@@ -1,0 +1,48 @@
+"""The totals of a run, for its `end` event, in constant memory."""
+
+from collections import Counter
+
+from alphamon.events import Event
+
+
+class Summary:
+    """Counts events as they pass."""
+
+    def __init__(self) -> None:
+        self._kinds: Counter[str] = Counter()
+        self._alarms: Counter[str] = Counter()
+        self._readings: Counter[float] = Counter()
+        self._gap_seconds = 0.0
+
+    def count(self, events: list[Event]) -> None:
+        for event in events:
+            kind = event["type"]
+            self._kinds[kind] += 1
+            if kind == "window" and event["alpha_hz"] is not None:
+                self._readings[event["alpha_hz"]] += 1
+            elif kind == "alarm" and event["state"] == "raised":
+                self._alarms[event["name"]] += 1
+            elif kind == "gap":
+                self._gap_seconds += event["duration"]
+
+    def _median(self) -> float | None:
+        remaining = self._readings.total() / 2
+        for hz in sorted(self._readings):
+            remaining -= self._readings[hz]
+            if remaining <= 0:
+                return hz
+        return None
+
+    def end(self, t: float) -> Event:
+        return {
+            "type": "end",
+            "t": t,
+            "duration": t,
+            "windows": self._kinds["window"],
+            "readings": self._readings.total(),
+            "alpha_hz": self._median(),
+            "spindles": self._kinds["spindle"],
+            "alarms": dict(self._alarms),
+            "gaps": self._kinds["gap"],
+            "gap_seconds": round(self._gap_seconds, 6),
+        }
