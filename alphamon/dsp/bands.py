@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alphamon.arrays import Complexes, Floats, Ints
+from alphamon.arrays import Bools, Complexes, Floats, Ints
 from alphamon.dsp.jit import kernel
 
 BANDS = {
