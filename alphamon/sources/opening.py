@@ -5,6 +5,8 @@ from pathlib import Path
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
+from alphamon.sources.amplifier import Amplifier
+from alphamon.sources.lsl import LslSource
 from alphamon.sources.options import SourceOptions
 from alphamon.sources.player import play_recording, play_simulator
 from alphamon.sources.profiles import Profile, load_profile, with_profile
@@ -21,6 +23,10 @@ def open_source(spec: str, options: SourceOptions | None = None) -> Source:
     profile = None if options.hardware is None else load_profile(options.hardware)
     scheme, _, name = spec.partition(":")
     match scheme.lower():
+        case "brainflow":
+            return Amplifier(name, options, profile)
+        case "lsl":
+            return LslSource(name, options, profile)
         case "sim":
             return _open_simulator(name or "resting", options)
     path = Path(spec)

@@ -67,7 +67,8 @@ class Scenario:
 
 
 def _follow(course: Course, t: float) -> float:
-    return float(np.interp(t, *zip(*course, strict=True)) if len(course) > 1 else course[0][1])
+    times, values = zip(*course, strict=True)
+    return float(np.interp(t, times, values))
 
 
 _BUILT_IN = (

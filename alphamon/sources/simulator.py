@@ -55,7 +55,7 @@ class Simulator:
         self.info = StreamInfo(
             rate=float(rate),
             labels=labels,
-            kinds=("eeg",) * len(labels),
+            kinds=tuple("eeg" for _ in labels),
             name=f"simulator ({self.scenario.name})",
             rails=((-RAIL, RAIL),) * len(labels),
             mains=MAINS,

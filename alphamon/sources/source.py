@@ -2,9 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 import numpy as np
 
+from alphamon.arrays import Floats
 from alphamon.stream import Gap, Item, StreamInfo
 
 
@@ -38,3 +40,15 @@ def span(item: Item, rate: float) -> int:
     if isinstance(item, np.ndarray):
         return len(item)
     return round(item.duration * rate) if isinstance(item, Gap) else 0
+
+
+def interleave(samples: Floats, events: Iterable[tuple[int, Item]]) -> list[Item]:
+    """`samples`, cut so that each event comes before the sample of its index. The indices are in order."""
+    items: list[Item] = []
+    start = 0
+    for index, event in events:
+        if index > start:
+            items.append(samples[start:index])
+            start = index
+        items.append(event)
+    return [*items, samples[start:]] if start < len(samples) else items

@@ -75,7 +75,8 @@ def taper(count: int, edge: float) -> Floats:
 def spindle_wave(count: int, rate: float, hz: float, phase: float) -> Floats:
     """One spindle with a peak of 1."""
     envelope = taper(count, min(0.25 * rate, count / 2)) * (0.7 + 0.3 * taper(count, count / 2))
-    return envelope * np.sin(2 * np.pi * hz / rate * np.arange(count) + phase)
+    wave: Floats = envelope * np.sin(2 * np.pi * hz / rate * np.arange(count) + phase)
+    return wave
 
 
 def artefact_wave(artefact: Artefact, rate: float, labels: Sequence[str], rng: np.random.Generator) -> Floats:
