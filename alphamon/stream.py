@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from alphamon.arrays import Floats
 from alphamon.channels import Kind
 from alphamon.errors import InputError
@@ -107,3 +109,10 @@ class Command:
 
 
 Item: TypeAlias = Samples | Gap | Marker | Fault | Notice | Command
+
+
+def span(item: Item, rate: float) -> int:
+    """By how many samples an item moves time on."""
+    if isinstance(item, np.ndarray):
+        return len(item)
+    return round(item.duration * rate) if isinstance(item, Gap) else 0

@@ -1,0 +1,230 @@
+"""Writes a session on threads of its own, so that a slow or full disk never delays an alarm."""
+
+import errno
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.errors import AlphamonError, InputError
+from alphamon.events import Event, to_json
+from alphamon.sessions.files import AppendFile
+from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, make_folder, software_versions
+from alphamon.sessions.xdf import Encoder
+from alphamon.stream import Gap, Item, StreamInfo, span
+
+WRITE_EVERY, SYNC_EVERY, STUCK_AFTER = 0.2, 5.0, 10.0
+BATCH_BYTES = 1 << 20
+BACKLOG_BYTES = 64 << 20
+"""What is held in memory while the disk takes nothing. Beyond it, signal is dropped."""
+HOLE = "not recorded"
+"""The reason of a gap that the recording has and the live run had not."""
+
+_ENTRY_BYTES, _EVENT_BYTES = 300, 500
+_FREQUENT = frozenset({"window", "spindle", "feedback"})
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class Recorder:
+    """Records a new session in `folder`, or in the default place. One thread calls `add`, and then `close`.
+
+    With `wait`, as for a file at full speed, `add` waits for a disk that works. Otherwise it never waits.
+    Neither raises for a disk that fails: poll `failure`.
+    """
+
+    def __init__(
+        self,
+        folder: Path | None,
+        info: StreamInfo,
+        protocol: dict[str, Any],
+        *,
+        subject: str | None = None,
+        extras: dict[str, Any] | None = None,
+        wait: bool = False,
+    ) -> None:
+        started = datetime.now().astimezone()
+        try:
+            self.folder = make_folder(folder, subject, started)
+            self._files = {name: AppendFile(self.folder / name) for name in (MANIFEST, SIGNAL, EVENTS)}
+        except OSError as error:
+            kind = AlphamonError if error.errno in _FULL else InputError
+            raise kind(
+                f"cannot record in {error.filename}: {error.strerror}; give another --record"
+            ) from None
+        self.manifest = Manifest(
+            started=started,
+            folder=str(self.folder),
+            subject=subject,
+            stream=info,
+            protocol=protocol,
+            software=software_versions(),
+            extras=extras or {},
+        )
+        self._rate, self._wait, self._encoder = info.rate, wait, Encoder(info)
+        self._queue: deque[tuple[Item | None, Sequence[Event], int]] = deque()
+        self._unwritten = deque(
+            [(MANIFEST, self.manifest.to_bytes()), (SIGNAL, self._encoder.header(started))]
+        )
+        # Each counter has one writing thread, so `add` needs no lock.
+        self._added = self._taken = self._hole = 0
+        self._dropping = False
+        self._write_error: str | None = None
+        self._sync_error: str | None = None
+        self._alive_at = time.monotonic()
+        self._wake, self._room, self._closing = threading.Event(), threading.Event(), threading.Event()
+        self._write()
+        self._writer = threading.Thread(target=self._keep_writing, name="recorder", daemon=True)
+        self._syncer = threading.Thread(target=self._keep_syncing, name="recorder-sync", daemon=True)
+        self._syncer.start()
+        self._writer.start()
+
+    def add(self, item: Item | None, events: Sequence[Event] = ()) -> None:
+        """Store an item that the engine took, if any, and the events it caused. Change neither afterwards."""
+        size = _ENTRY_BYTES + (item.nbytes if isinstance(item, np.ndarray) else 0)
+        for event in events:
+            size += _EVENT_BYTES * (1 + 3 * len(event.get("channels", ())))
+        if self._dropping or self._added - self._taken > 2 * BATCH_BYTES:
+            self._add_to_backlog(item, events, size)
+        else:
+            self._queue.append((item, events, size))
+            self._added += size
+
+    @property
+    def failure(self) -> str | None:
+        """Why the session is not reaching the disk now, with the cure, or None."""
+        if self._write_error or self._sync_error:
+            return self._write_error or self._sync_error
+        if self._dropping or (self._writer.is_alive() and time.monotonic() - self._alive_at > STUCK_AFTER):
+            return "Not recording: the disk does not keep up. Check the disk; monitoring goes on."
+        return None
+
+    def close(self, timeout: float = STUCK_AFTER) -> str | None:
+        """Write what is left. Gives the reason why some of it could not be written, or None."""
+        self._end_hole()
+        self._dropping = False
+        self._closing.set()
+        self._wake.set()
+        while self._writer.is_alive() and time.monotonic() - self._alive_at < timeout:
+            self._writer.join(0.1)
+        if self._writer.is_alive() and self._unwritten:
+            return "The end of the session was not recorded: the disk does not answer."
+        return self._write_error or self._sync_error
+
+    def _add_to_backlog(self, item: Item | None, events: Sequence[Event], size: int) -> None:
+        self._wake.set()
+        while self._wait and self._added - self._taken > 4 * BATCH_BYTES and not self._write_error:
+            self._room.wait(WRITE_EVERY)
+            self._room.clear()
+        backlog = self._added - self._taken
+        self._dropping = backlog > (BACKLOG_BYTES // 2 if self._dropping else BACKLOG_BYTES)
+        if self._dropping:
+            # Alarms, marks and commands are few, and what a reader will most want to know of the hole.
+            if item is not None and (length := span(item, self._rate)):
+                self._hole, item = self._hole + length, None
+            events = [event for event in events if event["type"] not in _FREQUENT]
+            size = _ENTRY_BYTES + _EVENT_BYTES * len(events)
+            if (item is None and not events) or backlog > 2 * BACKLOG_BYTES:
+                return
+        self._end_hole()
+        self._queue.append((item, events, size))
+        self._added += size
+
+    def _end_hole(self) -> None:
+        if self._hole:
+            self._queue.append((Gap(self._hole / self._rate, HOLE), (), 0))
+            self._hole = 0
+
+    def _keep_writing(self) -> None:
+        try:
+            while not self._closing.is_set():
+                self._wake.wait(WRITE_EVERY)
+                self._wake.clear()
+                if not self._drain():
+                    self._closing.wait(WRITE_EVERY)
+            if self._drain():
+                self._unwritten.append((SIGNAL, self._encoder.footer()))
+                self._write()
+        except Exception as error:  # a fault of ours must raise the alarm too
+            self._write_error = f"Not recording: {type(error).__name__}: {error}. Restart to record again."
+        self._closing.wait()
+        self._syncer.join()
+        self._sync()
+        for file in self._files.values():
+            file.close()
+
+    def _drain(self) -> bool:
+        while written := self._write():
+            if not self._queue:
+                break
+            self._encode_batch()
+            if not self._queue:
+                return self._write()
+        return written
+
+    def _encode_batch(self) -> None:
+        """Move some of the queue to `_unwritten`: the signal first, so that no event is without its cause."""
+        chunks: list[bytes] = []
+        blocks: list[Floats] = []
+        lines: list[bytes] = []
+        taken = 0
+        while self._queue and taken < BATCH_BYTES:
+            item, events, size = self._queue.popleft()
+            if isinstance(item, np.ndarray):
+                blocks.append(item)
+            elif item is not None:
+                chunks += [*self._sample_chunks(blocks), self._encoder.item(item)]
+                blocks = []
+            lines += map(to_json, events)
+            taken += size
+        self._unwritten.append((SIGNAL, b"".join(chunks + self._sample_chunks(blocks))))
+        self._unwritten.append((EVENTS, b"\n".join([*lines, b""])))
+        self._taken += taken
+        self._room.set()
+
+    def _sample_chunks(self, blocks: list[Floats]) -> list[bytes]:
+        if not blocks:
+            return []
+        block = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+        most = max(BATCH_BYTES // (8 * block.shape[1]), 1)
+        return [self._encoder.samples(block[at : at + most]) for at in range(0, len(block), most)]
+
+    def _write(self) -> bool:
+        """Write `_unwritten` in order. What the disk refuses stays there, to be tried again."""
+        try:
+            while self._unwritten:
+                name, data = self._unwritten[0]
+                self._files[name].append(data)
+                self._unwritten.popleft()
+            self._write_error = None
+        except OSError as error:
+            self._write_error = self._explain(error)
+        self._alive_at = time.monotonic()
+        return not self._unwritten
+
+    def _keep_syncing(self) -> None:
+        """On its own thread, because one fsync can take seconds, and writes should go on meanwhile."""
+        while not self._closing.wait(SYNC_EVERY):
+            self._sync()
+
+    def _sync(self) -> None:
+        try:
+            for file in self._files.values():
+                file.sync()
+            gone = self._files[SIGNAL].deleted
+            self._sync_error = (
+                f"Not recording: {self.folder} was deleted. Restart to record." if gone else None
+            )
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # a file system without fsync
+                self._sync_error = self._explain(error)
+
+    def _explain(self, error: OSError) -> str:
+        if error.errno in _FULL:
+            return f"Not recording: the disk is full. Free some space for {self.folder}; monitoring goes on."
+        return f"Not recording: {error.strerror}. Check the disk of {self.folder}; monitoring goes on."
