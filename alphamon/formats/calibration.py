@@ -31,12 +31,11 @@ class _Calibrated(Recording):
 
 def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
     """The recording as the rest of the program expects it, with each assumption in its notes."""
-    info = _relabelled(native.info, overrides.labels)
+    info = relabelled(native.info, overrides.labels)
     rate = overrides.rate or info.rate
     _check_size(native, rate)
     units, notes = _units(native, info, overrides.unit)
-    scales = [microvolts_per(unit) for unit in units]
-    gains = [1.0 if kind == "other" else s or 1.0 for kind, s in zip(info.kinds, scales, strict=True)]
+    gains = [microvolts_per(unit) or 1.0 for unit in units]
     if abs(rate / info.rate - 1) > 1e-9:
         notes.append(f"The rate of {rate:g} Hz was given; the file says {info.rate:g} Hz.")
     stretch = info.rate / rate
@@ -67,7 +66,7 @@ def _check_size(native: Recording, rate: float) -> None:
         raise InputError(f"at {rate:g} Hz it would last over {MAX_DAYS} days; give the true rate with --rate")
 
 
-def _relabelled(info: StreamInfo, names: Sequence[str] | None) -> StreamInfo:
+def relabelled(info: StreamInfo, names: Sequence[str] | None) -> StreamInfo:
     """Names may be given for all the channels, or for the EEG channels alone."""
     if names is None:
         return info
@@ -92,9 +91,11 @@ def _new_kind(name: str, old: Kind) -> Kind:
 
 def _units(native: Recording, info: StreamInfo, given: str | None) -> tuple[list[str | None], list[str]]:
     """Each channel's unit (given, else stated, else judged from the signal's size), and what to note."""
-    units: list[str | None] = list(native.units or ["uV"] * len(info.labels))
+    units: list[str | None] = list(
+        native.units or [None if k == "other" else "uV" for k in native.info.kinds]
+    )
     electrical = [i for i, kind in enumerate(info.kinds) if kind != "other"]
-    spreads = _spreads(native, electrical)
+    spreads = typical_spreads(native, electrical)
     notes = []
     unknown = [i for i in electrical if given or microvolts_per(units[i]) is None]
     if unknown:
@@ -113,7 +114,7 @@ def _units(native: Recording, info: StreamInfo, given: str | None) -> tuple[list
     return units, notes
 
 
-def _spreads(native: Recording, channels: list[int]) -> dict[int, float]:
+def typical_spreads(native: Recording, channels: list[int]) -> dict[int, float]:
     """Per channel, the median standard deviation of seconds taken from all over the recording."""
     size = min(max(round(native.info.rate), 16), 8192, native.length)
     edges = np.array([0, *(x for hole in native.holes for x in (hole.start, hole.start + hole.length))])

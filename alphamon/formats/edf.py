@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from alphamon.arrays import Floats
 from alphamon.channels import Kind, channel_kind, site, standard_labels
 from alphamon.errors import InputError
-from alphamon.formats.edf_header import Header, Signal, decode, read_header
+from alphamon.formats.decoding import decode
+from alphamon.formats.edf_header import Header, Signal, read_header
 from alphamon.formats.recording import MAX_DAYS, Annotation, Recording
 from alphamon.formats.segments import Segments
 from alphamon.formats.triggers import is_trigger, trigger_events
@@ -24,6 +25,7 @@ _BATCH_BYTES = 1 << 21
 _SEEK_BYTES = 1 << 14
 _SINC_LOBES = 12
 _SLOWEST_EEG = 30.0
+_SPARE = re.compile(r"EXG[1-8]")
 _TAL = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{0,12}\.?\d*))?\x14([^\x00]*)")
 
 
@@ -134,6 +136,9 @@ def read_edf(path: Path) -> Recording:
     if not 1e-6 <= header.record_seconds <= 86400:
         raise InputError(f"its records last {header.record_seconds:g} s; it is damaged, so export it again")
     kinds = [_kind(signal, signal.samples / header.record_seconds) for signal in signals]
+    if any(site(signal.label) for signal in signals):
+        # BioSemi's spare inputs, which are for eye and muscle leads and mostly lie open.
+        kinds = ["other" if _SPARE.fullmatch(s.label) else k for s, k in zip(signals, kinds, strict=True)]
     eeg = [signal for signal, kind in zip(signals, kinds, strict=True) if kind == "eeg"]
     sizes = Counter(signal.samples for signal in [s for s in eeg if site(s.label)] or eeg or signals)
     per_record = max(sizes, key=lambda size: (sizes[size], size))
@@ -236,14 +241,20 @@ def _triggers(records: _Records, signals: list[Signal], segments: Segments, size
     for signal in (signal for signal in signals if is_trigger(signal.label)):
         codes = (_codes(signal, counts, header) for (counts,) in records.counts([signal], 0, header.records))
         found = trigger_events(codes, signal.samples / header.record_seconds)
+        if _is_biosemi_status(signal, header):
+            found = [event for event in found if event.t > 0]  # the level at which its inputs rest
         stored = np.rint([event.t * rate for event in found]).astype(np.int64)
         shifts = ((segments.position(stored) - stored) / rate).tolist()
         events += [Annotation(e.t + s, e.label, e.duration) for e, s in zip(found, shifts, strict=True)]
     return events
 
 
+def _is_biosemi_status(signal: Signal, header: Header) -> bool:
+    return header.width == 3 and signal.label.lower() == "status"
+
+
 def _codes(signal: Signal, counts: NDArray[np.integer], header: Header) -> Floats:
-    if header.width == 3 and signal.label.lower() == "status":
+    if _is_biosemi_status(signal, header):
         # BioSemi keeps the amplifier's own state in the upper eight bits.
         return (counts & 0xFFFF).astype(np.float64)
     return np.rint(_physical(signal, counts))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from alphamon.errors import InputError
+from alphamon.formats.decoding import decode
 
 _BLOCK = 256
 _WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
@@ -99,14 +100,6 @@ def read_header(path: Path) -> Header:
         signals=signals,
         notes=_count_notes(_text(fixed[236:244]), records, spare),
     )
-
-
-def decode(field: bytes) -> str:
-    """Text that should be ASCII or UTF-8, and in practice is often Latin-1."""
-    try:
-        return field.decode()
-    except UnicodeDecodeError:
-        return field.decode("latin-1")
 
 
 def _text(field: bytes) -> str:

@@ -1,16 +1,23 @@
 """An MNE Raw as a recording, read lazily wherever MNE does so."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.channels import channel_kind, standard_labels
-from alphamon.formats.recording import Annotation, Recording
+from alphamon.formats.recording import Annotation, Hole, Recording
+from alphamon.formats.refusals import foreign_reader
 from alphamon.formats.triggers import trigger_events
 from alphamon.stream import StreamInfo
+from alphamon.text import listing
+
+_VOLTS = 107
+"""FIFF's code for the unit."""
+_MISSING = ("BAD_ACQ_SKIP", "BAD_disconnection")
+_JOINS = ("boundary", "BAD boundary", "New Segment/")
 
 
 @dataclass(kw_only=True, eq=False)
@@ -25,8 +32,15 @@ class RawRecording(Recording):
         if start >= stop or not picks:
             return np.empty((max(stop - start, 0), len(picks)))
         unique, order = np.unique(picks, return_inverse=True)
-        block = self.raw.get_data(unique, int(start), int(stop), verbose="error")
-        return np.array(block[order].T, np.float64, order="C")
+        with foreign_reader(self.format):
+            block = np.array(
+                self.raw.get_data(unique, int(start), int(stop), verbose="error")[order].T,
+                np.float64,
+                order="C",
+            )
+        for hole in self.holes:
+            block[max(hole.start - start, 0) : max(hole.start + hole.length - start, 0)] = np.nan
+        return block
 
 
 def from_raw(raw: Any, format: str = "MNE Raw") -> RawRecording:
@@ -43,14 +57,42 @@ def from_raw(raw: Any, format: str = "MNE Raw") -> RawRecording:
         ),
         format=format,
         length=int(raw.n_times),
-        units=["V"] * len(types),
+        units=[
+            "V" if c["unit"] == _VOLTS and t != "stim" else None
+            for c, t in zip(raw.info["chs"], types, strict=True)
+        ],
         raw=raw,
     )
     events = [
         Annotation(float(note["onset"] - raw.first_time), str(note["description"]), float(note["duration"]))
         for note in raw.annotations
     ]
-    for channel in (i for i, kind in enumerate(types) if kind == "stim"):
+    triggers = [i for i, kind in enumerate(types) if kind == "stim"]
+    # Neuromag repeats each bit of its summed trigger channel in a channel of its own.
+    summed = [i for i in triggers if raw.ch_names[i] in ("STI 014", "STI101")]
+    for channel in summed or triggers:
         events += trigger_events((block[:, 0] for block in recording.blocks(1 << 16, [channel])), rate)
-    recording.annotations = events
+    recording.annotations = [event for event in events if event.label not in _MISSING]
+    recording.holes = _holes(events, rate, recording.length)
+    recording.info = replace(recording.info, notes=_notes(raw, events))
     return recording
+
+
+def _holes(events: list[Annotation], rate: float, length: int) -> list[Hole]:
+    """The stretches that MNE fills with zeros because nothing was recorded."""
+    holes, end = [], 0
+    for event in sorted((event for event in events if event.label in _MISSING), key=lambda event: event.t):
+        start, stop = max(round(event.t * rate), end), min(round((event.t + event.duration) * rate), length)
+        if stop > start:
+            holes.append(Hole(start, stop - start))
+            end = stop
+    return holes
+
+
+def _notes(raw: Any, events: list[Annotation]) -> tuple[str, ...]:
+    notes = []
+    if joins := sum(event.label in _JOINS and event.t > 0 for event in events):
+        notes.append(f"It is joined from pieces at {joins} place(s), and the time between them is left out.")
+    if raw.info["bads"]:
+        notes.append(f"Marked as bad, and still read: {listing(raw.info['bads'], 8)} (see --channels).")
+    return tuple(notes)

@@ -1,6 +1,7 @@
 """The two doors to a recording: from a path, and from whatever a Python caller holds."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -9,11 +10,17 @@ import numpy as np
 
 from alphamon.channels import standard_labels
 from alphamon.errors import InputError
+from alphamon.formats import xdf
 from alphamon.formats.calibration import calibrate
+from alphamon.formats.decoding import GZIP, open_bytes
 from alphamon.formats.edf import read_edf
 from alphamon.formats.edf_header import is_edf
+from alphamon.formats.matrices import read_matlab, read_numpy
+from alphamon.formats.mne_files import mne_format, read_with_mne
 from alphamon.formats.mne_raw import from_raw
 from alphamon.formats.recording import ArrayRecording, Recording
+from alphamon.formats.refusals import naming
+from alphamon.formats.tables.reader import read_table
 from alphamon.stream import Overrides, StreamInfo
 
 Data: TypeAlias = Any
@@ -21,17 +28,33 @@ Data: TypeAlias = Any
 
 _NO_OVERRIDES = Overrides()
 _HEAD_BYTES = 4096
+_COMPANIONS = {
+    **dict.fromkeys([".eeg", ".vmrk"], (".vhdr", ".ahdr")),
+    **dict.fromkeys([".trg", ".evt"], (".cnt",)),
+    ".fdt": (".set",),
+}
 
 
 def open_recording(path: str | os.PathLike[str], overrides: Overrides = _NO_OVERRIDES) -> Recording:
     """Open a file of any format that we know, recognised by its content, with the EEG in µV."""
     path = Path(path)
-    try:
-        return calibrate(_read(path, overrides), overrides, path.name)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    except OSError as error:
-        raise InputError(f"{error.filename or path}: {error.strerror or error}") from error
+    with naming(path):
+        file, mark, stream = path.name.rpartition("#")
+        if mark and file and not path.exists() and path.with_name(file).is_file():
+            return calibrate(xdf.read_xdf(path.with_name(file), stream, overrides.rate), overrides, path.name)
+        return calibrate(_read(main_file(path), overrides), overrides, path.name)
+
+
+def files_of(path: Path) -> list[Path]:
+    """The names that the files of one recording can have, so that no output overwrites any of them."""
+    suffixes = {*_COMPANIONS, *(suffix for mains in _COMPANIONS.values() for suffix in mains)}
+    return [path, *(path.with_suffix(suffix) for suffix in sorted(suffixes) if path.suffix in suffixes)]
+
+
+def main_file(path: Path) -> Path:
+    """The file to open for `path`: itself, or the header beside it if it is only a part of a recording."""
+    suffixes = _COMPANIONS.get(path.suffix.lower(), ()) if path.is_file() else ()
+    return next((main for suffix in suffixes if (main := path.with_suffix(suffix)).is_file()), path)
 
 
 def _read(path: Path, overrides: Overrides) -> Recording:
@@ -41,13 +64,30 @@ def _read(path: Path, overrides: Overrides) -> Recording:
         raise InputError("it is a folder, and no session; name a file in it")
     if not path.is_file():
         raise InputError("it is a pipe or a device; save the recording as a file first")
-    with path.open("rb") as file:
+    with open_bytes(path) as file:
         head = file.read(_HEAD_BYTES)
     if not head:
         raise InputError("it is empty; copy or export it again")
     if is_edf(head):
+        with path.open("rb") as plain:
+            if plain.read(2) == GZIP:
+                raise InputError(
+                    "it is a gzipped EDF file; unpack it first, so that it can be read in blocks"
+                )
         return read_edf(path)
-    raise InputError("it is in no format that alphamon reads")
+    if head.startswith(xdf.MAGIC):
+        return xdf.read_xdf(path, None, overrides.rate)
+    if format := mne_format(head):
+        return read_with_mne(path, format)
+    if head.startswith(b"\x93NUMPY") or re.match(rb"(?s)PK\x03\x04.{26}[^\0]{1,200}\.npy", head):
+        return read_numpy(path, overrides)
+    if head.startswith(b"MATLAB ") and head[126:128] in (b"IM", b"MI"):
+        return read_matlab(path, overrides)
+    if (mains := _COMPANIONS.get(path.suffix.lower())) and (b"\0" in head or path.suffix.lower() != ".eeg"):
+        raise InputError(
+            f"it is only a part of a recording; put {path.stem}{mains[0]} beside it, and open that"
+        )
+    return read_table(path, overrides)
 
 
 def as_recording(

@@ -47,7 +47,7 @@ class Recording(ABC):
     units: Sequence[str | None] = ()
     """Per channel, the unit in the file, or None where it states none. Empty where all is known to be µV.
 
-    A reader leaves its samples in these units; `opening` converts the EEG and EOG to µV.
+    A reader leaves its samples in these units; `opening` converts every voltage to µV.
     """
 
     @property

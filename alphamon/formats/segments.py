@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alphamon.arrays import Floats, Ints
 from alphamon.formats.recording import Hole, Recording
@@ -18,6 +19,13 @@ class Segments:
         self._starts = self._edges[:-1] + self._shifts
         self._stops = self._edges[1:] + self._shifts
         self.length = int(self._stops[-1])
+
+    @classmethod
+    def at(cls, positions: Ints) -> "Segments":
+        """The runs of samples that lie at these rising places, the first at 0."""
+        steps = np.diff(positions)
+        breaks = np.flatnonzero(steps > 1)
+        return cls(len(positions), breaks + 1, steps[breaks] - 1)
 
     @property
     def holes(self) -> list[Hole]:
@@ -42,12 +50,13 @@ class Segments:
 class SegmentedRecording(Recording):
     """A recording held in memory without its holes, so that a long pause costs nothing."""
 
-    data: Floats
+    columns: Sequence[NDArray[np.number]]
     segments: Segments
 
     def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
-        columns = list(range(self.data.shape[1]) if channels is None else channels)
+        columns = self.columns if channels is None else [self.columns[i] for i in channels]
         block = np.full((max(min(stop, self.length) - start, 0), len(columns)), np.nan)
         for at, wanted, _ in self.segments.pieces(start, stop):
-            block[at : at + len(wanted)] = self.data[wanted.start : wanted.stop, columns]
+            for k, column in enumerate(columns):
+                block[at : at + len(wanted), k] = column[wanted.start : wanted.stop]
         return block

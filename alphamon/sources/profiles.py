@@ -10,7 +10,7 @@ from msgspec import Meta
 from alphamon import paths
 from alphamon.channels import site, standard_labels
 from alphamon.errors import InputError
-from alphamon.formats.calibration import _relabelled
+from alphamon.formats.calibration import relabelled
 from alphamon.sources.options import check_connection
 from alphamon.stream import StreamInfo
 from alphamon.text import listing
@@ -78,7 +78,7 @@ def with_profile(
 
     Labels that name sites outrank the profile's electrodes, unless they are not to be trusted.
     """
-    info = _relabelled(info, labels)
+    info = relabelled(info, labels)
     if profile is None:
         return info
     named = labels is not None or (trust_labels and any(site(info.labels[i]) for i in info.eeg))
@@ -105,4 +105,4 @@ def _with_electrodes(info: StreamInfo, profile: Profile) -> StreamInfo:
             f"the profile {profile.name!r} has {len(profile.electrodes)} electrodes, and {info.name} has "
             f"{len(info.eeg)} EEG channels; choose another with --hardware, or give --labels"
         )
-    return _relabelled(info, profile.electrodes)
+    return relabelled(info, profile.electrodes)

@@ -1,0 +1,138 @@
+"""``alphamon info``: what a file holds, and what had to be assumed."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from alphamon.channels import select_channels
+from alphamon.cli.options import channels_option, override_options
+from alphamon.cli.results import Outputs, output_options
+from alphamon.formats.calibration import typical_spreads
+from alphamon.formats.opening import files_of, open_recording
+from alphamon.formats.recording import Recording
+from alphamon.report.table import Column, Table
+from alphamon.stream import Overrides
+from alphamon.text import clock, listing
+from alphamon.units import microvolts_per
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_EVENTS = 30
+_KINDS = {"eeg": "EEG", "eog": "EOG", "other": "other"}
+_ROLES = {"clock": "Time", "counter": "Counter", "marker": "Markers", "unused": "Not used"}
+_CHANNEL_COLUMNS = (
+    Column("label", "Channel"),
+    Column("kind", "Kind"),
+    Column("unit", "Unit in the file"),
+    Column("typical_uv", "Typical SD (µV)", ".1f"),
+    Column("rail_low_uv", "Lowest possible (µV)", ".0f"),
+    Column("rail_high_uv", "Highest possible (µV)", ".0f"),
+)
+
+
+@click.command("info")
+@click.argument("file", type=Path)
+@channels_option
+@override_options
+@output_options
+def command(
+    file: Path,
+    channels: tuple[str, ...] | None,
+    labels: tuple[str, ...] | None,
+    rate: float | None,
+    unit: str | None,
+    outputs: Outputs,
+) -> None:
+    """Show what FILE holds: its rate, channels, holes and events, and whatever was assumed."""
+    outputs.check(files_of(file))
+    recording = open_recording(file, Overrides(labels=labels, rate=rate, unit=unit))
+    info = recording.info
+    picks = select_channels(channels, info.labels, info.kinds) if channels else list(range(len(info.labels)))
+    eeg = picks if channels else info.eeg
+    table = _channel_table(recording, picks)
+
+    def figure() -> "Figure":
+        from alphamon.report.overview import overview_figure
+
+        return overview_figure(recording, eeg or picks)
+
+    outputs.deliver(
+        document=lambda: _document(recording, eeg, table),
+        tables=lambda: _tables(recording, table),
+        csv=lambda: table,
+        figure=figure,
+    )
+
+
+def _channel_table(recording: Recording, picks: list[int]) -> Table:
+    info = recording.info
+    spreads = typical_spreads(recording, picks)
+    rows = []
+    for i in picks:
+        unit = recording.units[i]
+        scale = microvolts_per(unit)
+        shown = {1.0: "µV", 1e3: "mV", 1e6: "V", 1e-3: "nV"}[scale] if scale else unit
+        rails = info.rails[i] if info.rails and scale else None
+        rows.append(
+            [
+                info.labels[i],
+                _KINDS[info.kinds[i]],
+                shown,
+                spreads[i] if scale else None,
+                *(rails or (None, None)),
+            ]
+        )
+    return Table(_CHANNEL_COLUMNS, rows)
+
+
+def _document(recording: Recording, eeg: Sequence[int], table: Table) -> dict[str, Any]:
+    info = recording.info
+    keys = [column.key for column in table.columns]
+    return {
+        "file": info.name,
+        "format": recording.format,
+        "rate": info.rate,
+        "channels": [info.labels[i] for i in eeg],
+        "duration": recording.duration,
+        "samples": recording.length - sum(hole.length for hole in recording.holes),
+        "events": Counter(event.label for event in recording.annotations),
+        "gaps": [
+            {"t": hole.start / info.rate, "duration": hole.length / info.rate} for hole in recording.holes
+        ],
+        "signals": [dict(zip(keys, row, strict=True)) | {"kind": str(row[1]).lower()} for row in table.rows],
+        "notes": info.notes,
+    }
+
+
+def _tables(recording: Recording, channels: Table) -> Iterator[Table | str]:
+    yield Table([Column("File"), Column(recording.info.name)], list(_facts(recording)))
+    filled = [k for k in range(len(channels.columns)) if any(row[k] is not None for row in channels.rows)]
+    yield Table([channels.columns[k] for k in filled], [[row[k] for k in filled] for row in channels.rows])
+    if recording.annotations:
+        counts = Counter(event.label for event in recording.annotations)
+        firsts = {event.label: event.t for event in reversed(recording.annotations)}
+        rows = [[label[:80], count, firsts[label]] for label, count in counts.most_common(_MOST_EVENTS)]
+        yield Table([Column("Event"), Column("Count", format="d"), Column("First (s)", format=".2f")], rows)
+        if len(counts) > _MOST_EVENTS:
+            yield f"There are {len(counts) - _MOST_EVENTS:,} more labels; --json lists them all."
+    if recording.info.notes:
+        yield Table([Column("Assumed or noticed")], [[f"- {note}"] for note in recording.info.notes])
+
+
+def _facts(recording: Recording) -> Iterator[tuple[str, str]]:
+    info, holes = recording.info, recording.holes
+    kinds = Counter(info.kinds)
+    yield "Format", recording.format
+    yield "Rate", f"{info.rate:g} Hz"
+    yield "Duration", f"{clock(recording.duration)} ({recording.duration:.2f} s)"
+    yield "Channels", ", ".join(f"{kinds[k]} {name}" for k, name in _KINDS.items() if kinds[k] or k == "eeg")
+    missing = sum(hole.length for hole in holes) / info.rate
+    starts = listing((f"{hole.start / info.rate:.2f} s" for hole in holes), 5)
+    yield "Gaps", f"{len(holes):,}, lasting {missing:.2f} s in all, at {starts}" if holes else "none"
+    yield "Events", f"{len(recording.annotations):,}" if recording.annotations else "none"
+    for role, titles in info.device.get("columns", {}).items():
+        yield _ROLES[role], listing(titles, 8)

@@ -1,0 +1,210 @@
+"""MATLAB and NumPy files: the signal among their variables, and its rate, names and unit."""
+
+import math
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphamon.channels import site
+from alphamon.errors import InputError
+from alphamon.formats.columns import RATE_NAME, Column, Sheet, is_time_name, split_unit
+from alphamon.formats.mne_files import read_with_mne
+from alphamon.formats.recording import MAX_CHANNELS, MAX_VALUES, Recording
+from alphamon.formats.refusals import foreign_reader
+from alphamon.formats.sheets import from_sheet
+from alphamon.formats.triggers import is_trigger
+from alphamon.stream import Overrides
+from alphamon.text import listing
+from alphamon.units import microvolts_per
+
+_SIGNAL_NAME = re.compile(r"data|eeg|eeg_?data|raw|raw_?data|signals?|sig|samples|val|trial|x", re.IGNORECASE)
+_LABELS_NAME = re.compile(
+    r"labels?|names|(?:ch|chan|channel|electrode)s?_?(?:names?|labels?)?|clab", re.IGNORECASE
+)
+_UNIT_NAME = re.compile(r"units?", re.IGNORECASE)
+_SHORTEST = 16
+_DEEPEST = 4
+
+
+def read_numpy(path: Path, overrides: Overrides) -> Recording:
+    """A .npy or .npz file. Pickled objects are never loaded."""
+    variables = {}
+    with foreign_reader("NumPy"):
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                _check_size(sum(entry.file_size for entry in archive.infolist()) // 8)
+                for entry in archive.infolist():
+                    with archive.open(entry) as file:
+                        variables[entry.filename.removesuffix(".npy")] = _read_npy(file, entry.file_size)
+        else:
+            with path.open("rb") as file:
+                variables["data"] = _read_npy(file, path.stat().st_size)
+    if any(value is None for value in variables.values()) and not _signals(dict(_flatten(variables))):
+        raise InputError(
+            "it holds pickled Python objects, which could run code; save plain arrays of numbers"
+        )
+    return _from_variables(variables, "NumPy", overrides)
+
+
+def _read_npy(file: Any, size: int) -> NDArray[Any] | None:
+    form = np.lib.format
+    old = form.read_magic(file) == (1, 0)
+    shape, _, dtype = (form.read_array_header_1_0 if old else form.read_array_header_2_0)(file)
+    if dtype.hasobject:
+        return None
+    if math.prod(shape) * max(dtype.itemsize, 1) > size:
+        raise InputError(
+            f"it is too short for the array of shape {shape} that it claims; it is cut or damaged"
+        )
+    _check_size(math.prod(shape))
+    file.seek(0)
+    return form.read_array(file, allow_pickle=False)
+
+
+def read_matlab(path: Path, overrides: Overrides) -> Recording:
+    """A .mat file of version 5 to 7.3, or an EEGLAB dataset, which is one."""
+    with foreign_reader("MATLAB"):
+        from pymatreader import read_mat
+
+        sizes = _matlab_sizes(path)
+        _check_size(sum(sizes.values()))
+        eeglab = {"nbchan", "srate", "pnts", "chanlocs"}
+        variables = {} if eeglab <= sizes.keys() else read_mat(path)
+    dataset = variables.get("EEG", variables.get("ALLEEG"))
+    if eeglab <= sizes.keys() or (isinstance(dataset, dict) and eeglab <= dataset.keys()):
+        return read_with_mne(path, "EEGLAB")
+    return _from_variables(variables, "MATLAB", overrides)
+
+
+def _matlab_sizes(path: Path) -> dict[str, int]:
+    """How many values each variable claims, read without loading any."""
+    import h5py
+    from scipy.io import whosmat
+
+    if not h5py.is_hdf5(path):
+        return {name: math.prod(shape) for name, shape, _ in whosmat(path, appendmat=False)}
+    sizes: dict[str, int] = {}
+    with h5py.File(path, "r") as file:
+        file.visititems(lambda name, item: sizes.update({name: getattr(item, "size", 0) or 0}))
+    return sizes
+
+
+def _check_size(values: int) -> None:
+    if values > MAX_VALUES:
+        raise InputError(f"it claims {values:,} values, and the limit is {MAX_VALUES:,}; export it as EDF")
+
+
+def _flatten(value: Any, name: str = "", depth: int = 0) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Every array of numbers or of text, under a name such as ``session.data``."""
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        value = {field: value[field] for field in value.dtype.names}
+    if isinstance(value, np.ndarray) and value.dtype.hasobject:
+        value = value.ravel().tolist()
+    if depth > _DEEPEST or name.startswith("__"):
+        return
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _flatten(item, f"{name}.{key}".lstrip("."), depth + 1)
+    elif isinstance(value, list) and not all(isinstance(item, str) for item in value):
+        for number, item in enumerate(value, 1):
+            yield from _flatten(item, f"{name}({number})" if len(value) > 1 else name, depth + 1)
+    elif isinstance(value, np.ndarray | np.generic | list | str | int | float):
+        yield name, np.squeeze(value)
+
+
+def _last(name: str) -> str:
+    return name.rpartition(".")[2].partition("(")[0]
+
+
+def _signals(arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    return {
+        name: array
+        for name, array in arrays.items()
+        if array.dtype.kind in "iuf" and max(array.shape, default=0) >= _SHORTEST and array.size
+    }
+
+
+def _from_variables(variables: Mapping[str, Any], format: str, overrides: Overrides) -> Recording:
+    arrays = dict(_flatten(variables))
+    signals = _signals(arrays)
+    notes: list[str] = []
+    name = _choose(signals, arrays, notes)
+    main = signals[name]
+    length = max(main.shape)
+    vectors = {key: array for key, array in signals.items() if array.shape == (length,)}
+    named = [(_last(key), array) for key, array in vectors.items() if main.ndim == 1 or _is_companion(key)]
+    if main.ndim == 1:
+        labels = _texts(arrays, _LABELS_NAME, 1)
+        named = [
+            (labels[0] if labels else "EEG" if _SIGNAL_NAME.fullmatch(k) else k, v)
+            for k, v in named
+            if v is main
+        ] + [(k, v) for k, v in named if v is not main]
+    else:
+        rows = main.T if main.shape[0] > main.shape[1] else main
+        if len(rows) > MAX_CHANNELS:
+            raise InputError(f"{name} has shape {main.shape}; the limit is {MAX_CHANNELS:,} channels")
+        named = [*zip(_texts(arrays, _LABELS_NAME, len(rows)) or [""] * len(rows), rows, strict=True), *named]
+        notes.append(f"{name!r}, of shape {main.shape}, was read with time along its longer side.")
+    columns = [
+        Column(
+            index=i, values=values.astype(np.float64), name=split_unit(title)[0], unit=split_unit(title)[1]
+        )
+        for i, (title, values) in enumerate(named)
+    ]
+    unit = next(filter(microvolts_per, _texts(arrays, _UNIT_NAME, 1)), None)
+    return from_sheet(
+        Sheet(format=format, columns=columns, rate=_rate(arrays), unit=unit, notes=notes), overrides
+    )
+
+
+def _is_companion(name: str) -> bool:
+    return is_time_name(_last(name)) or is_trigger(_last(name))
+
+
+def _choose(signals: Mapping[str, NDArray[Any]], arrays: Mapping[str, NDArray[Any]], notes: list[str]) -> str:
+    """The name of the variable that holds the EEG."""
+    candidates = [name for name in signals if not _is_companion(name)]
+    if not candidates:
+        raise InputError(
+            f"none of its variables ({listing(arrays, 8)}) is a signal; save the EEG as a matrix"
+        )
+    named = [name for name in candidates if _SIGNAL_NAME.fullmatch(_last(name)) or site(_last(name))]
+    best = max(named or candidates, key=lambda name: signals[name].size)
+    shape = signals[best].shape
+    if len(shape) > 2:
+        raise InputError(f"{best} has shape {shape}, as epochs do; save the continuous signal")
+    others = [
+        name for name in candidates if name != best and (len(shape) > 1 or signals[name].shape != shape)
+    ]
+    rivals = [name for name in others if signals[name].ndim == len(shape) and (name in named or not named)]
+    if rivals := [name for name in rivals if signals[name].size > signals[best].size / 10]:
+        raise InputError(f"{listing([best, *rivals], 6)} could each be the EEG; save one of them as 'data'")
+    if others:
+        notes.append(f"{best!r} was taken as the EEG, and not {listing(others, 6)}.")
+    return best
+
+
+def _texts(arrays: Mapping[str, NDArray[Any]], pattern: re.Pattern[str], count: int) -> list[str]:
+    for name, array in arrays.items():
+        if array.dtype.kind in "US" and array.size == count and pattern.fullmatch(_last(name)):
+            return [
+                (t.decode("latin-1") if isinstance(t, bytes) else t).strip() for t in array.ravel().tolist()
+            ]
+    return []
+
+
+def _rate(arrays: Mapping[str, NDArray[Any]]) -> float | None:
+    """The rate, unless variables disagree on it. A lone ``freq`` is as often a stimulus's or the mains'."""
+    rates = {
+        float(array)
+        for name, array in arrays.items()
+        if RATE_NAME.fullmatch(_last(name)) and not _last(name).lower().startswith("freq")
+        if array.dtype.kind in "iuf" and array.ndim == 0 and 0 < array < math.inf
+    }
+    return rates.pop() if len(rates) == 1 else None

@@ -1,0 +1,167 @@
+"""The laboratory formats that MNE reads: BrainVision, EEGLAB, FIF, GDF, and both kinds of .cnt."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alphamon.errors import InputError
+from alphamon.formats.decoding import GZIP, open_text
+from alphamon.formats.mne_raw import from_raw
+from alphamon.formats.recording import MAX_CHANNELS, Annotation, Recording
+from alphamon.formats.refusals import foreign_reader
+
+_SIGNATURES = {
+    "BrainVision": re.compile(rb"(?:\xef\xbb\xbf)?Brain ?Vision.{0,40} Header File"),
+    "FIF": re.compile(rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"),
+    "GDF": re.compile(rb"GDF \d\.\d\d"),
+    "ANT": re.compile(rb"(?:RIFF.{4}|RF64.{8})CNT ", re.DOTALL),
+    "Neuroscan": re.compile(rb"Version \d\.\d\0"),
+}
+_FIF_END = bytes.fromhex("0000006c0000000000000000ffffffff")
+_MAX_EVENT_TEXT = 16 << 20
+
+
+def mne_format(head: bytes) -> str | None:
+    """The format of a file that begins so. EEGLAB is told from other MATLAB files by its variables."""
+    return next((name for name, signature in _SIGNATURES.items() if signature.match(head)), None)
+
+
+def read_with_mne(path: Path, format: str) -> Recording:
+    """Open a file of a format that `mne_format` named, or ``EEGLAB``."""
+    notes: list[str] = []
+    with foreign_reader(format):
+        import mne
+
+        with mne.use_log_level("error"):
+            recording = from_raw(_READERS[format](mne.io, path.absolute(), notes), format)
+    if format in ("ANT", "Neuroscan") and not recording.annotations:
+        recording.annotations = _side_events(path, notes)
+    recording.info = replace(recording.info, notes=(*notes, *recording.info.notes))
+    return recording
+
+
+def _need_suffix(path: Path, *suffixes: str) -> None:
+    if path.suffix not in suffixes:
+        raise InputError(f"its reader goes by the name; rename it to {path.stem}{suffixes[0]}")
+
+
+def _brainvision(io: Any, path: Path, notes: list[str]) -> Any:
+    _need_suffix(path, ".vhdr", ".ahdr")
+    with open_text(path) as file:
+        header = file.read(1 << 20)
+    claimed = dict(re.findall(r"(?m)^(NumberOfChannels|DataPoints)=(\d{1,18})", header))
+    if int(claimed.get("NumberOfChannels", 0)) > MAX_CHANNELS:
+        raise InputError(
+            f"it claims {claimed['NumberOfChannels']} channels, and the limit is {MAX_CHANNELS:,}"
+        )
+    raw = io.read_raw_brainvision(path)
+    if raw.n_times < int(claimed.get("DataPoints", 0)):
+        if "VECTORIZED" in header.replace("VECTORIZED=", ""):
+            raise InputError("its data file is shorter than its header says; copy it again")
+        notes.append("The data file is cut short; it was read to its last whole sample.")
+    return raw
+
+
+def _eeglab(io: Any, path: Path, notes: list[str]) -> Any:
+    try:
+        return io.read_raw_eeglab(path)
+    except TypeError as error:
+        if "trials" in str(error):
+            raise InputError(
+                "it holds epochs; give the continuous dataset that they were cut from"
+            ) from error
+        raise
+
+
+def _fif(io: Any, path: Path, notes: list[str]) -> Any:
+    with path.open("rb") as file:
+        packed = file.read(2) == GZIP
+        file.seek(-len(_FIF_END), 2)
+        whole = packed or file.read() == _FIF_END
+    if packed:
+        _need_suffix(path, ".gz")
+    try:
+        raw = io.read_raw_fif(path, allow_maxshield="yes")
+    except ValueError as error:
+        if whole and "No raw data" in str(error):
+            raise InputError("it holds no continuous signal; give the raw FIF file") from error
+        raise
+    if not whole:
+        raise InputError("this FIF file is cut short; copy it again")
+    return raw
+
+
+def _gdf(io: Any, path: Path, notes: list[str]) -> Any:
+    with path.open("rb") as file:
+        head = file.read(256)
+        records, count = int.from_bytes(head[236:244], "little"), int.from_bytes(head[252:254], "little")
+        if count > MAX_CHANNELS or (records + 256) * count > path.stat().st_size:
+            raise InputError("its header claims more than the file holds; it is cut or damaged")
+        file.seek(0)
+        return io.read_raw_gdf(path) if path.suffix.lower() == ".gdf" else io.read_raw_gdf(file, preload=True)
+
+
+def _ant(io: Any, path: Path, notes: list[str]) -> Any:
+    _need_suffix(path, ".cnt")
+    with path.open("rb") as file:
+        head = file.read(12)
+    if int.from_bytes(head[4:] if head.startswith(b"RF64") else head[4:8], "little") > path.stat().st_size:
+        raise InputError("this ANT file is cut short; copy it again")
+    return io.read_raw_ant(path)
+
+
+def _neuroscan(io: Any, path: Path, notes: list[str]) -> Any:
+    try:
+        return io.read_raw_cnt(path)
+    except RuntimeError:
+        bits = _neuroscan_bits(path)
+        notes.append(
+            f"The header does not tell the size of a sample; {bits} bits were assumed from the values."
+        )
+        return io.read_raw_cnt(path, data_format=f"int{bits}", recompute_n_samples=True)
+
+
+def _neuroscan_bits(path: Path) -> int:
+    """Read as 16-bit words, 32-bit samples have every second word almost constant."""
+    with path.open("rb") as file:
+        head = file.read(900)
+        file.seek(900 + 75 * int.from_bytes(head[370:372], "little"))
+        words = np.fromfile(file, "<i2", 1 << 15)
+    if int.from_bytes(head[886:890], "little") > path.stat().st_size:
+        raise InputError("this Neuroscan file is cut short; copy it again")
+    return 32 if 4 * len(np.unique(words[1::2])) < len(np.unique(words[::2])) else 16
+
+
+_READERS: dict[str, Callable[[Any, Path, list[str]], Any]] = {
+    "BrainVision": _brainvision,
+    "EEGLAB": _eeglab,
+    "FIF": _fif,
+    "GDF": _gdf,
+    "ANT": _ant,
+    "Neuroscan": _neuroscan,
+}
+
+
+def _side_events(path: Path, notes: list[str]) -> list[Annotation]:
+    """Events from a text file beside a .cnt: EEProbe's .trg, or BESA's .evt."""
+    for side in (path.with_suffix(suffix) for suffix in (".trg", ".TRG", ".evt", ".EVT")):
+        if not side.is_file():
+            continue
+        try:
+            with open_text(side) as file:
+                first, *rows = [
+                    line.split() for line in file.read(_MAX_EVENT_TEXT).split("\n") if line.strip()
+                ]
+            scale = (
+                1.0 if side.suffix.lower() == ".trg" else {"Tmu": 1e-6, "Tms": 1e-3, "Tsec": 1.0}[first[0]]
+            )
+            events = [Annotation(float(row[0]) * scale, row[2]) for row in rows]
+        except (ValueError, LookupError):
+            notes.append(f"No events could be read from {side.name}.")
+        else:
+            return events
+    return []

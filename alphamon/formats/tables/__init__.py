@@ -1,0 +1,1 @@
+"""Tables of text: their layout, their cells, and the apps that write them."""
