@@ -4,6 +4,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from alphamon.analysis.erd.api import erd_bands as erd_bands
+    from alphamon.analysis.erd.api import erd_curve as erd_curve
+    from alphamon.analysis.erd.api import erd_map as erd_map
     from alphamon.errors import AlphamonError as AlphamonError
     from alphamon.errors import InputError as InputError
 
@@ -13,6 +16,9 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "AlphamonError": "errors",
     "InputError": "errors",
+    "erd_bands": "analysis.erd.api",
+    "erd_curve": "analysis.erd.api",
+    "erd_map": "analysis.erd.api",
 }
 
 

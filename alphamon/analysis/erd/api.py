@@ -1,0 +1,115 @@
+"""The Python functions. docs/erd.md describes their options, which are the command's flags."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+
+from alphamon.analysis.erd import bands, curves, maps
+from alphamon.analysis.erd.results import Bands, Curves, Maps
+from alphamon.analysis.erd.settings import (
+    BandName,
+    Correction,
+    Direction,
+    Keep,
+    Lock,
+    Method,
+    Rhythm,
+    Span,
+    Spatial,
+    make_settings,
+)
+from alphamon.analysis.erd.sources import Source, open_sources
+from alphamon.analysis.erd.study import prepare
+from alphamon.formats.opening import Data
+from alphamon.stream import Overrides
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of all three functions."""
+
+    events: Any
+    """In place of the recording's own: a table's path, times in seconds, or (seconds, label) pairs.
+    For a list of recordings, a list of these."""
+    rate: float
+    labels: Sequence[str]
+    unit: str
+
+    event: str | Sequence[str]
+    after: str | Sequence[str]
+    stimuli: str | Sequence[str]
+    response: str | Sequence[str]
+    within: float
+    keep: Keep
+    lock: Lock
+    window: Span
+    reference: Span
+    active: Span | Sequence[Span] | Mapping[str, Span]
+    reject: Span | bool
+    channels: str | Sequence[str]
+    exclude: str | Sequence[str]
+    spatial: Spatial
+    filter: str | os.PathLike[str]
+    components: int
+    maximize: Direction
+    fit_band: Span
+    band: Span
+    method: Method
+    induced: bool
+    smooth: float
+    cycles: float
+    ar_order: int
+    ar_segment: float
+    alpha: float
+    resamples: int
+    correction: Correction
+    seed: int
+
+
+def erd_curve(
+    data: Data,
+    *,
+    iaf: float | None = None,
+    band_name: BandName | None = None,
+    reactive: Rhythm | None = None,
+    **options: Unpack[Options],
+) -> Curves:
+    """ERD/ERS in one band over time, for each channel, with confidence limits, tests and measures.
+
+    `data` is a path, an MNE Raw or an array of (channels, samples), or a list of them whose trials are pooled.
+    """
+    settings = make_settings(_choices(options) | {"iaf": iaf, "band_name": band_name, "reactive": reactive})
+    return curves.curves(prepare(_sources(data, options), settings, curves.curve_band(settings)), settings)
+
+
+def erd_map(data: Data, **options: Unpack[Options]) -> Maps:
+    """ERD/ERS over time and frequency, for each channel, with each cell's significance. See `erd_curve`."""
+    settings = make_settings(_choices(options))
+    return maps.maps(prepare(_sources(data, options), settings, maps.map_range(settings)), settings)
+
+
+def erd_bands(data: Data, **options: Unpack[Options]) -> Bands:
+    """The bands in which each channel's active intervals differ from its reference. See `erd_curve`."""
+    settings = make_settings(bands.DEFAULTS | _choices(options))
+    return bands.bands(prepare(_sources(data, options), settings, bands.bands_range(settings)), settings)
+
+
+def _choices(options: Options) -> dict[str, Any]:
+    of_sources = ("events", "rate", "labels", "unit")
+    return {key: value for key, value in options.items() if key not in of_sources and value is not None}
+
+
+def _sources(data: Data, options: Options) -> list[Source]:
+    overrides = Overrides(labels=options.get("labels"), rate=options.get("rate"), unit=options.get("unit"))
+    events = options.get("events")
+    if isinstance(data, list | tuple) and not any(map(_is_part_of_array, data)):
+        return open_sources(data, [events] if isinstance(events, str | os.PathLike) else events, overrides)
+    return open_sources([data], [events], overrides)
+
+
+def _is_part_of_array(item: object) -> bool:
+    """Whether an entry of a list is a sample or a channel, and not a recording."""
+    return isinstance(item, int | float | list) or (
+        isinstance(item, np.ndarray | np.generic) and item.ndim < 2
+    )

@@ -1,0 +1,122 @@
+"""Whether a mean over trials differs from the reference's: the t-percentile bootstrap (Graimann 2006).
+
+The statistic is log(P / R), for the means P of a cell and R of the reference, over its delta-method
+standard error. Trials are drawn whole, so the reference's own uncertainty counts, and every cell shares the
+same draws, which makes all resampled means a matrix product. docs/methods-erd.md gives the reasons.
+
+`values` are (rows, trials, cells) and not negative; `reference` is (rows, trials).
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from alphamon.analysis.erd.settings import Settings
+from alphamon.analysis.erd.trials import Singles
+from alphamon.arrays import Floats, Ints
+
+FEWEST_TRIALS = 8
+"""With fewer, nothing is called significant and no limits are given."""
+HELD_OUT_WIDENING = math.sqrt(2)
+"""Each held-out trial helps to choose for the others, which can double the variance of their mean."""
+_SMALLEST_ERROR = 1e-4  # trials without noise would make rounding errors significant
+_CACHED_VALUES = 32_768
+
+
+def fewest_resamples(alpha: float) -> int:
+    """How many resamples it takes for one to lie beyond each limit."""
+    return math.ceil(2 / alpha - 1e-9) - 1
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """Per trial, v is its share of the reference's mean and v + e its share of the cell's."""
+
+    e: Singles
+    v: Singles
+    log_ratio: Floats
+    error: Floats
+
+
+class Bootstrap:
+    """One seeded set of resamples of the trials. `widening` multiplies every standard error."""
+
+    def __init__(self, trials: int, settings: Settings, widening: float = 1.0) -> None:
+        self.trials, self.alpha, self.widening = trials, settings.alpha, widening
+        self.resamples = max(settings.resamples, fewest_resamples(settings.alpha))
+        draws = np.random.default_rng(settings.seed).multinomial(
+            trials, [1 / trials] * trials, self.resamples
+        )
+        self.weights = np.ascontiguousarray(draws.T / trials, np.float32)
+        self.student = float(stdtrit(max(trials - 1, 1), 1 - self.alpha / 2))
+
+    def p_values(self, values: Singles, reference: Singles) -> Floats:
+        """Two-sided, as (rows, cells); NaN where there is no test. Any above alpha may be given as 1.
+
+        A cell must pass Student's test too, so only those that do are resampled. Beyond all resamples,
+        where counting cannot tell how far, Student's tail with half the degrees of freedom goes on.
+        """
+        cells = self._cells(values, reference)
+        t = cells.log_ratio / cells.error
+        p = np.where(np.isfinite(t) & (self.trials >= FEWEST_TRIALS), 1.0, np.nan)
+        rows, columns = np.nonzero((np.abs(t) >= self.student) & (p == 1))
+        sign = np.sign(t[rows, columns]).astype(np.float32)[:, None]
+        size = np.abs(t[rows, columns])
+        beyond = np.empty(len(size))
+        for part, resampled in self._resampled_t(cells, rows, columns):
+            resampled *= sign[part]
+            beyond[part] = np.count_nonzero(resampled >= size[part, None].astype(np.float32), axis=1)
+        counted = 2 * (beyond + 1) / (self.resamples + 1)
+        tail = np.where(beyond == 0, 2 * stdtr((self.trials - 1) / 2, -size), 1.0)
+        p[rows, columns] = np.clip(np.minimum(counted, tail), 2 * stdtr(self.trials - 1, -size), 1)
+        return p
+
+    def limits(self, values: Singles, reference: Singles) -> tuple[Floats, Floats]:
+        """The confidence limits of the change in percent, each (rows, cells); never inside Student's."""
+        cells = self._cells(values, reference)
+        low_t, high_t = np.full((2, *cells.error.shape), np.nan)
+        rows, columns = np.nonzero(np.isfinite(cells.log_ratio) & (self.trials >= FEWEST_TRIALS))
+        rank = math.floor(self.alpha * (self.resamples + 1) / 2 + 1e-9)
+        for part, resampled in self._resampled_t(cells, rows, columns):
+            resampled.sort(axis=1)
+            low_t[rows[part], columns[part]] = np.minimum(resampled[:, rank - 1], -self.student)
+            high_t[rows[part], columns[part]] = np.maximum(resampled[:, -rank], self.student)
+        with np.errstate(over="ignore"):
+            low, high = (100 * np.expm1(cells.log_ratio - t * cells.error) for t in (high_t, low_t))
+        return low, np.where(np.isfinite(high), high, np.nan)
+
+    def _cells(self, values: Singles, reference: Singles) -> _Cells:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            mean, reference_mean = values.mean(axis=1), reference.mean(axis=1, keepdims=True)
+            v = reference / reference_mean
+            e = values / mean[:, None] - v[:, :, None]
+            log_ratio = np.log(mean / reference_mean, dtype=np.float64)
+            variance = np.einsum("rnc,rnc->rc", e, e) / (self.trials * (self.trials - 1))
+        error = self.widening * np.maximum(np.sqrt(variance, dtype=np.float64), _SMALLEST_ERROR)
+        return _Cells(e, v, log_ratio, error)
+
+    def _resampled_t(self, cells: _Cells, rows: Ints, columns: Ints) -> Iterator[tuple[slice, Singles]]:
+        """The statistic of each resample as (cells, resamples), for a cache-sized part of the cells at a time.
+
+        With <> a resample's mean and g = <e> / <v>, it is log(1 + g) <v + e> / sqrt(<(e - g v)²> / (n - 1)).
+        """
+        step = max(1, _CACHED_VALUES // self.resamples)
+        for start in range(0, len(rows), step):
+            part = slice(start, start + step)
+            e, v = cells.e[rows[part], :, columns[part]], cells.v[rows[part]]
+            products = np.concatenate([e, v, e * e, 2 * e * v, v * v]) @ self.weights
+            mean_e, mean_v, ee, ev, vv = products.reshape(5, len(e), -1)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                g = mean_e / mean_v
+                spread = np.maximum((g * vv - ev) * g + ee, _SMALLEST_ERROR**2) / (self.trials - 1)
+                t = np.log(np.maximum(1 + g, 1e-30)) * (mean_v + mean_e) / np.sqrt(spread)
+            yield part, t
+
+
+def percent_change(values: Singles, reference: Singles) -> Floats:
+    """100 (P - R) / R, as (rows, cells); NaN where the reference holds nothing."""
+    mean = reference.mean(axis=1, keepdims=True).astype(np.float64)
+    return np.asarray(100 * (values.mean(axis=1) / np.where(mean > 0, mean, np.nan) - 1))

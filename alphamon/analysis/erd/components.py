@@ -1,0 +1,135 @@
+"""Spatial filters fitted to the trials: Infomax ICA, and ERDmax (Graimann 2006, appendix)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphamon.analysis.erd import filters
+from alphamon.analysis.erd.power import without_evoked
+from alphamon.analysis.erd.settings import Settings, Span
+from alphamon.analysis.erd.trials import Singles, Trials
+from alphamon.arrays import Floats
+from alphamon.errors import InputError
+
+ICA_BAND = (5.0, 40.0)
+SHRINKAGE = 0.01
+"""The share of the mean channel power that ERDmax adds to every channel as white noise."""
+ERDMAX_COMPONENTS = 3
+_SAMPLES_PER_WEIGHT = 30
+_MOST_ICA_SAMPLES = 100_000
+_RANK_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """Components in µV, as each appears at the electrode where it is largest."""
+
+    weights: Floats
+    """(components, channels): what to multiply the channels by."""
+    patterns: Floats
+    """(components, channels): how much of each component a channel sees, at most 1."""
+    data: Singles
+    """(components, trials, samples)."""
+
+
+def infomax(trials: Trials, settings: Settings) -> Decomposition:
+    """Independent components of the windows at 5 to 40 Hz, the largest first. Events play no part."""
+    from mne.preprocessing import infomax as unmix
+
+    window = trials.during(settings.window)
+    signal = np.array(
+        [_band_passed(each, trials, ICA_BAND)[:, window].ravel() for each in trials.data], float
+    )
+    covariance = signal @ signal.T / signal.shape[1]
+    variances, axes = _principal_axes(covariance)
+    signal = signal[:, :: math.ceil(signal.shape[1] / _MOST_ICA_SAMPLES)]
+    # Fewer samples than this for each weight would give components that fit the noise.
+    supported = max(2, math.isqrt(signal.shape[1] // _SAMPLES_PER_WEIGHT))
+    count = min(settings.components or supported, len(variances))
+    weights = (axes / np.sqrt(variances)).T[:count]
+    if count > 1:
+        rng = np.random.default_rng(settings.seed)
+        weights = unmix((weights @ signal).T, extended=True, random_state=rng, verbose="error") @ weights
+    patterns = np.linalg.pinv(weights).T
+    size = (patterns**2).sum(axis=1) * _power(weights, covariance)
+    weights, patterns = _in_microvolts(weights[np.argsort(-size)], patterns[np.argsort(-size)])
+    return Decomposition(weights, patterns, mixed(weights, trials.data))
+
+
+def erdmax(trials: Trials, settings: Settings, band: Span) -> Decomposition:
+    """The components whose power in `band` falls (or rises) most from the reference to the first interval.
+
+    `weights` are fitted to all trials, for use on other data. In `data`, each trial has passed a filter
+    fitted without it, because a filter finds an ERD in the very noise that it was fitted to.
+    """
+    reference, active = _covariances(trials, settings, band)
+    count = settings.components or ERDMAX_COMPONENTS
+    covariance = reference.mean(axis=0)
+    weights = _contrast(covariance, active.mean(axis=0), settings)[:count]
+    weights, patterns = _in_microvolts(weights, weights @ covariance / _power(weights, covariance)[:, None])
+    data = np.zeros((len(weights), *trials.data.shape[1:]), np.float32)
+    for training, held_out in trials.folds(settings):
+        covariance = reference[training].mean(axis=0)
+        own = _contrast(covariance, active[training].mean(axis=0), settings)[:count]
+        # The same size and sign in every fold, so that the trials can be averaged.
+        common = weights[: len(own)]
+        sign = np.where(np.einsum("ki,ij,kj->k", own, covariance, common) < 0, -1, 1)
+        own = own * (sign * np.sqrt(_power(common, covariance) / _power(own, covariance)))[:, None]
+        data[: len(own), held_out] = mixed(own[: len(weights)], trials.data[:, held_out])
+    return Decomposition(weights, patterns, data)
+
+
+def mixed(weights: Floats, data: Singles) -> Singles:
+    """(outputs, channels) applied to (channels, trials, samples)."""
+    return np.tensordot(weights.astype(np.float32), data, 1)
+
+
+def _band_passed(data: Singles, trials: Trials, band: Span) -> Singles:
+    spectrum = filters.spectra(data)
+    gains = filters.gain("sharp", filters.bin_frequencies(spectrum.shape[-1], trials.span), band)
+    return filters.analytic(spectrum, gains, data.shape[-1]).real
+
+
+def _covariances(trials: Trials, settings: Settings, band: Span) -> tuple[Floats, Floats]:
+    """Of the reference and the active interval, each (trials, channels, channels).
+
+    Each trial's pair is scaled to one total power, so that no artefact outweighs the other trials.
+    """
+    parts: tuple[list[Singles], list[Singles]] = ([], [])
+    for channel in trials.data:
+        signal = _band_passed(without_evoked(channel) if settings.removes_evoked else channel, trials, band)
+        for part, span in zip(parts, (settings.reference, settings.first_interval), strict=True):
+            part.append(signal[:, trials.during(span)].copy())
+    stacks = (np.stack(part, axis=1).astype(np.float64) for part in parts)
+    reference, active = (each @ each.transpose(0, 2, 1) / each.shape[-1] for each in stacks)
+    total = np.trace(reference + active, axis1=1, axis2=2)[:, None, None] + 1e-30
+    return reference / total, active / total
+
+
+def _contrast(reference: Floats, active: Floats, settings: Settings) -> Floats:
+    """Whiten both covariances together, and take the active one's eigenvectors (A6 to A13), best first."""
+    variances, axes = _principal_axes(reference + active)
+    noise = SHRINKAGE * variances.mean()
+    whitening = (axes / np.sqrt(variances + noise)).T
+    lessened = active if settings.maximize == "erd" else reference
+    _, vectors = np.linalg.eigh(whitening @ (lessened + noise / 2 * np.eye(len(active))) @ whitening.T)
+    return np.asarray(vectors.T @ whitening)
+
+
+def _principal_axes(covariance: Floats) -> tuple[Floats, Floats]:
+    """Variances and axes (as columns), largest first, less the empty ones that an average reference leaves."""
+    variances, axes = np.linalg.eigh(covariance)
+    kept = np.flatnonzero(variances > _RANK_TOLERANCE * variances[-1])[::-1]
+    if not len(kept):
+        raise InputError("the trials hold nothing to fit a spatial filter to; choose other channels")
+    return variances[kept], axes[:, kept]
+
+
+def _power(weights: Floats, covariance: Floats) -> Floats:
+    return np.asarray(np.einsum("ki,ij,kj->k", weights, covariance, weights))
+
+
+def _in_microvolts(weights: Floats, patterns: Floats) -> tuple[Floats, Floats]:
+    largest = np.take_along_axis(patterns, np.abs(patterns).argmax(axis=1)[:, None], axis=1)
+    return weights * largest, patterns / largest

@@ -1,0 +1,149 @@
+"""ERD/ERS over time in one band, with limits, tests and measures."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import msgspec
+import numpy as np
+
+from alphamon.analysis.erd import measures, reactive
+from alphamon.analysis.erd.bootstrap import HELD_OUT_WIDENING, Bootstrap, percent_change
+from alphamon.analysis.erd.individual import individual_bands
+from alphamon.analysis.erd.power import Averager, blocks, time_course
+from alphamon.analysis.erd.results import ChannelCurve, Curves, Interval, Peak
+from alphamon.analysis.erd.settings import ALPHA_BAND, LOWEST_FREQUENCY, Settings, Span, words
+from alphamon.analysis.erd.significance import corrected, log_differences, significant, wilcoxon
+from alphamon.analysis.erd.study import Advance, Study, unwatched
+from alphamon.analysis.erd.trials import Singles, Trials
+from alphamon.arrays import Bools, Floats
+from alphamon.errors import InputError
+
+
+@dataclass(frozen=True)
+class _Measured:
+    """One channel, before the correction over all. Arrays run over the blocks and then the intervals."""
+
+    band: Span | None
+    erd: Floats
+    low: Floats
+    high: Floats
+    p: Floats
+    wilcoxon_p: list[float]
+    reference: float
+    deviation: float
+    evoked: Floats
+    peaks: list[Peak]
+
+
+def curve_band(settings: Settings) -> Span:
+    """The band that the settings choose; with `reactive`, the range in which each channel's lies."""
+    if settings.reactive:
+        return reactive.RANGES[settings.reactive]
+    if settings.iaf is None:
+        return settings.band or ALPHA_BAND
+    band = individual_bands(settings.iaf)[settings.band_name or "upper_alpha"]
+    if band[0] < LOWEST_FREQUENCY:
+        raise InputError(f"with that IAF, {settings.band_name} is {words(band)} Hz; choose a higher band")
+    return band
+
+
+def curves(study: Study, settings: Settings, advance: Advance = unwatched) -> Curves:
+    """The curves of every channel of a study."""
+    trials, band = study.trials, curve_band(settings)
+    spans = blocks(settings, 1 / (2 * band[0]))  # half a period of the lowest frequency (Vogels, 5.1)
+    bootstrap = Bootstrap(len(trials), settings, HELD_OUT_WIDENING if settings.reactive else study.widening)
+    measured = []
+    for channel in range(len(trials.labels)):
+        measured.append(_measure(trials, channel, spans, bootstrap, settings))
+        advance(1 / len(trials.labels))
+
+    # The blocks, the intervals and Wilcoxon's tests are three families, each over all channels.
+    p = np.array([each.p for each in measured])
+    marks = np.hstack([significant(part, settings) for part in np.hsplit(p, [len(spans)])])
+    ranks = corrected(np.array([each.wilcoxon_p for each in measured]), settings)
+    stated = msgspec.structs.replace(settings, smooth=float(np.diff(spans[0])[0]))
+    account = study.account("curve", stated)
+    account["settings"]["band"] = band
+    account["cross_validated"] |= settings.reactive is not None
+    return Curves(
+        **account,
+        quantity=settings.quantity,
+        times=spans.mean(axis=1),
+        evoked_times=trials.times[trials.during(settings.window)],
+        channels={
+            label: _curve(each, marks[i], ranks[i], spans, settings)
+            for i, (label, each) in enumerate(zip(trials.labels, measured, strict=True))
+        },
+    )
+
+
+def _measure(
+    trials: Trials, channel: int, spans: Floats, bootstrap: Bootstrap, settings: Settings
+) -> _Measured:
+    band, values = _band_and_values(trials, channel, settings)
+    intervals = list(settings.intervals.values())
+    every_span = np.vstack([spans, intervals, settings.reference])
+    means = Averager(every_span, trials.span, values.shape[-1])(values)[None]
+    cells, reference = means[..., :-1], means[..., -1]
+    low, high = bootstrap.limits(cells, reference)
+    alive = math.nan if not reference.any() else 1.0
+    before = values[:, trials.during(settings.reference)]
+    evoked = trials.data[channel].mean(axis=0, dtype=np.float64)
+    return _Measured(
+        band=band if reference.any() or not settings.reactive else None,
+        erd=percent_change(cells, reference)[0],
+        low=low[0],
+        high=high[0],
+        p=bootstrap.p_values(cells, reference)[0],
+        wilcoxon_p=[
+            wilcoxon(log_differences(values[:, trials.during(span)], before), bootstrap.widening)
+            for span in intervals
+        ],
+        reference=alive * float(reference.mean()),
+        deviation=_deviation(cells[0, :, : len(spans)], spans, settings.reference),
+        evoked=alive
+        * (evoked[trials.during(settings.window)] - evoked[trials.during(settings.reference)].mean()),
+        peaks=measures.peaks(values, trials, settings),
+    )
+
+
+def _band_and_values(trials: Trials, channel: int, settings: Settings) -> tuple[Span, Singles]:
+    if settings.reactive:
+        return reactive.held_out_course(trials, channel, settings.reactive, trials.folds(settings), settings)
+    return curve_band(settings), time_course(trials, channel, curve_band(settings), settings)
+
+
+def _deviation(means: Singles, spans: Floats, reference: Span) -> float:
+    """The unit of the z-scores: the deviation of single trials' blocks that touch the reference."""
+    inside = means[:, (spans[:, 1] > reference[0] + 1e-9) & (spans[:, 0] < reference[1] - 1e-9)]
+    return float(inside.std(ddof=1, dtype=np.float64)) or math.nan if inside.size > 1 else math.nan
+
+
+def _curve(
+    measured: _Measured, marks: Bools, ranks: Sequence[float], spans: Floats, settings: Settings
+) -> ChannelCurve:
+    count = len(spans)
+    erd, low, high = measured.erd[:count], measured.low[:count], measured.high[:count]
+    z_per_percent = measured.reference / 100 / measured.deviation
+    rows = np.column_stack([measured.erd, measured.low, measured.high])[count:].tolist()
+    erd_area, ers_area = measures.areas(erd, spans, settings.after_reference)
+    return ChannelCurve(
+        band=measured.band,
+        erd=erd,
+        low=low,
+        high=high,
+        significant=marks[:count],
+        z=erd * z_per_percent,
+        z_low=low * z_per_percent,
+        z_high=high * z_per_percent,
+        reference=measured.reference,
+        evoked=measured.evoked,
+        intervals={
+            name: Interval(row[0], row[1], row[2], bool(mark), float(rank))
+            for name, row, mark, rank in zip(settings.intervals, rows, marks[count:], ranks, strict=True)
+        },
+        peaks=measured.peaks,
+        erd_area=erd_area,
+        ers_area=ers_area,
+    )

@@ -1,0 +1,144 @@
+"""Spatial filters that follow from the labels alone: as recorded, common average, bipolar and Laplacian.
+
+Each is an output's name to its weight for every channel that it uses.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from alphamon.analysis.positions import flat_positions, positions
+from alphamon.channels import find_channel, site
+from alphamon.errors import InputError
+from alphamon.text import listing
+
+Weights: TypeAlias = dict[str, dict[str, float]]
+
+FAR_DEGREES = 50.0
+"""Neighbours of the 10-20 system lie 36° apart or a little more."""
+_CONTACT = re.compile(r"(.*?\D)(\d{1,3})")
+_EARS = ("A1", "A2", "M1", "M2")
+
+
+def common_average(outputs: Sequence[str], living: Sequence[str]) -> Weights:
+    """Each output less the mean of the living EEG channels."""
+    if len(living) < 2:
+        raise InputError(f"a common average needs two EEG channels or more; there is {listing(living)}")
+    mean = dict.fromkeys(living, -1 / len(living))
+    return {label: mean | {label: 1 + mean.get(label, 0.0)} for label in outputs}
+
+
+def laplacian(outputs: Sequence[str], living: Sequence[str], *, strict: bool) -> Weights:
+    """Each output less the mean of its four nearest neighbours, or three at the border (Graimann).
+
+    An output with no known position is refused if `strict`, and otherwise left out.
+    """
+    placed = _on_scalp(living)
+    if len(placed) < 4:
+        raise InputError(
+            f"a Laplacian needs four electrodes with 10-05 names, and there are {listing(placed)}; "
+            "name them with --labels, or give --spatial bipolar or car"
+        )
+    weights, known = {}, _on_scalp(outputs)
+    for label in outputs:
+        if label in known:
+            neighbours = _neighbours(label, placed)
+            weights[label] = {label: 1.0} | dict.fromkeys(neighbours, -1 / len(neighbours))
+        elif strict:
+            raise InputError(
+                f"{label} has no place on the scalp for a Laplacian; choose from {listing(placed)}"
+            )
+    return weights
+
+
+def degrees_from(label: str, others: Sequence[str]) -> list[float]:
+    """The angles between one electrode and others, seen from the middle of the head."""
+    cosines = np.clip(positions(others) @ positions([label])[0], -1, 1)
+    return [round(float(angle), 1) for angle in np.degrees(np.arccos(cosines))]
+
+
+def _on_scalp(labels: Sequence[str]) -> list[str]:
+    """The single electrodes of known position, without the ears and the contacts of depth electrodes."""
+    deep = {label for shaft in _shafts(labels) for label in shaft.values()}
+    known = np.isfinite(positions(labels)[:, 0])
+    return [
+        label
+        for label, placed in zip(labels, known, strict=True)
+        if placed and site(label) == label and label not in _EARS and label not in deep
+    ]
+
+
+def _neighbours(label: str, placed: Sequence[str]) -> list[str]:
+    """The nearest electrode in front, behind, to the left and to the right, where there is one near.
+
+    The plain four nearest would lie along one line where the rows of the cap converge.
+    """
+    others = [other for other in placed if other != label]
+    angles = np.array(degrees_from(label, others))
+    across, along = (flat_positions(others) - flat_positions([label])).T
+    side = np.round(np.arctan2(along, across) / (np.pi / 2)).astype(int) % 4
+    order = [int(i) for i in np.argsort(angles, kind="stable")]
+    nearest = [i for rank, i in enumerate(order) if side[i] not in side[order[:rank]]]
+    if len(nearest) == 4 and angles[nearest[3]] > 1.5 * angles[nearest[2]]:
+        nearest.pop()
+    nearest += [i for i in order if i not in nearest][: max(3 - len(nearest), 0)]
+    return [others[i] for i in nearest]
+
+
+def bipolar(names: Sequence[str], labels: Sequence[str], eeg: Sequence[str]) -> Weights:
+    """Differences of two channels. A name is a pair (``C3-Cz``), or a channel, which takes its next.
+
+    The next is the following contact of a depth electrode, or on the scalp the nearest electrode behind.
+    Without names, every EEG channel that has a next is used.
+    """
+    following = _following(eeg)
+    pairs = [_pair(name, labels, following) for name in names] if names else list(following.items())
+    if not pairs:
+        raise InputError(f"{listing(eeg)} form no chain; name the pairs, as in --channels C3-Cz,C4-Cz")
+    return {f"{first}-{second}": {first: 1.0, second: -1.0} for first, second in pairs}
+
+
+def _pair(name: str, labels: Sequence[str], following: dict[str, str]) -> tuple[str, str]:
+    def known(part: str) -> str | None:
+        try:
+            return labels[find_channel(part, labels)]
+        except InputError:
+            return None
+
+    for dash in re.finditer("-", name):
+        first, second = known(name[: dash.start()]), known(name[dash.end() :])
+        if first and second and first != second:
+            return first, second
+    first = labels[find_channel(name, labels)]
+    if first not in following:
+        raise InputError(f"{first} has no next electrode to pair with; name both, as in {first}-{labels[0]}")
+    return first, following[first]
+
+
+def _following(labels: Sequence[str]) -> dict[str, str]:
+    following = {
+        label: shaft[number + 1]
+        for shaft in _shafts(labels)
+        for number, label in shaft.items()
+        if number + 1 in shaft
+    }
+    scalp = _on_scalp(labels)
+    for label in scalp:
+        across, along = (flat_positions(scalp) - flat_positions([label])).T
+        # Going sideways costs more than going back, which keeps a chain in its column.
+        cost = np.where(-along > 0.5 * np.abs(across) + 1e-6, np.hypot(along, 1.5 * across), np.inf)
+        if np.isfinite(cost.min()):
+            following[label] = scalp[int(cost.argmin())]
+    return {label: following[label] for label in labels if label in following}
+
+
+def _shafts(labels: Sequence[str]) -> list[dict[int, str]]:
+    """Numbered contacts with one prefix, such as P'1 to P'8, unless all are names of the 10-05 system."""
+    groups: defaultdict[str, dict[int, str]] = defaultdict(dict)
+    for label in labels:
+        if match := _CONTACT.fullmatch(label):
+            groups[match[1]][int(match[2])] = label
+    return [group for group in groups.values() if np.isnan(positions(list(group.values()))).any()]

@@ -1,0 +1,125 @@
+"""The methods of quantification: from trials to power (µV²) or amplitude (µV) over time, trial by trial."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.fft
+import scipy.sparse
+
+from alphamon.analysis.erd import filters
+from alphamon.analysis.erd.autoregressive import ar_power
+from alphamon.analysis.erd.settings import Settings, Span, length
+from alphamon.analysis.erd.trials import Singles, Trials
+from alphamon.arrays import Floats
+from alphamon.errors import InputError
+
+MOST_TIMES = 5000
+_WAVELET_DEVIATIONS = 3.0
+_POINTS_PER_BLOCK = 2
+
+
+def reach(settings: Settings, lowest: float) -> float:
+    """The seconds of signal that the method needs beyond each end of the window, from `lowest` Hz up."""
+    if settings.method == "wavelet":
+        return max(1.0, _WAVELET_DEVIATIONS * settings.cycles / (2 * math.pi * lowest))
+    return max(1.0, settings.ar_segment / 2) if settings.method == "ar" else 1.0
+
+
+def blocks(settings: Settings, default: float) -> Floats:
+    """The (start, end) of each block of time that fits the window; one starts at the event."""
+    window = settings.window
+    size = settings.smooth or max(default, length(window) / MOST_TIMES)
+    first, last = math.ceil(window[0] / size - 1e-6), math.floor(window[1] / size + 1e-6)
+    if not 0 < last - first <= MOST_TIMES:
+        raise InputError(
+            f"blocks of {size:g} s give {max(last - first, 0)} times; "
+            f"choose --smooth and --window for 1 to {MOST_TIMES:,}"
+        )
+    return size * (np.arange(first, last)[:, None] + np.array([0.0, 1.0]))
+
+
+class Averager:
+    """Means over `spans` (spans, 2) of values at `samples` moments spread evenly over the trials' `whole`."""
+
+    def __init__(self, spans: Floats, whole: Span, samples: int) -> None:
+        # In these units, sample i stands for the time from i to i + 1.
+        start, end = ((spans - whole[0]) * samples / length(whole) + 0.5).T
+        counts = (np.ceil(end) - np.floor(start)).astype(int)
+        span = np.repeat(np.arange(len(spans)), counts)
+        sample = np.floor(start).astype(int)[span] + np.arange(len(span)) - (counts.cumsum() - counts)[span]
+        share = (np.minimum(sample + 1, end[span]) - np.maximum(sample, start[span])) / (end - start)[span]
+        self._used = slice(sample.min(), sample.max() + 1)
+        weights = scipy.sparse.csc_array((share.astype(np.float32), (sample - sample.min(), span)))
+        self._weights = weights.toarray() if math.prod(weights.shape) < 200_000 else weights
+
+    def __call__(self, values: Singles) -> Singles:
+        """(..., samples) in, (..., spans) out."""
+        means = values.reshape(-1, values.shape[-1])[:, self._used] @ self._weights
+        return np.asarray(means).reshape(*values.shape[:-1], -1)
+
+
+def without_evoked(data: Singles) -> Singles:
+    """(..., trials, samples) less the mean trial, scaled so that a mean square is a variance (Vogels, 5.4)."""
+    count = data.shape[-2]
+    if count < 2:
+        raise InputError("one trial has no variance between trials; give --method classic, or more trials")
+    return np.asarray((data - data.mean(axis=-2, keepdims=True)) * math.sqrt(count / (count - 1)))
+
+
+def time_course(trials: Trials, channel: int, band: Span, settings: Settings) -> Singles:
+    """One channel's power or amplitude in a band, as (trials, samples)."""
+    data = without_evoked(trials.data[channel]) if settings.removes_evoked else trials.data[channel]
+    samples = data.shape[-1]
+    if settings.method == "ar":
+        coarse = ar_power(data, trials.rate, [band], settings)[0]
+        moments = np.arange(coarse.shape[-1]) * samples / coarse.shape[-1]
+        return np.array([np.interp(np.arange(samples), moments, row) for row in coarse], np.float32)
+    spectrum = filters.spectra(data)
+    freqs = filters.bin_frequencies(spectrum.shape[-1], trials.span)
+    if settings.method == "wavelet":
+        centres = np.linspace(*band, min(math.ceil(length(band)), 30) + 1)
+        bank = [filters.gain("morlet", freqs, (f - 1, f + 1), settings.cycles) for f in centres]
+        total = sum(filters.squared_envelope(spectrum, gains, samples) for gains in bank)
+        return np.asarray(total / (2 * len(bank)))
+    if settings.method == "demodulation":
+        return filters.squared_envelope(spectrum, filters.gain("butterworth", freqs, band), samples) / 2
+    signal = filters.analytic(spectrum, filters.gain("sharp", freqs, band), samples)
+    if settings.method == "hilbert":
+        return np.asarray(np.abs(signal))
+    return np.asarray(np.abs(signal.real) if settings.method == "tse" else signal.real**2)
+
+
+class FilterBank:
+    """Means over `spans` of the envelope in 2 Hz bands, or of wavelets, around `centres`.
+
+    The values are in proportion to power or to amplitude, which is all that a change in percent needs.
+    """
+
+    def __init__(self, trials: Trials, centres: Sequence[float], spans: Floats, settings: Settings) -> None:
+        self._trials, self._spans, self._settings = trials, spans, settings
+        self._bands = [(centre - 1, centre + 1) for centre in centres]
+        freqs = filters.bin_frequencies(trials.data.shape[-1] // 2 + 1, trials.span)
+        shapes: dict[str, filters.Shape] = {"wavelet": "morlet", "demodulation": "butterworth"}
+        shape = shapes.get(settings.method, "hamming")
+        self._gains = [filters.gain(shape, freqs, band, settings.cycles) for band in self._bands]
+        wanted = math.ceil(_POINTS_PER_BLOCK * length(trials.span) / np.diff(spans).min())
+        self._samples = min(scipy.fft.next_fast_len(wanted), trials.data.shape[-1])
+        self._averagers: dict[int, Averager] = {}
+
+    def __call__(self, channel: int) -> Singles:
+        """One channel's (centres, trials, spans)."""
+        data = self._trials.data[channel]
+        data = without_evoked(data) if self._settings.removes_evoked else data
+        if self._settings.method == "ar":
+            return self._means(ar_power(data, self._trials.rate, self._bands, self._settings))
+        spectrum = filters.spectra(data)
+        envelopes = (filters.squared_envelope(spectrum, gains, self._samples) for gains in self._gains)
+        amplitude = self._settings.quantity == "amplitude"
+        return np.array([self._means(np.sqrt(each) if amplitude else each) for each in envelopes])
+
+    def _means(self, values: Singles) -> Singles:
+        samples = values.shape[-1]
+        if samples not in self._averagers:
+            self._averagers[samples] = Averager(self._spans, self._trials.span, samples)
+        return self._averagers[samples](values)

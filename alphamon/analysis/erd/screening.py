@@ -1,0 +1,163 @@
+"""A first look at every trial: which channels are dead, and which trials lack signal or hold artefacts."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphamon.analysis.erd.selection import SPOILED, Onset
+from alphamon.analysis.erd.settings import Settings, Span
+from alphamon.arrays import Bools, Floats
+from alphamon.channels import site
+from alphamon.errors import InputError
+from alphamon.formats.recording import Recording
+from alphamon.text import listing
+
+FLAT_SECONDS = 0.5
+"""So long at one value is a dropout or a rail, which would read as an ERD of -100%."""
+REASONS = {
+    "edge": "too near an end of the file",
+    "hole": "across a hole or missing samples",
+    "flat": "with flat signal",
+    "marked": "marked as bad",
+    "artefact": "over the peak-to-peak limit",
+}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What each trial that lies inside its file holds; the arrays are (trials, channels)."""
+
+    labels: Sequence[str]
+    onsets: Sequence[Onset]
+    missing: Bools
+    flat: Bools
+    swing: Floats
+    """Peak to peak in the window in µV, with offset and drift taken off."""
+    marked: Bools
+    """(trials,): whether an annotation calls part of the window bad."""
+    dropped: Counter[str]
+    """The trials that are not here, by reason."""
+
+    @property
+    def dead(self) -> list[str]:
+        """The channels that have no signal in most trials."""
+        share = (self.missing | self.flat).mean(axis=0)
+        return [label for label, part in zip(self.labels, share, strict=True) if part > 0.5]
+
+
+def sample_range(recording: Recording, t: float, span: Span) -> tuple[int, int]:
+    """The samples of `span` around the moment `t`; they may lie outside the recording."""
+    rate = recording.info.rate
+    return round(t * rate) + round(span[0] * rate), round(t * rate) + round(span[1] * rate)
+
+
+def detrended(block: Floats, fitted: slice = slice(None)) -> Floats:
+    """(samples, channels) less each channel's least-squares line through the `fitted` samples."""
+    ramp = np.arange(len(block), dtype=float)
+    ramp -= ramp[fitted].mean()
+    centred = block - block[fitted].mean(axis=0)
+    slope = ramp[fitted] @ centred[fitted] / (ramp[fitted] @ ramp[fitted])
+    return np.asarray(centred - np.outer(ramp, slope))
+
+
+def survey(
+    recordings: Sequence[Recording],
+    onsets: Sequence[Onset],
+    labels: Sequence[str],
+    window: Span,
+    reach: float,
+    advance: Callable[[float], None],
+) -> Survey:
+    """Read each trial with the `reach` seconds at both ends that the filters need."""
+    inside, rows = [], []
+    dropped: Counter[str] = Counter()
+    spoiled = [[event for event in each.annotations if SPOILED.match(event.label)] for each in recordings]
+    for onset in onsets:
+        advance(1 / len(onsets))
+        recording = recordings[onset.file]
+        start, stop = sample_range(recording, onset.t, (window[0] - reach, window[1] + reach))
+        if start < 0 or stop > recording.length:
+            dropped["edge"] += 1
+            continue
+        block = recording.read(start, stop, [recording.info.labels.index(label) for label in labels])
+        known = np.abs(block) < 1e12  # false of NaN, and of what would overflow when squared
+        missing = ~known.all(axis=0)
+        if missing.all():
+            dropped["hole"] += 1
+            continue
+        first, last = sample_range(recording, onset.t, window)
+        shown = np.where(known, block, 0.0)[first - start : max(last, first + 2) - start]
+        flat = _has_flat_run(shown, math.ceil(FLAT_SECONDS * recording.info.rate)) & ~missing
+        marked = any(
+            event.t < onset.t + window[1] and event.t + event.duration > onset.t + window[0]
+            for event in spoiled[onset.file]
+        )
+        inside.append(onset)
+        rows.append((missing, flat, np.where(missing, 0, np.ptp(detrended(shown), axis=0)), marked))
+    if not rows:
+        raise InputError(
+            f"no trial is left: {describe(dropped)}; a trial needs its window and {reach:.3g} s more "
+            "at both ends, so shorten --window or check the events' times"
+        )
+    missing, flat, swing, marks = map(np.array, zip(*rows, strict=True))
+    return Survey(labels, inside, missing, flat, swing, marks, dropped)
+
+
+def _has_flat_run(block: Floats, samples: int) -> Bools:
+    changes = np.cumsum(np.diff(block, axis=0, prepend=block[:1]) != 0, axis=0)
+    samples = min(samples, len(block) - 1)
+    return np.asarray((changes[samples:] == changes[:-samples]).any(axis=0))
+
+
+def swing_limits(labels: Sequence[str], reject: Span | None) -> Floats:
+    """The most µV peak to peak for each channel: less at Fp sites, where blinks show (Vogels, 7.4)."""
+    polar = np.array([(site(label) or "").startswith("Fp") for label in labels])
+    return np.where(polar, *(reject or (np.inf, np.inf)))
+
+
+def judge(
+    seen: Survey, inputs: Sequence[str], settings: Settings
+) -> tuple[list[Onset], dict[str, int], dict[str, int]]:
+    """The trials to keep, the count of the others by reason, and the count over the limit by channel.
+
+    Missing signal matters on the `inputs` alone; an artefact on any living channel spoils the trial.
+    """
+    used = np.isin(seen.labels, inputs)
+    over = (seen.swing > swing_limits(seen.labels, settings.reject)) & ~np.isin(seen.labels, seen.dead)
+    faults = {
+        "hole": seen.missing[:, used].any(axis=1),
+        "flat": seen.flat[:, used].any(axis=1),
+        "marked": seen.marked & (settings.reject is not None),
+        "artefact": over.any(axis=1),
+    }
+    kept, dropped, culprits = [], seen.dropped.copy(), Counter[str]()
+    for number, onset in enumerate(seen.onsets):
+        reason = next((reason for reason, found in faults.items() if found[number]), None)
+        if reason is None:
+            kept.append(onset)
+        else:
+            dropped[reason] += 1
+        if reason == "artefact":
+            culprits.update(seen.labels[i] for i in np.flatnonzero(over[number]))
+    if not kept:
+        raise InputError(f"no trial is left: {describe(dropped)}; {_cure(seen, culprits)}")
+    return kept, {reason: dropped[reason] for reason in REASONS}, dict(culprits.most_common())
+
+
+def _cure(seen: Survey, culprits: Counter[str]) -> str:
+    if not culprits:
+        return "leave out a failing channel with --exclude, or keep marked trials with --no-reject"
+    typical = dict(zip(seen.labels, np.median(seen.swing, axis=0), strict=True))
+    worst = sorted(culprits, key=lambda label: (-culprits[label], -typical[label]))
+    return (
+        f"the median swing is {listing(f'{typical[label]:.0f} µV at {label}' for label in worst[:3])}; "
+        "raise the limits with --reject, leave out a bad channel with --exclude, or give --no-reject"
+    )
+
+
+def describe(dropped: dict[str, int]) -> str:
+    """The dropped trials in words."""
+    return listing(f"{dropped[reason]} {text}" for reason, text in REASONS.items() if dropped.get(reason))

@@ -1,0 +1,174 @@
+"""From recordings and settings to the trials that every analysis starts from."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import msgspec
+import numpy as np
+
+from alphamon.analysis.erd import derivations, montage
+from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS, HELD_OUT_WIDENING, fewest_resamples
+from alphamon.analysis.erd.derivations import Weights
+from alphamon.analysis.erd.power import reach
+from alphamon.analysis.erd.results import Basis
+from alphamon.analysis.erd.screening import judge, survey
+from alphamon.analysis.erd.selection import select_onsets
+from alphamon.analysis.erd.settings import ALPHA_BAND, Settings, Span, length, words
+from alphamon.analysis.erd.sources import Source
+from alphamon.analysis.erd.trials import Trials, cut_trials
+from alphamon.errors import InputError
+from alphamon.text import listing
+
+Advance: TypeAlias = Callable[[float], None]
+"""Told of each part of the work done; the parts add up to 1."""
+
+RELIABLE_TRIALS = 30
+_LEAST_RATE = 256.0
+
+
+def unwatched(part: float) -> None:
+    """Progress that nobody follows."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """The spatially filtered trials, and the account of how they came about."""
+
+    trials: Trials
+    settings: Settings
+    basis: Basis
+
+    @property
+    def widening(self) -> float:
+        """The factor on standard errors, for trials that were filtered by a fit to the others."""
+        return HELD_OUT_WIDENING if self.basis.cross_validated else 1.0
+
+    def account(self, kind: str, settings: Settings) -> dict[str, Any]:
+        """The fields of `Basis`, for a result of this `kind`."""
+        stated = msgspec.to_builtins(settings) | {
+            "active": settings.intervals,
+            "induced": settings.removes_evoked,
+            "resamples": max(settings.resamples, fewest_resamples(settings.alpha)),
+        }
+        return vars(self.basis) | {"format": f"alphamon-erd-{kind}", "settings": stated | self.basis.settings}
+
+
+def prepare(
+    sources: Sequence[Source],
+    settings: Settings,
+    freqs: Span,
+    advance: Advance = unwatched,
+    fit: Span | None = None,
+) -> Study:
+    """Choose, screen, cut and spatially filter the trials, for analyses of the range `freqs`.
+
+    `fit` is the band for ERDmax where the settings name none.
+    """
+    recordings = [source.recording for source in sources]
+    fit_band = settings.fit_band or fit or _default_fit_band(freqs)
+    rate = _working_rate(sources, max(freqs[1], fit_band[1] if settings.spatial == "erdmax" else 0))
+    margin = reach(settings, freqs[0])
+    onsets, behaviour = select_onsets([source.events for source in sources], settings)
+    channels = montage.shared_channels(recordings, settings)
+    # Planning now finds a wrong name before any signal is read.
+    watched = list(
+        dict.fromkeys([*channels.eeg, *montage.inputs_of(montage.plan(channels, [], settings), [])])
+    )
+
+    seen = survey(recordings, onsets, watched, settings.window, margin, lambda part: advance(part / 2))
+    weights = montage.plan(channels, seen.dead, settings)
+    inputs = montage.inputs_of(weights, seen.dead)
+    if not inputs:
+        raise InputError(f"there is no signal in most trials on {listing(seen.dead)}; choose other channels")
+    kept, dropped, culprits = judge(seen, inputs, settings)
+    trials = cut_trials(recordings, kept, inputs, settings, margin, rate, lambda part: advance(part / 2))
+
+    patterns = None
+    if settings.spatial in montage.FITTED:
+        trials, weights, patterns = montage.fit(trials, settings, fit_band)
+    else:
+        trials = montage.derive(trials, weights)
+    basis = Basis(
+        format="",
+        files=[recording.info.name for recording in recordings],
+        trials=len(kept),
+        trials_found=len(onsets),
+        dropped=dropped,
+        rejected_by=culprits,
+        behaviour=behaviour,
+        weights=weights if settings.spatial != "none" or settings.filter else None,
+        patterns=patterns,
+        cross_validated=settings.spatial == "erdmax",
+        settings={"fit_band": fit_band} if settings.spatial == "erdmax" else {},
+        notes=[
+            *_source_notes(sources, channels),
+            *_channel_notes(trials, weights, seen.dead, settings),
+            *_statistical_notes(trials, settings),
+        ],
+    )
+    return Study(trials, settings, basis)
+
+
+def _default_fit_band(freqs: Span) -> Span:
+    """The band under analysis; or alpha, of a range that reaches well beyond it."""
+    wide = length(freqs) > 10 and freqs[0] <= ALPHA_BAND[0] and freqs[1] >= ALPHA_BAND[1]
+    return ALPHA_BAND if wide else freqs
+
+
+def _working_rate(sources: Sequence[Source], highest: float) -> float:
+    """The slowest recording's rate, or less where that is far more than the analysis needs."""
+    slowest = min((source.recording.info for source in sources), key=lambda info: info.rate)
+    if highest >= slowest.rate / 2:
+        raise InputError(
+            f"{slowest.name} has {slowest.rate:g} samples per second, and so nothing from "
+            f"{slowest.rate / 2:g} Hz up; choose a band that ends below that, not at {highest:g} Hz"
+        )
+    return min(slowest.rate, max(_LEAST_RATE, 4 * math.ceil(highest)))
+
+
+def _source_notes(sources: Sequence[Source], channels: montage.Channels) -> list[str]:
+    notes = [f"{source.recording.info.name}: {note}" for source in sources for note in source.notes]
+    if len(rates := {f"{source.recording.info.rate:.5g}" for source in sources}) > 1:
+        notes.append(
+            f"The files' rates differ ({listing(sorted(rates, key=float))}); all were brought to one."
+        )
+    if channels.partial:
+        notes.append(f"Left out, as not every file has them: {listing(channels.partial)}.")
+    return notes
+
+
+def _channel_notes(trials: Trials, weights: Weights, dead: Sequence[str], settings: Settings) -> list[str]:
+    notes = []
+    if dead:
+        notes.append(f"Flat or missing in most trials, and used for nothing: {listing(dead)}.")
+    empty = [label for label, data in zip(trials.labels, trials.data, strict=True) if not data.any()]
+    if empty := [label for label in empty if label not in dead]:
+        notes.append(f"The spatial filter leaves no signal at {listing(empty)}.")
+    if settings.spatial == "laplacian":
+        spread = {
+            label: np.mean(derivations.degrees_from(label, [*row][1:])) for label, row in weights.items()
+        }
+        if far := [label for label, degrees in spread.items() if degrees > derivations.FAR_DEGREES]:
+            notes.append(f"The neighbours of {listing(far)} lie far off, so the Laplacian is a coarse one.")
+    return notes
+
+
+def _statistical_notes(trials: Trials, settings: Settings) -> list[str]:
+    notes = []
+    if len(trials) < FEWEST_TRIALS:
+        notes.append(
+            f"Only {len(trials)} trials: limits and tests need {FEWEST_TRIALS}, "
+            f"and a reliable ERD needs {RELIABLE_TRIALS}."
+        )
+    elif len(trials) < RELIABLE_TRIALS:
+        notes.append(f"Only {len(trials)} trials: a reliable ERD needs {RELIABLE_TRIALS} or more.")
+    if crowded := int((trials.overlaps(settings.window).sum(axis=1) > 1).sum()):
+        notes.append(
+            f"{crowded} trials overlap another within {words(settings.window)} s. A reference may then hold "
+            "the response to an earlier event, and the tests take the trials to be independent."
+        )
+    if settings.resamples < (least := fewest_resamples(settings.alpha)):
+        notes.append(f"An alpha of {settings.alpha:g} needs {least} resamples, so that many were drawn.")
+    return notes

@@ -1,0 +1,48 @@
+"""One HTML page with the bands, curves and maps of the same trials."""
+
+import json
+
+from alphamon.analysis.erd.results import Bands, Curves, Maps
+from alphamon.report import erd_tables
+from alphamon.report.erd_bands import bands_figure
+from alphamon.report.erd_curves import area_figure, curve_figure, scalp_figure
+from alphamon.report.erd_maps import map_figure
+from alphamon.report.html import render
+from alphamon.report.style import inline, paper
+from alphamon.report.table import Column, Table
+
+_MOST_OPEN_ROWS = 24
+
+
+@paper()
+def erd_page(bands: Bands, curves: Curves, maps: Maps, scale: str) -> str:
+    """The page, which needs no other file."""
+    scalp = scalp_figure(curves)
+    behaviour = erd_tables.behaviour_account(curves)
+
+    def parts(summary: list[Table | str]) -> list[Table | str]:
+        return [part for part in summary if part not in behaviour]
+
+    stated = [
+        [key, json.dumps(value, ensure_ascii=False)]
+        for key, value in curves.settings.items()
+        if value not in (None, (), [])
+    ]
+    return render(
+        "erd.html",
+        files=curves.files,
+        account=[erd_tables.trial_account(curves), *behaviour],
+        notes=bands.notes,
+        cross_validated=curves.cross_validated,
+        most_open=_MOST_OPEN_ROWS,
+        curve_image=inline(curve_figure(curves, scale), "ERD/ERS over time", "png"),
+        curve_parts=parts(erd_tables.curve_summary(curves))[:-1],
+        scalp_image=scalp and inline(scalp, "The mean change on the scalp", "png"),
+        area_image=inline(area_figure(curves), "The areas of ERD and ERS by channel"),
+        peak_parts=[erd_tables.peak_table(curves)],
+        map_image=inline(map_figure(maps), "Significant ERD/ERS over time and frequency", "png"),
+        map_parts=parts(erd_tables.map_summary(maps)),
+        bands_image=inline(bands_figure(bands), "The active spectra against the reference's", "png"),
+        bands_parts=parts(erd_tables.bands_summary(bands)),
+        settings=Table([Column("Setting"), Column("Value")], stated),
+    )
