@@ -1,0 +1,71 @@
+"""What a trainee hears: enough to train with the eyes closed."""
+
+from collections.abc import Iterable
+
+from alphamon.events import Event
+from alphamon.outputs.mixer import Mixer
+from alphamon.outputs.synth import DUCK, GLIDE
+
+_BLOCK_SOUNDS = {"train": "start", "transfer": "start", "baseline": "rest", "rest": "rest"}
+
+
+class FeedbackSound:
+    """Turns a training session's events into a tone and chimes; a monitor's give none.
+
+    When the signal is lost the tone stops, and `AlarmSound` gives the technical alarm.
+    """
+
+    def __init__(self, mixer: Mixer) -> None:
+        self._mixer = mixer
+        self._enabled = True
+        self._block: str | None = None
+        self._hidden = self._lost = False
+
+    @property
+    def delay(self) -> float | None:
+        """Seconds from an event to the tone at the sound card: its latency, and the tone's smoothing."""
+        latency = self._mixer.latency
+        return None if latency is None else latency + 2 * GLIDE
+
+    def handle(self, events: Iterable[Event]) -> None:
+        newest = None
+        for event in events:
+            if event["type"] == "start":
+                self._enabled = (event.get("training") or {}).get("sound", True)
+            elif event["type"] == "feedback":
+                newest, self._hidden = event, event.get("hidden", False)
+            elif self._enabled and self._announce(event):
+                newest = None
+                self._mixer.tone(None, 0.0)
+        if newest and self._enabled:
+            self._follow(newest)
+
+    def _follow(self, feedback: Event) -> None:
+        if self._block != "train" or self._hidden or self._lost:
+            self._mixer.tone(None, 0.0)
+        elif feedback["inhibited"]:
+            self._mixer.tone(None, DUCK)
+        else:
+            self._mixer.tone(feedback["level"], 1.0)
+
+    def _announce(self, event: Event) -> bool:
+        """Play the event's sound, if it has one, and say whether the tone stops."""
+        match event:
+            case {"type": "reward"} if self._block == "train":
+                self._mixer.play("reward")
+            case {"type": "cue", "direction": "up" | "down" as direction}:
+                self._mixer.play(f"cue_{direction}")
+            case {"type": "block", "kind": kind}:
+                if self._block is not None or kind != "baseline":  # the self-test has just sounded
+                    self._mixer.play(_BLOCK_SOUNDS[kind])
+                self._block = kind
+                return True
+            case {"type": "alarm", "name": "signal_lost", "state": "raised" | "cleared" as state}:
+                self._lost = state == "raised"
+                return self._block is not None
+            case {"type": "end"} if self._block is not None:
+                self._mixer.play("end")
+                return True
+            case {"type": "pause", "paused": True}:
+                return True
+        return False
