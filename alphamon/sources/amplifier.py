@@ -52,6 +52,7 @@ class Amplifier(Source):
         self._bursts = BurstWatch(ports.latency_cure() if self._port else "Move nearer to the receiver.")
         # One shim for life: dropping another with the same settings would release this one's session.
         self._shim = self._brainflow.BoardShim(board.id, params)
+        self._poll = max(options.gather, _POLL)
         self._connected = False
         self._trouble = ""
         self._heard = self._give_up_at = self._retry_at = 0.0
@@ -64,7 +65,7 @@ class Amplifier(Source):
             return self._reconnect(timeout)
         until = time.monotonic() + timeout
         while True:
-            time.sleep(_POLL)
+            time.sleep(self._poll)
             now = time.monotonic()
             try:
                 data = self._shim.get_board_data()

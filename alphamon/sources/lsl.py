@@ -5,8 +5,6 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from alphamon.errors import InputError
 from alphamon.liblsl import load_pylsl
 from alphamon.sources.arrival import BurstWatch
@@ -17,14 +15,13 @@ from alphamon.sources.profiles import Profile, with_profile
 from alphamon.sources.scaling import Scaler
 from alphamon.sources.source import Source
 from alphamon.sources.stamps import StampGaps
-from alphamon.sources.streams import SEARCH_SECONDS, Description, Stream, choose_stream, connect
+from alphamon.sources.streams import SEARCH_SECONDS, Description, Stream, choose_stream, connect, pull
 from alphamon.stream import Fault, Item, Marker, Notice, StreamInfo
 from alphamon.units import microvolts_per
 
-_LOOK_EVERY = 0.25
-_QUIET, _DEAD = 1.0, 10.0
+_LOOK_EVERY, _LOOK_WHEN_LOST = 0.5, 0.1
+_FRESH, _QUIET, _DEAD = 0.1, 1.0, 10.0
 _FORGET_AFTER = 3.0
-_PULL_VALUES = 1 << 15
 
 
 class LslSource(Source):
@@ -56,11 +53,12 @@ class LslSource(Source):
         self._markers = MarkerStreams()
         self._markers.follow(found)
         self._resolver = self._pylsl.ContinuousResolver(forget_after=_FORGET_AFTER)
-        self._strangers = {stream.uid for stream in found if stream.uid != self._stream.uid}
-        """Streams that ran beside ours, so that none of them is ours come back."""
+        self._strangers = self._namesakes(found)
+        """Streams of the same name that ran beside ours, so that none of them is ours come back."""
         self._changed: dict[str, str] = {}
         self._fault = ""
         self._warned_of_stamps = False
+        self._gather = options.gather
         self._look_at = 0.0
         self._attach(inlet)
 
@@ -69,7 +67,7 @@ class LslSource(Source):
         now = self._pylsl.local_clock()
         if now >= self._look_at:
             items += self._look_around(now)
-            self._look_at = now + _LOOK_EVERY
+            self._look_at = now + (_LOOK_EVERY if now - self._heard < _QUIET else _LOOK_WHEN_LOST)
         while self._markers.heard and not self._gaps.holding:
             heard = self._markers.heard.popleft()
             offset = self._clock.after_newest(heard.stamp, heard.correction, heard.arrived)
@@ -82,9 +80,6 @@ class LslSource(Source):
 
     def _attach(self, inlet: Any) -> None:
         self._inlet = inlet
-        self._buffer = np.empty(
-            (_PULL_VALUES // inlet.channel_count + 1, inlet.channel_count), inlet.np_dtype
-        )
         self._gaps, self._clock = StampGaps(self.info.rate), SenderClock()
         self._correction = clock_correction(inlet)
         self._heard: float = self._pylsl.local_clock()
@@ -93,16 +88,17 @@ class LslSource(Source):
         if self._inlet is None:
             time.sleep(timeout)
             return []
+        if self._gather:
+            time.sleep(self._gather)
         try:
-            samples, stamps = self._inlet.pull_chunk(timeout, len(self._buffer), self._buffer, min_samples=1)
+            samples, stamps = pull(self._inlet, timeout)
         except RuntimeError:  # pylsl's LostError
             self._inlet = None
             return self._gaps.release(math.inf)
         now, gaps = self._pylsl.local_clock(), self._gaps
-        if not len(stamps):
+        if not stamps:
             return gaps.release(now)
-        stamps = stamps.tolist()
-        items = gaps.push(samples.astype(np.float64), stamps, now) + self._bursts.update(now - self._heard)
+        items = gaps.push(samples, stamps, now) + self._bursts.update(now - self._heard)
         self._heard = now
         scale, settled = gaps.habits.scale, gaps.habits.known and self._correction is not None
         self._clock.update(
@@ -120,8 +116,8 @@ class LslSource(Source):
         self._markers.follow(visible)
         if self._inlet is None or now - self._heard > _QUIET:
             return self._look_for_return(visible, now)
-        if now - self._heard < _LOOK_EVERY:
-            self._strangers = {stream.uid for stream in visible if stream.uid != self._stream.uid}
+        if now - self._heard < _FRESH:
+            self._strangers |= self._namesakes(visible)
         correction = clock_correction(self._inlet)
         self._correction = self._correction if correction is None else correction
         items = self._set_fault("")
@@ -160,6 +156,9 @@ class LslSource(Source):
                     "Restore the sender's settings, or restart the monitor."
                 )
         return []
+
+    def _namesakes(self, streams: list[Stream]) -> set[str]:
+        return {stream.uid for stream in streams if stream.name == self._stream.name} - {self._stream.uid}
 
     def _set_fault(self, message: str) -> list[Item]:
         changed, self._fault = message != self._fault, message

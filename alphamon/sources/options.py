@@ -55,6 +55,9 @@ class SourceOptions:
     """The pace of a file or the simulator, as a multiple of real time; None is as fast as it is read."""
     chunk: int | None = None
     """Samples that come at a time from a file or the simulator. At full speed many chunks come together."""
+    gather: float = 0.0
+    """Seconds for which a live source may collect samples before it hands them on. Waking less often saves
+    most of the processor time, and costs nothing where nobody waits for feedback."""
     seed: int = 0
     duration: float | None = None
     """Seconds of a file or the simulator to play. A script repeats to fill them."""

@@ -4,10 +4,8 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-import numpy as np
-
 from alphamon.arrays import Floats
-from alphamon.stream import Gap, Item, StreamInfo
+from alphamon.stream import Item, StreamInfo
 
 
 class Source(ABC):
@@ -33,13 +31,6 @@ def samples_in(seconds: float, rate: float) -> float:
     """How many samples it takes to fill `seconds`, which may be endless."""
     count = seconds * rate
     return max(math.ceil(count - 1e-6), 1) if math.isfinite(count) else count
-
-
-def span(item: Item, rate: float) -> int:
-    """By how many samples an item moves time on."""
-    if isinstance(item, np.ndarray):
-        return len(item)
-    return round(item.duration * rate) if isinstance(item, Gap) else 0
 
 
 def interleave(samples: Floats, events: Iterable[tuple[int, Item]]) -> list[Item]:

@@ -148,6 +148,6 @@ class StampGaps:
 
     def _pop(self, count: int) -> Floats:
         samples = self._samples[0] if len(self._samples) == 1 else np.concatenate(self._samples)
-        self._samples = [samples[count:]] if count < len(samples) else []
         del self._steps[:count]
-        return samples[:count]
+        self._samples = [samples[count:]] if self._steps else []
+        return samples[:count] if self._steps else samples

@@ -7,6 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from alphamon.arrays import Floats
 from alphamon.channels import channel_kind, standard_labels
 from alphamon.errors import InputError
 from alphamon.liblsl import load_pylsl
@@ -18,6 +21,7 @@ _WAVE = 0.7  # of several senders on one machine, all but one answer after 0.5 s
 _CONNECT_TIMEOUT = 1.0
 _LISTEN_SECONDS = 1.5
 _BUFFER_SECONDS = 60
+_NOTHING = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,17 @@ def connect(stream: Stream) -> Any | None:
     except RuntimeError:  # pylsl's LostError and TimeoutError
         return None
     return inlet
+
+
+def pull(inlet: Any, timeout: float) -> tuple[Floats, list[float]]:
+    """The samples that have come, in the stream's own number type, and their stamps. Waits for the first."""
+    first, stamp = inlet.pull_sample(timeout)
+    if first is None:
+        return _NOTHING, []
+    if not (waiting := inlet.samples_available()):
+        return first[None], [stamp]
+    rest, stamps = inlet.pull_chunk(0.0, waiting)
+    return np.concatenate((first[None], rest)), [stamp, *stamps.tolist()]
 
 
 def are_sending(streams: Sequence[Stream]) -> list[bool]:

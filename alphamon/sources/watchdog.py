@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alphamon.sources.source import span
-from alphamon.stream import Gap, Item, Marker
+from alphamon.stream import Gap, Item, Marker, span
 
 SILENT = "no signal from the source"
 PATIENCE = 1.25
