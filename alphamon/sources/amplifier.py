@@ -25,7 +25,6 @@ from alphamon.text import listing
 _POLL = 0.008  # BrainFlow has no call that waits for data
 _GIVE_UP, _GIVE_UP_AT_FIRST, _RETRY = 3.0, 6.0, 0.5
 _BUFFER_SECONDS = 60
-_SERIAL_BOARDS = ("cyton", "cyton_daisy", "ganglion", "freeeeg32", "freeeeg128", "neuropawn_knight")
 _FREELY_WIRED = ("cyton", "pieeg", "ntl")
 _FOUND_BY_SCANNING = ("muse", "ganglion", "crown", "notion", "brainbit")
 
@@ -41,6 +40,7 @@ class Amplifier(Source):
         given = {key: value for key, value in options.connection.items() if value is not None}
         own = profile or profile_for_board(board.name)
         settings = {**(own.connection if own else {}), **given}
+        _check_needs(board, settings)
         self._board = _master(board, settings)
         profile = own or profile_for_board(self._board.name)
         self._rows, info = self._board.channels()
@@ -143,10 +143,6 @@ class Amplifier(Source):
         if protocol not in ("", "udp", "tcp"):
             raise InputError(f"--ip-protocol is {protocol!r}; give udp or tcp")
         params.ip_protocol = ("", "udp", "tcp").index(protocol)
-        if not params.serial_port and (board.name in _SERIAL_BOARDS or board.name.endswith("_bled")):
-            raise InputError(
-                f"brainflow:{board.name} needs --serial-port (ports now: {listing(ports.serial_ports())})"
-            )
         params.serial_port = params.serial_port and ports.lasting_name(params.serial_port)
         return params
 
@@ -179,14 +175,19 @@ class Amplifier(Source):
         )
 
 
+def _check_needs(board: Board, settings: Mapping[str, Any]) -> None:
+    if missing := [name for name in board.needs if settings.get(name) in (None, "")]:
+        flags = " and ".join(f"--{name.replace('_', '-')}" for name in missing)
+        seen = f" (ports now: {listing(ports.serial_ports())})" if "serial_port" in missing else ""
+        raise InputError(f"brainflow:{board.name} needs {flags}{seen}")
+
+
 def _master(board: Board, settings: Mapping[str, Any]) -> Board:
     """The board whose rows the data have."""
     if board.name in RELAYS:
-        if "master_board" not in settings:
-            raise InputError(f"brainflow:{board.name} needs --master-board, the board that made the data")
         master = find_board(settings["master_board"])
         if board.name == "playback_file":
-            _check_playback(settings.get("file"), master)
+            _check_playback(settings["file"], master)
         board = master
     if not board.eeg_rows:
         raise InputError(
@@ -195,10 +196,10 @@ def _master(board: Board, settings: Mapping[str, Any]) -> Board:
     return board
 
 
-def _check_playback(name: str | None, master: Board) -> None:
+def _check_playback(name: str, master: Board) -> None:
     """BrainFlow plays a file of the wrong board as silence."""
-    if name is None or not Path(name).is_file():
-        raise InputError("brainflow:playback_file needs --file, with a file that BrainFlow wrote")
+    if not Path(name).is_file():
+        raise InputError(f"there is no file {name}; give --file one that BrainFlow wrote")
     with Path(name).open("rb") as file:
         columns = len(file.readline(1 << 16).replace(b",", b" ").split())
     if columns != master.layout.get("num_rows"):

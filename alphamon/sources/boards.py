@@ -17,7 +17,15 @@ from alphamon.errors import AlphamonError, InputError
 from alphamon.stream import StreamInfo
 from alphamon.text import listing
 
-RELAYS = ("playback_file", "streaming")
+_SERIAL = (
+    "cyton", "cyton_daisy", "ganglion", "freeeeg32", "freeeeg128", "ironbci_32", "neuropawn_knight",
+    "neuropawn_knight_imu",
+)  # fmt: skip
+_RELAY_NEEDS: dict[str, tuple[str, ...]] = {
+    "playback_file": ("file", "master_board"),
+    "streaming": ("ip_address", "ip_port", "master_board"),
+}
+RELAYS = tuple(_RELAY_NEEDS)
 """Boards that pass on the data of another, their master board."""
 _EXTRA_ROWS: tuple[tuple[str, str, Kind], ...] = (
     ("eog_channels", "EOG", "eog"),
@@ -83,6 +91,13 @@ class Board:
         """Empty for the many boards that name none."""
         names = self.layout.get("eeg_names", "").split(",")
         return names if len(names) == len(self.eeg_rows) and all(names) else []
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The connection settings that it is known not to work without."""
+        if self.name in _SERIAL or self.name.endswith("_bled"):
+            return ("serial_port",)
+        return _RELAY_NEEDS.get(self.name, ())
 
     def channels(self) -> tuple[list[int], StreamInfo]:
         """The rows that are signal, EEG first, and what they are."""

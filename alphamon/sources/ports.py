@@ -36,7 +36,7 @@ def is_missing(port: str) -> bool:
 def udev_cure() -> str:
     """How to give access to OpenBCI's dongles and set their latency timer on Linux."""
     return (
-        f"copy {paths.shipped('hardware') / '99-alphamon.rules'} to /etc/udev/rules.d and replug the dongle"
+        f"copy {paths.shipped('hardware') / '70-alphamon.rules'} to /etc/udev/rules.d and replug the dongle"
     )
 
 
