@@ -1,11 +1,12 @@
 """Chin's monitor: band-pass, power envelope, spindles, and their zero-crossing frequency."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
-from alphamon.arrays import Floats
+from alphamon.arrays import Floats, Ints
 from alphamon.dsp import design, spindles
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.envelope import power_envelope
@@ -49,6 +50,7 @@ class AlphaMeter:
         self.envelope: Floats = np.zeros((0, channels))
         self.threshold: Floats = np.zeros(channels)
         self._seconds = 0
+        self._recent: deque[Second] = deque(maxlen=settings.seconds // 2)
         self._powers = np.zeros((self.band.memory, 2, channels))  # mean power, and 1 if usable
         self._history = np.zeros((settings.seconds, 5, channels))  # a tally, 1 if usable, 1 if spoiled
         self._spoiled_for = np.zeros(channels)
@@ -62,17 +64,17 @@ class AlphaMeter:
             self._bandpass.sections = design.bandpasses(
                 self.band.centre - reach, self.band.centre + reach, self._rate
             )
+            if self.band.found.any():
+                self._look_back(np.flatnonzero(self.band.found))
+        self._recent.append(second)
         signal, spoiled = second.signal, not usable.all()
         if spoiled:
             signal = signal * usable
             self._bandpass.state[:, :, ~usable] = self._smoother[~usable] = 0.0
         wave = self._bandpass(signal)
         self.envelope = power_envelope(wave, self._settings.smoothing_hz, self._rate, self._smoother)
-        if self.band.jumped.any():
-            self._history[:, : spindles.INSIDE, self.band.jumped] = 0.0
         self._powers[self._seconds % len(self._powers)] = self.envelope.sum(axis=0) / len(wave), usable
-        total, count = self._powers.sum(axis=0)
-        self.threshold = self.band.threshold(total / np.maximum(count, 1.0))
+        self.threshold = self._threshold()
         found, tally = self._discriminator(wave, self.envelope, self.threshold, second.missing, second.first)
         slot = self._history[self._seconds % len(self._history)]
         slot[:3], slot[3] = tally, usable
@@ -83,6 +85,34 @@ class AlphaMeter:
         if spoiled or second.faults[0] == GAP:
             self._resumed[second.faults == GAP if usable.all() else ~usable] = self._seconds
         return events
+
+    def _look_back(self, columns: Ints) -> None:
+        """Measure the last seconds again in channels whose rhythm has just been found.
+
+        The spindles that revealed it went through a band-pass that was tuned elsewhere.
+        """
+        self._history[:, : spindles.INSIDE + 1, columns] = self._powers[:, :, columns] = 0.0
+        bandpass = Cascade(self._bandpass.sections[:, :, 0], len(columns))
+        bandpass.sections = self._bandpass.sections.take(columns, axis=2)
+        smoother = np.zeros(len(columns))
+        envelopes, waves = [], []
+        for number, second in enumerate(self._recent, self._seconds - len(self._recent)):
+            usable = second.usable[columns]
+            bandpass.state[:, :, ~usable] = smoother[~usable] = 0.0
+            waves.append(bandpass(second.signal.take(columns, axis=1) * usable))
+            envelopes.append(power_envelope(waves[-1], self._settings.smoothing_hz, self._rate, smoother))
+            self._powers[number % len(self._powers)][:, columns] = envelopes[-1].mean(axis=0), usable
+        threshold = self._threshold()[columns]
+        discriminator = spindles.Discriminator(len(columns), self._settings.min_duration, self._rate)
+        for age, second in enumerate(self._recent, -len(self._recent)):
+            _, tally = discriminator(waves[age], envelopes[age], threshold, second.missing, second.first)
+            self._history[(self._seconds + age) % len(self._history)][:3, columns] = tally
+        self._bandpass.state[:, :, columns], self._smoother[columns] = bandpass.state, smoother
+        self._discriminator.state[columns] = discriminator.state
+
+    def _threshold(self) -> Floats:
+        total, count = self._powers.sum(axis=0)
+        return self.band.threshold(total / np.maximum(count, 1.0))
 
     def flush(self, end: int) -> list[Event]:
         """The spindles that are still open at sample number `end`."""

@@ -24,7 +24,7 @@ class FixedBand:
         self.width = high - low
         self.centre: Floats = np.full(channels, (low + high) / 2)
         self.locked: Bools = np.ones(channels, np.bool_)
-        self.jumped: Bools = np.zeros(channels, np.bool_)
+        self.found: Bools = np.zeros(channels, np.bool_)
         self.prominence: Floats = np.full(channels, np.inf)
         self.memory = CHIN_RECORD
 
@@ -43,13 +43,13 @@ class TrackedBand(FixedBand):
         super().__init__(settings, channels)
         self.width, self.memory = 2 * tracking.HALF_WIDTH, settings.seconds
         self._band = np.array(settings.band)
-        self._tracks = np.zeros((channels, 6))
+        self._tracks = np.zeros((channels, tracking.TRACK_COLUMNS))
         self._tracks[:, tracking.CENTRE] = self.centre
         self.centre, self.prominence = self._tracks[:, tracking.CENTRE], self._tracks[:, tracking.PROMINENCE]
         self._periodogram = Periodogram(2 * int(rate), rate, min(FIT_HZ[1], 0.45 * rate))
         self._samples = np.zeros((2 * int(rate), channels))
         self._was_usable = np.zeros(channels, np.bool_)
-        self._segments = np.zeros((settings.seconds - 1, len(self._periodogram.freqs), channels))
+        self._segments = np.zeros((settings.seconds - 1, channels, len(self._periodogram.freqs)))
         self._usable = np.zeros((settings.seconds - 1, channels), np.bool_)
         self._slot = 0
         self._noise = np.zeros(channels)
@@ -59,7 +59,7 @@ class TrackedBand(FixedBand):
         self._samples[:kept] = self._samples[len(self._samples) - kept :]
         self._samples[kept:] = second.signal
         self._slot = (self._slot + 1) % len(self._segments)
-        self._segments[self._slot] = self._periodogram(self._samples)
+        self._segments[self._slot] = self._periodogram(self._samples).T
         fresh = self._usable[self._slot] = second.usable & self._was_usable
         self._was_usable = second.usable
         whole, recent, counts = tracking.mean_spectra(self._segments, self._usable, self._slot)
@@ -67,7 +67,7 @@ class TrackedBand(FixedBand):
         self._noise = tracking.follow_rhythms(
             self._tracks, whole, recent, floor, counts, fresh, self._periodogram.step, self._band
         )
-        self.locked, self.jumped = self._tracks[:, tracking.LOCKED] > 0, self._tracks[:, tracking.JUMPED] > 0
+        self.locked, self.found = self._tracks[:, tracking.LOCKED] > 0, self._tracks[:, tracking.FOUND] > 0
         return True
 
     def threshold(self, mean_power: Floats) -> Floats:
