@@ -1,8 +1,8 @@
 """Where a daemon listens, and how only its user gets there.
 
-Each daemon holds a lock on ``NAME.lock`` for as long as it lives, so the system itself says who is running,
-even after kill -9. It listens on the Unix socket ``NAME.sock``. Windows has no such sockets in Python, so there
-it listens on a loopback port, and ``NAME.port`` holds the port and a secret that each request must carry.
+Each daemon holds a lock on ``NAME.lock`` for as long as it lives, so the system says whether a name is taken,
+even after kill -9. It listens on the Unix socket ``NAME.sock``. Python has no such sockets on Windows, so
+there it listens on a loopback port, and ``NAME.port`` holds the port and a secret for each request.
 """
 
 import contextlib
@@ -11,6 +11,7 @@ import secrets
 import socket
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,8 +20,11 @@ from alphamon.errors import InputError
 from alphamon.text import path_part
 
 DEFAULT_NAME = "default"
+PASSING = "run-"
+"""Begins the made-up name of a run that was given none."""
 LONGEST_NAME = 100
 UNIX = sys.platform != "win32"
+_SURELY_LOCKED = 60  # seconds after which whoever made a lock file has locked it
 _LONGEST_SOCKET_PATH = 100  # bytes; the limit is 104 on macOS and 108 on Linux
 
 
@@ -76,6 +80,20 @@ def _claim(name: str) -> int:
         os.close(descriptor)  # the last holder removed the file as it left
 
 
+def _sweep(folder: Path) -> None:
+    """Remove what killed runs with made-up names have left, as nobody will take those over."""
+    for lock in folder.glob(f"{PASSING}*.lock"):
+        with contextlib.suppress(OSError), lock.open("rb") as file:
+            if time.time() - lock.stat().st_mtime > _SURELY_LOCKED and _try_lock(file.fileno()):
+                _remove(lock)
+
+
+def _remove(path: Path) -> None:
+    for suffix in (".sock", ".port", ".name", ".lock"):
+        with contextlib.suppress(OSError):  # Windows keeps a file that is open
+            path.with_suffix(suffix).unlink()
+
+
 class Listener:
     """A name, claimed, and its listening socket. What a dead daemon left under that name is taken over."""
 
@@ -83,7 +101,8 @@ class Listener:
         self.name = name
         self.token = None if UNIX else secrets.token_hex(32)
         self._path = _file(name, ".sock" if UNIX else ".port")
-        self._lock = _claim(name)
+        self._lock: int | None = _claim(name)
+        _sweep(self._path.parent)
         self.socket = socket.socket(socket.AF_UNIX if UNIX else socket.AF_INET)
         try:
             self._bind()
@@ -105,12 +124,12 @@ class Listener:
             _file(self.name, ".name").write_text(self.name, "utf-8")
 
     def close(self) -> None:
-        """Give the name up."""
-        self.socket.close()
-        for suffix in (self._path.suffix, ".name", ".lock"):
-            with contextlib.suppress(OSError):  # Windows keeps a file that is open
-                self._path.with_suffix(suffix).unlink()
-        os.close(self._lock)
+        """Give the name up. Closing twice does no harm."""
+        if self._lock is not None:
+            self.socket.close()
+            _remove(self._path)
+            os.close(self._lock)
+            self._lock = None
 
 
 def connect(name: str, timeout: float) -> tuple[socket.socket, str | None]:

@@ -1,0 +1,190 @@
+"""The flags that the live commands share, and the plan that they stand for."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from alphamon.cli.control import limit_options
+from alphamon.cli.options import POSITIVE, Names, channels_option, override_options, stack
+from alphamon.daemon.address import DEFAULT_NAME
+from alphamon.errors import InputError
+from alphamon.sources.options import CONNECTION_SETTINGS, SourceOptions
+from alphamon.stream import Notice, Overrides
+
+if TYPE_CHECKING:
+    from alphamon.daemon.plan import Plan
+    from alphamon.engine.protocol import Protocol
+
+_GATHER = 0.05
+"""Seconds for which a monitor lets samples gather. Its readings come once a second, and waking costs most."""
+
+
+class Speed(click.ParamType[float | str]):
+    """A multiple of real time, or ``max``."""
+
+    name = "N|max"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
+        if str(value).lower() == "max":
+            return "max"
+        try:
+            return POSITIVE.convert(value, param, ctx)
+        except click.BadParameter:
+            self.fail(f"{value} is neither a number above 0 nor 'max'.", param, ctx)
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+
+_options = stack(
+    channels_option,
+    click.option(
+        "--reference", type=Names(), metavar="none|average|A,B", help="What to re-reference the channels to."
+    ),
+    click.option("--mains", type=click.Choice(["50", "60"]), help="The mains frequency. Default: both."),
+    limit_options,
+    click.option("--duration", type=POSITIVE, metavar="SECONDS", help="Stop after so much signal."),
+    click.option("--headless", is_flag=True, help="No window; a live view in the terminal."),
+    click.option("--jsonl", is_flag=True, help="No window; one JSON event a line on stdout."),
+    click.option("--no-sound", is_flag=True, help="Play no sound, not even for alarms."),
+    click.option("--record", metavar="DIR", help="The session's folder, which must be new or empty."),
+    click.option("--no-record", is_flag=True, help="Do not record. Amplifiers and LSL are, by default."),
+    click.option("--name", metavar="NAME", help="Tells several monitors on one machine apart."),
+    click.option("--lsl-out", is_flag=True, help="Publish windows, feedback and events on LSL."),
+    click.option("--speed", type=Speed(), default=1.0, help="The pace of a file or the simulator."),
+    click.option("--chunk", type=click.IntRange(1, 10**9), metavar="SAMPLES", help="Their block size."),
+    click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The simulator's seed."),
+    override_options,
+    click.option("--hardware", metavar="NAME|FILE", help="The amplifier's profile."),
+    *(
+        click.option(f"--{name.replace('_', '-')}", type=kind, help=text)
+        for name, (kind, text) in CONNECTION_SETTINGS.items()
+    ),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LiveFlags:
+    """The values of `live_options`."""
+
+    source: SourceOptions
+    montage: dict[str, Any]
+    limits: dict[str, float | None]
+    record: Path | bool | None
+    """None where it is left to the kind of source."""
+    name: str | None
+    headless: bool
+    jsonl: bool
+    sound: bool
+    lsl_out: bool
+
+    def amend(self, protocol: "Protocol") -> "Protocol":
+        """The protocol with the flags merged in."""
+        from alphamon.engine.protocol import amend
+
+        return amend(protocol, montage=self.montage, limits=self.limits)
+
+    def plan(self, spec: str, protocol: "Protocol", *, demo: bool = False, feedback: bool = False) -> "Plan":
+        """The plan for a SOURCE and an amended protocol; `dataclasses.replace` adds to it.
+
+        A `demo` is neither recorded nor named by default. With `feedback`, no sample is kept waiting.
+        """
+        from alphamon.daemon.plan import Plan
+        from alphamon.sources.opening import open_source
+
+        live = spec.partition(":")[0].lower() in ("brainflow", "lsl")
+        real = live and not demo
+        unpaced = "--speed and --chunk are for files and the simulator; this source keeps its own pace."
+        return Plan(
+            source=lambda: open_source(spec, replace(self.source, gather=0.0 if feedback else _GATHER)),
+            protocol=protocol,
+            name=DEFAULT_NAME if self.name is None and real else self.name,
+            speed=1.0 if live else self.source.speed,
+            duration=self.source.duration,
+            record=real if self.record is None else self.record,
+            view="jsonl" if self.jsonl else "terminal" if self.headless else "window",
+            sound=self.sound,
+            feedback=feedback,
+            lsl_out=self.lsl_out,
+            items=[Notice("speed", unpaced)]
+            if live and (self.source.speed != 1 or self.source.chunk)
+            else [],
+        )
+
+
+def live_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the live flags, which the command receives as the one argument `flags`."""
+
+    @_options
+    @functools.wraps(command)
+    def with_flags(*arguments: Any, **options: Any) -> Any:
+        flags = _take_flags(options)
+        return command(*arguments, flags=flags, **options)
+
+    return with_flags
+
+
+def _take_flags(options: dict[str, Any]) -> LiveFlags:
+    take = options.pop
+    speed = take("speed")
+    source = SourceOptions(
+        overrides=Overrides(labels=take("labels"), rate=take("rate"), unit=take("unit")),
+        hardware=take("hardware"),
+        connection={name: take(name) for name in CONNECTION_SETTINGS},
+        speed=None if speed == "max" else speed,
+        chunk=take("chunk"),
+        seed=take("seed"),
+        duration=take("duration"),
+    )
+    return LiveFlags(
+        source=source,
+        montage=_montage(take("channels"), take("reference"), take("mains")),
+        limits=take("limits"),
+        record=_record(take("record"), take("no_record")),
+        name=take("name"),
+        headless=take("headless"),
+        jsonl=take("jsonl"),
+        sound=not take("no_sound"),
+        lsl_out=take("lsl_out"),
+    )
+
+
+def _montage(
+    channels: tuple[str, ...] | None, reference: tuple[str, ...] | None, mains: str | None
+) -> dict[str, Any]:
+    montage: dict[str, Any] = {"channels": list(channels), "weights": {}} if channels else {}
+    if reference:
+        word = ",".join(reference).lower()
+        montage["reference"] = word if word in ("none", "average") else list(reference)
+    if mains:
+        montage["mains"] = int(mains)
+    return montage
+
+
+def _record(folder: str | None, refused: bool) -> Path | bool | None:
+    if folder is None:
+        return False if refused else None
+    if refused:
+        raise InputError("--record and --no-record contradict each other; give one")
+    if not folder:
+        raise InputError("--record is empty; give the session's folder")
+    return Path(folder)
+
+
+protocol_option = click.option(
+    "--protocol", default="bedside", metavar="NAME|FILE", help="See 'alphamon protocols'. Default: bedside."
+)
+
+
+def monitor(spec: str, protocol: str, flags: LiveFlags, *, demo: bool = False) -> None:
+    """Monitor a source until it ends or is stopped."""
+    from alphamon.engine.protocol import load_protocol
+
+    amended = flags.amend(load_protocol(protocol))
+    from alphamon.daemon.run import run
+
+    run(flags.plan(spec, amended, demo=demo))

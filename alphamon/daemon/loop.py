@@ -1,0 +1,146 @@
+"""The daemon's one loop: items from the source and commands from the socket in, events out."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from alphamon.daemon.address import Listener
+from alphamon.daemon.history import History
+from alphamon.daemon.recording import Recording
+from alphamon.daemon.server import Server
+from alphamon.engine.engine import Engine
+from alphamon.events import Event, to_json
+from alphamon.outputs.output import Output, Status
+from alphamon.sources.acquisition import Acquisition
+from alphamon.stream import Item
+
+HEARTBEAT = 0.4
+_IDLE_WAIT, _BUSY_WAIT = 0.04, 0.002
+_CHORES_EVERY = 0.01
+_FAST_SECONDS = 10
+"""At full speed the engine takes this much at a time, and then the socket has its turn."""
+_WATCHABLE_SPEED = 10
+_FAST_PAUSE = 0.1
+"""Beyond a watchable speed, the least time between two traces, or two statuses."""
+_ROUTINE = frozenset({"feedback", "spindle"})
+"""Events that leave the status as it is."""
+
+
+class Loop:
+    """Whatever reaches the engine goes through `feed`, so the recording holds all that a replay needs."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        outputs: Output,
+        recording: Recording,
+        listener: Listener | None,
+        *,
+        speed: float | None,
+        facts: Callable[[], dict[str, Any]],
+    ) -> None:
+        """`facts` gives the keys of the status that are not the engine's."""
+        self._engine, self._outputs, self._recording, self._facts = engine, outputs, recording, facts
+        self._speed = speed
+        self._watchable = speed is not None and speed <= _WATCHABLE_SPEED
+        self._piece = int(engine.info.rate * (1 if self._watchable else _FAST_SECONDS))
+        self._history = History()
+        self.server = Server(listener, self.feed, self.status, self._history.message)
+        self._changed = True
+        self._chores_at = self._status_at = self._trace_at = -math.inf
+
+    def start(self) -> None:
+        self._emit(None, self._engine.start(self._recording.folder))
+
+    def feed(self, item: Item) -> list[Event]:
+        """Raises InputError for a command that the engine refuses, which is then not recorded."""
+        events = self._engine.feed(item)
+        self._emit(item, events)
+        return events
+
+    def run(self, acquisition: Acquisition, stopped: Callable[[], bool], behind: Callable[[], bool]) -> bool:
+        """Work until the end (True) or until `stopped` (False). Nothing is read while it is `behind`."""
+        self._history.began = time.time()
+        self._chores()
+        while not (stopped() or self.server.stop_asked):
+            wait = _BUSY_WAIT if self.server.busy else _IDLE_WAIT
+            if behind():
+                time.sleep(_BUSY_WAIT)
+            elif (items := acquisition.take(wait)) is None or self.consume(items):
+                return True
+            self._chores()
+            if self._engine.finished:
+                return True
+        return False
+
+    def consume(self, items: list[Item]) -> bool:
+        """Feed a source's items. True if the protocol came to its end on the way."""
+        first = self._engine.t == 0
+        for item in self._pieces(items):
+            if self._engine.finished:
+                break
+            self.feed(item)
+            if not self._watchable:
+                self._chores()
+        if first and self._speed == 1:  # a live source's first samples may have waited through the warm-up
+            self._history.began = time.time() - self._engine.t
+        return self._engine.finished
+
+    def finish(self) -> list[Event]:
+        self._hear_outputs()
+        events = self._engine.finish()
+        self._emit(None, events)
+        return events
+
+    def status(self) -> Status:
+        return {"type": "status", **self._engine.status(), **self._facts(), "clock": time.time()}
+
+    def _pieces(self, items: list[Item]) -> Iterator[Item]:
+        for item in items:
+            if isinstance(item, np.ndarray) and len(item) > self._piece:
+                yield from (item[at : at + self._piece] for at in range(0, len(item), self._piece))
+            else:
+                yield item
+
+    def _emit(self, item: Item | None, events: list[Event]) -> None:
+        if not events:
+            self._recording.add(item, events)
+            return
+        self._outputs.send(events)
+        self.server.publish(events)
+        self._recording.add(item, events)
+        self._history.add(events)
+        kinds = {event["type"] for event in events}
+        self._changed |= not kinds <= _ROUTINE
+        if "window" in kinds:
+            self._trace()
+
+    def _trace(self) -> None:
+        now = time.monotonic()
+        wanted = self._watchable or (self.server.subscribers and now >= self._trace_at + _FAST_PAUSE)
+        if wanted and (trace := self._engine.trace()):
+            self._trace_at, encoded = now, to_json(trace)
+            self._history.add_trace(trace["t"], encoded)
+            self.server.publish([msgspec.Raw(encoded)])
+
+    def _chores(self) -> None:
+        """All that the clock, and not the signal, calls for."""
+        now = time.monotonic()
+        if now >= self._chores_at + _CHORES_EVERY or self.server.busy:
+            self._chores_at = now
+            self._hear_outputs()
+            self.server.poll()
+        pause = HEARTBEAT if not self._changed else 0.0 if self._watchable else _FAST_PAUSE
+        if now >= self._status_at + pause:
+            self._status_at, self._changed = now, False
+            status = self.status()
+            self._outputs.show(status)
+            self.server.publish([status])
+
+    def _hear_outputs(self) -> None:
+        for item in self._recording.poll() + self._outputs.poll():
+            self.feed(item)

@@ -1,0 +1,52 @@
+"""A run's recording, if it has one, and the alarm for when it fails."""
+
+from pathlib import Path
+
+from alphamon.daemon.plan import Plan
+from alphamon.engine.protocol import protocol_to_dict
+from alphamon.errors import AlphamonError, InputError
+from alphamon.events import Event
+from alphamon.sessions.recorder import Recorder
+from alphamon.stream import Fault, Item, StreamInfo
+
+
+class Recording:
+    """Only a folder that the user named wrongly stops a run. Any other failure is an alarm."""
+
+    def __init__(self, plan: Plan, info: StreamInfo) -> None:
+        self._recorder: Recorder | None = None
+        self._never_began = self._told = ""
+        self.folder: str | None = None
+        if plan.record is False:
+            return
+        folder = plan.record if isinstance(plan.record, Path) else None
+        protocol = protocol_to_dict(plan.protocol)
+        try:
+            self._recorder = Recorder(
+                folder, info, protocol, subject=plan.subject, extras=plan.extras, wait=plan.speed is None
+            )
+        except AlphamonError as error:
+            if folder and isinstance(error, InputError):
+                raise
+            self._never_began = f"Not recording: {error}. Monitoring goes on."
+        else:
+            self.folder = str(self._recorder.folder)
+
+    def add(self, item: Item | None, events: list[Event]) -> None:
+        if self._recorder:
+            self._recorder.add(item, events)
+
+    def poll(self) -> list[Item]:
+        """The `recording_failed` fault, when it begins or ends."""
+        failure = (self._recorder.failure or "") if self._recorder else self._never_began
+        changed, self._told = failure != self._told, failure
+        return [Fault("recording_failed", bool(failure), failure)] if changed else []
+
+    def close(self) -> str | None:
+        """One line on where the session is, or on what of it was lost. None if there is nothing to tell."""
+        recorder, self._recorder = self._recorder, None
+        if recorder is None:
+            return None
+        if loss := recorder.close():
+            return f"The session in {self.folder} is incomplete. {loss}"
+        return f"The session is in {self.folder}"
