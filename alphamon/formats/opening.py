@@ -20,7 +20,9 @@ from alphamon.formats.mne_files import mne_format, read_with_mne
 from alphamon.formats.mne_raw import from_raw
 from alphamon.formats.recording import ArrayRecording, Recording
 from alphamon.formats.refusals import naming
+from alphamon.formats.session import read_session
 from alphamon.formats.tables.reader import read_table
+from alphamon.sessions.reader import Session, session_folder
 from alphamon.stream import Overrides, StreamInfo
 
 Data: TypeAlias = Any
@@ -60,6 +62,8 @@ def main_file(path: Path) -> Path:
 def _read(path: Path, overrides: Overrides) -> Recording:
     if not path.exists():
         raise InputError("there is no such file; check the name")
+    if folder := session_folder(path):
+        return read_session(Session(folder))
     if path.is_dir():
         raise InputError("it is a folder, and no session; name a file in it")
     if not path.is_file():

@@ -1,14 +1,17 @@
-"""A private file that only grows, and only by whole pieces."""
+"""Files that only their user can read, and that are never left half written."""
 
 import os
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 _FLAGS = os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_APPEND | getattr(os, "O_BINARY", 0)
 
 
 class AppendFile:
-    """A new file. It is never one that was there before."""
+    """A new file, never one that was there before. It only grows, and only by whole pieces."""
 
     def __init__(self, path: Path) -> None:
         self._descriptor = os.open(path, _FLAGS, 0o600)
@@ -44,3 +47,22 @@ class AppendFile:
 
     def close(self) -> None:
         os.close(self._descriptor)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is whole."""
+    if path.exists() and not path.is_file():  # a pipe cannot be replaced
+        with path.open("wb") as pipe:
+            yield pipe
+        return
+    target = path.resolve()
+    descriptor, draft = tempfile.mkstemp(".part", f".{target.name[:50]}.", target.parent)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            yield file
+        Path(draft).replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, error.filename or str(path)) from error
+    finally:
+        Path(draft).unlink(missing_ok=True)

@@ -108,7 +108,7 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     if not path.is_file():
         raise InputError(f"it has no {MANIFEST}, so it is no session; give a folder that alphamon recorded")
-    damaged = f"its {MANIFEST} is damaged ({{}}); restore it from a copy, or open {SIGNAL} on its own"
+    damaged = f"its {MANIFEST} is damaged ({{}}); restore it from a copy, or copy {SIGNAL} out and open that"
     if path.stat().st_size > MAX_MANIFEST_BYTES:
         raise InputError(damaged.format(f"over {MAX_MANIFEST_BYTES:,} bytes"))
     try:

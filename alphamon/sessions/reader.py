@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
@@ -14,34 +15,61 @@ from alphamon.events import Event
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, read_manifest, sessions_folder
 from alphamon.sessions.xdf import Decoder, Stored
 from alphamon.stream import Item
+from alphamon.text import clock
 
 BLOCK_VALUES = 1 << 15
 MAX_LINE_BYTES = 1 << 24
 
 
 class Session:
-    """A stored session. `closed` and `damaged_at` are known once `items` has been read to its end."""
+    """A stored session. How it ended is known once its signal has been read through."""
 
     def __init__(self, folder: Path) -> None:
         """A message of this does not name the folder; those of `open_session` do."""
-        self.folder = folder
+        self.folder, self.signal = folder, folder / SIGNAL
         self.manifest: Manifest = read_manifest(folder)
         self.info = self.manifest.stream
         self.closed = False
         """Whether it was stopped in good order, rather than killed, cut, or still running."""
-        self.damaged_at: int | None = None
-        """The byte of its signal file from which nothing can be read, though the file goes on."""
+        self.unrecorded = 0.0
+        """Seconds of signal that were monitored, and that the disk did not take."""
+        self._ending: list[str] = []
+        self._check_signal()
 
     @property
     def files(self) -> list[Path]:
         return [self.folder / name for name in (MANIFEST, SIGNAL, EVENTS)]
 
+    @contextmanager
+    def decoding(self) -> Iterator[Decoder]:
+        """A decoder of the signal, to be walked to its end."""
+        with self.signal.open("rb") as file:
+            yield (decoder := Decoder(file, self.info))
+        self.closed, self.unrecorded = decoder.closed, decoder.unrecorded
+        end = clock(decoder.position / self.info.rate)
+        if decoder.damaged_at is not None:
+            self._ending = [f"{SIGNAL} is damaged at byte {decoder.damaged_at:,}, and is read up to {end}."]
+        elif not self.closed:
+            self._ending = [f"The session was cut short at {end}, or is still being recorded."]
+
+    def shortfalls(self) -> list[str]:
+        """A sentence on each way in which the signal that was read is less than what was monitored."""
+        hole = f"{self.unrecorded:,.1f} s of signal were monitored, but the disk did not take them."
+        return [hole, *self._ending] if self.unrecorded else [*self._ending]
+
+    def _check_signal(self) -> None:
+        """Refuse a session whose signal is missing, or is not its own. One that is cut short is fine."""
+        if not self.signal.is_file():
+            raise InputError(f"its {SIGNAL} is missing; restore it from a copy")
+        with self.signal.open("rb") as file:
+            decoder = Decoder(file, self.info)
+            next(decoder.walk(), None)
+        if decoder.damaged_at is not None:
+            raise InputError(f"its {SIGNAL} is damaged, or another session's; restore it from a copy")
+
     def items(self) -> Iterator[Item]:
         """What the engine was fed, in order. Samples may come in other blocks than they did live."""
-        if not (self.folder / SIGNAL).is_file():
-            raise InputError(f"{self.folder}: its {SIGNAL} is missing; restore it from a copy")
-        with (self.folder / SIGNAL).open("rb") as file:
-            decoder = Decoder(file, self.info)
+        with self.decoding() as decoder:
             blocks: list[Floats] = []
             values = 0
             for found in decoder.walk():
@@ -57,9 +85,6 @@ class Session:
                     yield found
             if blocks:
                 yield np.concatenate(blocks)
-        self.closed, self.damaged_at = decoder.closed, decoder.damaged_at
-        if self.damaged_at is not None and not decoder.position:
-            raise InputError(f"{self.folder}: its {SIGNAL} is damaged, or another's; restore it from a copy")
 
     def lines(self) -> Iterator[bytes]:
         """The whole lines of the event log, each with its newline. A session without a log has none."""

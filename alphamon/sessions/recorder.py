@@ -16,15 +16,13 @@ from alphamon.errors import AlphamonError, InputError
 from alphamon.events import Event, to_json
 from alphamon.sessions.files import AppendFile
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, make_folder, software_versions
-from alphamon.sessions.xdf import Encoder
+from alphamon.sessions.xdf import HOLE, Encoder
 from alphamon.stream import Gap, Item, StreamInfo, span
 
 WRITE_EVERY, SYNC_EVERY, STUCK_AFTER = 0.2, 5.0, 10.0
 BATCH_BYTES = 1 << 20
 BACKLOG_BYTES = 64 << 20
 """What is held in memory while the disk takes nothing. Beyond it, signal is dropped."""
-HOLE = "not recorded"
-"""The reason of a gap that the recording has and the live run had not."""
 
 _ENTRY_BYTES, _EVENT_BYTES = 300, 500
 _FREQUENT = frozenset({"window", "spindle", "feedback"})

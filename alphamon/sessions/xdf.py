@@ -20,6 +20,8 @@ FILE_HEADER, STREAM_HEADER, SAMPLES, CLOCK_OFFSET, FOOTER = 1, 2, 3, 4, 6
 SIGNAL_STREAM, ITEM_STREAM = 1, 2
 MAX_CHUNK_BYTES = 1 << 26
 MAX_SECONDS = 366 * 86400.0
+HOLE = "not recorded"
+"""The reason of a gap that the recording has and the live run had not."""
 
 _START = struct.Struct("<BIH")
 """A chunk's start: 4, the size of its length; the length, from the tag on; the tag."""
@@ -129,7 +131,7 @@ def _row(channels: int) -> np.dtype[np.void]:
 
 
 class Stored(NamedTuple):
-    """Samples that lie in the file: `count` rows from byte `offset`."""
+    """Samples that lie in the file: `length` rows from byte `offset`."""
 
     offset: int
     length: int
@@ -146,6 +148,8 @@ class Decoder:
         self._file, self._rate, self._row = file, info.rate, _row(len(info.labels))
         self.position = 0
         """Samples on the timeline before what was last given."""
+        self.unrecorded = 0.0
+        """Seconds of the gaps so far that are a `HOLE`."""
         self.closed = False
         self.damaged_at: int | None = None
 
@@ -196,12 +200,13 @@ class Decoder:
         item: Other = msgspec.convert(fields, kind)
         if isinstance(item, Gap) and not 0 <= item.duration <= MAX_SECONDS - self.position / self._rate:
             raise ValueError
+        if isinstance(item, Gap) and item.reason == HOLE:
+            self.unrecorded += item.duration
         return item
 
-    def read(self, stored: Stored) -> Floats:
-        """The samples, as a view that is not contiguous."""
-        self._file.seek(stored.offset)
-        values: Floats = np.frombuffer(self._file.read(stored.length * self._row.itemsize), self._row)[
-            "values"
-        ]
+    def read(self, stored: Stored, start: int = 0, stop: int | None = None) -> Floats:
+        """The samples, or some of them, as a view that is not contiguous."""
+        size, stop = self._row.itemsize, stored.length if stop is None else stop
+        self._file.seek(stored.offset + start * size)
+        values: Floats = np.frombuffer(self._file.read((stop - start) * size), self._row)["values"]
         return values

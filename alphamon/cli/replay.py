@@ -1,0 +1,60 @@
+"""``alphamon replay``"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from alphamon import __version__
+from alphamon.cli.results import note, print_tables
+from alphamon.daemon.replay import Replay
+from alphamon.events import Event
+from alphamon.sessions.reader import Session, open_session
+from alphamon.text import clock, listing
+
+
+@click.command()
+@click.argument("path", metavar="SESSION", type=Path)
+@click.option("--jsonl", is_flag=True, help="Print each event as a line of JSON, as it was live.")
+def command(path: Path, jsonl: bool) -> None:
+    """Run the engine again over a stored session, and compare its events with the stored ones."""
+    session = open_session(path)
+    replay = Replay(session)
+    for event, line in replay.events():
+        if jsonl:
+            sys.stdout.buffer.write(line)
+        end = event
+    for sentence in session.shortfalls():
+        note(sentence)
+    if not jsonl:
+        print_tables([_summary(end), _verdict(session, replay)])
+    elif replay.difference:
+        note(_verdict(session, replay))
+
+
+def _summary(end: Event) -> str:
+    median = "no alpha reading" if end["alpha_hz"] is None else f"median alpha {end['alpha_hz']:.2f} Hz"
+    alarms = listing(f"{name} ({count})" for name, count in end["alarms"].items())
+    return (
+        f"Replayed {clock(end['duration'])}: {median}, {end['spindles']:,} spindles, "
+        f"{end['gap_seconds']:.1f} s of gaps; alarms: {alarms}."
+    )
+
+
+def _verdict(session: Session, replay: Replay) -> str:
+    if event := replay.difference:
+        version = session.manifest.software.get("alphamon")
+        if session.unrecorded:
+            cause = "some signal could not be recorded"
+        elif version != __version__:
+            cause = f"alphamon {version} recorded it, and this is {__version__}"
+        else:
+            cause = "a file was changed, or this machine rounds otherwise"
+        return f"The replay differs from the stored log from {clock(event['t'])} on (a {event['type']} event): {cause}."
+    if not replay.same:
+        return "There are no stored events to compare it with."
+    if replay.unlogged or replay.unreplayed:
+        more = f"the log lacks the last {replay.unlogged:,}"
+        more = more if replay.unlogged else f"the signal for {replay.unreplayed:,} more is missing"
+        return f"The replay matches the stored log as far as both go: {replay.same:,} events; {more}."
+    return f"The replay matches the stored log: all {replay.same:,} events."
