@@ -4,9 +4,14 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from alphamon.analysis.compare import compare as compare
     from alphamon.analysis.erd.api import erd_bands as erd_bands
     from alphamon.analysis.erd.api import erd_curve as erd_curve
     from alphamon.analysis.erd.api import erd_map as erd_map
+    from alphamon.analysis.iaf import iaf as iaf
+    from alphamon.analysis.ratios import ratios as ratios
+    from alphamon.analysis.spectrum import spectrum as spectrum
+    from alphamon.analysis.spindles import spindles as spindles
     from alphamon.errors import AlphamonError as AlphamonError
     from alphamon.errors import InputError as InputError
 
@@ -16,6 +21,11 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "AlphamonError": "errors",
     "InputError": "errors",
+    "compare": "analysis.compare",
+    "iaf": "analysis.iaf",
+    "ratios": "analysis.ratios",
+    "spectrum": "analysis.spectrum",
+    "spindles": "analysis.spindles",
     "erd_bands": "analysis.erd.api",
     "erd_curve": "analysis.erd.api",
     "erd_map": "analysis.erd.api",

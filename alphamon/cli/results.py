@@ -47,12 +47,12 @@ class Outputs:
         document: Callable[[], object],
         tables: Callable[[], Iterable[Table | str]],
         csv: Callable[[], Table],
-        figure: Callable[[], "Figure"],
+        figure: Callable[[], "Figure"] | None = None,
     ) -> None:
         """Make only what was asked for. The files come first, so that a closed pipe does not cost them."""
         if self.csv:
             write_csv(self.csv, csv())
-        if self.plot:
+        if self.plot and figure:
             save_figure(self.plot, figure)
         if self.json:
             print_json(document())
@@ -78,18 +78,27 @@ def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | str] = ()) -> None:
     """Refuse an output that is an input, another output or a folder, or that cannot be written."""
     paths = [path for path in outputs if path is not None]
-    existing = [Path(path) for path in inputs if os.path.exists(path)]  # noqa: PTH110  (never raises)
+    existing = {_identity(Path(path)) for path in inputs} - {None}
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError(f"two outputs would go to one file ({listing(paths)}); give each its own name")
     for path in paths:
         if path.is_dir():
             raise InputError(f"{path} is a folder; give a file name")
-        if path.exists() and any(path.samefile(source) for source in existing):
+        if _identity(path) in existing:
             raise InputError(f"{path} is an input and would be overwritten; choose another name")
         if not path.absolute().parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}; make it first")
         if not os.access(path if path.exists() else path.absolute().parent, os.W_OK):
             raise InputError(f"cannot write {path}: no permission; choose another place")
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """What every name of one file shares, or None if there is no such file."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
 
 
 def write_file(path: Path, content: bytes | str) -> None:
@@ -170,8 +179,11 @@ def note(message: str) -> None:
 
 
 @contextmanager
-def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
-    """A progress bar on stderr, if that is a terminal. Call what it gives with each amount done."""
+def progress(description: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """A progress bar on stderr, if that is a terminal. Call what it gives with each amount done.
+
+    With no `total` it only shows that work goes on.
+    """
     from rich.console import Console
     from rich.progress import Progress, TextColumn
 

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
+from matplotlib.patches import Wedge
+from matplotlib.patheffects import withStroke
 
 from alphamon.analysis.positions import flat_positions
 from alphamon.arrays import Bools, Floats
-from alphamon.report.style import label
+from alphamon.report.style import label, nothing_to_show
 
 _FEWEST_SITES = 4
+_WHOLE_HEAD = 16
 _MOST_NAMED = 21
 
 
@@ -46,10 +49,7 @@ def scalp_map(
 
     used = mappable(labels, values)
     if not used:
-        axes.set_axis_off()
-        axes.text(
-            0.5, 0.5, "too few known\nsites for a map", ha="center", va="center", transform=axes.transAxes
-        )
+        nothing_to_show(axes, "no map")
         return None
     # Qhull cannot triangulate sites that all lie on one circle, as a headband's do.
     places = flat_positions(labels)[used] * np.linspace(1, 1.002, len(used))[:, None] ** 2
@@ -58,23 +58,24 @@ def scalp_map(
         places,
         axes=axes,
         sphere=1.0,
-        extrapolate="local",
+        extrapolate="head" if len(used) >= _WHOLE_HEAD else "local",
         image_interp="linear",
         res=160,
         contours=0,
         cmap=colours,
-        vlim=(limits[0], limits[1]) if any(limits) else (values[used].min(), values[used].max()),
+        vlim=(limits[0], limits[1]) if limits != (None, None) else (values[used].min(), values[used].max()),
         mask=None if marked is None else marked[used],
         show=False,
     )[0]
+    axes.add_artist(
+        Wedge((0, 0), 2, 0, 360, width=0.98, color="white", linewidth=0, zorder=0.5, in_layout=False)
+    )
     if names and len(used) <= _MOST_NAMED:
         _name_sites(axes, [labels[i] for i in used], places)
     return image
 
 
 def _name_sites(axes: Axes, labels: Sequence[str], places: Floats) -> None:
-    from matplotlib.patheffects import withStroke
-
     halo = [withStroke(linewidth=1.2, foreground="white")]
     for name, (x, y) in zip(labels, places, strict=True):
         axes.text(x, y + 0.05, label(name, 8), ha="center", va="bottom", fontsize=5, path_effects=halo)

@@ -2,13 +2,17 @@
 
 import base64
 import io
+import math
+import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
 from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -73,10 +77,28 @@ def label(text: str, most: int = 40) -> str:
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
 
 
-def plain_log(axis: matplotlib.axis.Axis) -> None:
+def plain_log(axis: Axis) -> None:
     """Label a logarithmic axis 0.1, 1, 10. The default labels are mathtext, which is turned off."""
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter("")
+
+
+def name_ticks(axis: Axis, names: Sequence[str], most: int) -> None:
+    """Put `names` at 0, 1, 2, ..., thinned to at `most` of them."""
+    places = range(0, len(names), math.ceil(len(names) / most))
+    axis.set_ticks(places, [label(names[k], 12) for k in places])
+
+
+def time_unit(seconds: float) -> tuple[str, float]:
+    """The unit for an axis that spans `seconds`, and the seconds in it."""
+    return ("s", 1.0) if seconds <= 600 else ("min", 60.0) if seconds <= 10800 else ("h", 3600.0)
+
+
+def nothing_to_show(axes: Axes, why: str) -> None:
+    """Words in place of a plot."""
+    axes.set_axis_off()
+    text = textwrap.fill(printable(why), 90)
+    axes.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axes.transAxes)
 
 
 @paper()

@@ -1,7 +1,7 @@
 """A table of results, which the terminal, a CSV file and an HTML page all show."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +44,11 @@ class Table:
         return [
             [column.show(value) for column, value in zip(self.columns, row, strict=True)] for row in self.rows
         ]
+
+
+def table_of(columns: Sequence[Column], records: Iterable[Mapping[str, object]], title: str = "") -> Table:
+    """A table of the values that `records` hold under the columns' keys."""
+    return Table(columns, [[record[column.key] for column in columns] for record in records], title)
 
 
 def is_missing(value: object) -> bool:

@@ -1,0 +1,139 @@
+"""The first step of every resting analysis: choose the channels and the time, and mark what is spoiled."""
+
+import math
+from collections.abc import Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from alphamon.analysis.artefacts import robust_deviation, zero_crossing_cut, zero_phase
+from alphamon.analysis.checks import check_range, split_names
+from alphamon.analysis.signal import SETTLING_SECONDS, Quality, Signal
+from alphamon.arrays import Floats
+from alphamon.channels import posterior_channels, select_channels
+from alphamon.dsp.design import bandpass
+from alphamon.errors import InputError
+from alphamon.formats.opening import Data, as_recording
+from alphamon.formats.recording import Recording
+from alphamon.text import listing
+
+LOWEST_RATE = 32.0
+RHYTHM_HZ = (6.0, 14.0)
+"""Left out of the signal that the automatic limit judges, because real alpha can be larger than a blink."""
+LIMIT_RANGE, LIMIT_DEVIATIONS = (100.0, 400.0), 6.0
+CEILING = 500.0
+"""µV that the whole signal may reach, rhythm included."""
+GUARD_SECONDS = 0.25
+_PROBES, _PROBE_SECONDS = 24, 8.0
+
+
+class SignalOptions(TypedDict, total=False):
+    """The keyword arguments that every resting analysis takes; see `screen`."""
+
+    channels: str | Sequence[str] | None
+    labels: Sequence[str] | None
+    rate: float | None
+    unit: str | None
+    hardware: str | None
+    start: float
+    duration: float | None
+    reject: bool
+    limit: float | None
+
+
+def screen(
+    data: Data,
+    sites: Sequence[str] | None = None,
+    rhythm: tuple[float, float] = RHYTHM_HZ,
+    /,
+    *,
+    channels: str | Sequence[str] | None = None,
+    labels: Sequence[str] | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+    hardware: str | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+    reject: bool = True,
+    limit: float | None = None,
+) -> Signal:
+    """Open `data` and find what is spoiled.
+
+    Unless `channels` are named, it takes all the EEG; or, given `sites`, those of them that there are, or
+    else the channels farthest back. `start` and `duration` are in seconds. `limit`, in µV,
+    replaces the automatic amplitude limit, which overlooks the `rhythm`.
+    With `reject` false, only missing signal is left out.
+    """
+    if limit is not None:
+        check_range("the limit", limit, 1, 1e9, "µV")
+        if not reject:
+            raise InputError("--limit has no effect with --no-reject; give one of them")
+    recording = as_recording(data, rate=rate, labels=labels, unit=unit)
+    if recording.info.rate < LOWEST_RATE:
+        raise InputError(
+            f"the rate is {recording.info.rate:g} Hz, and alpha needs {LOWEST_RATE:g} or more; see --rate"
+        )
+    signal = Signal(recording, _choose(recording, channels, sites), _span(recording, start, duration), reject)
+    _mark_spoiled(signal, rhythm, limit)
+    return signal
+
+
+def _choose(
+    recording: Recording, names: str | Sequence[str] | None, sites: Sequence[str] | None
+) -> list[int]:
+    info = recording.info
+    if names is None and sites is not None:
+        usual = [i for i in info.eeg if info.labels[i] in (sites or info.preferred)]
+        return usual or posterior_channels(info.labels, info.kinds)
+    wanted = ["all"] if names is None else split_names(names)
+    if not wanted:
+        raise InputError(f"no channel is named; choose from {listing(info.labels)}")
+    return select_channels(wanted, info.labels, info.kinds)
+
+
+def _span(recording: Recording, start: float, duration: float | None) -> range:
+    if not 0 <= start < recording.duration:
+        raise InputError(f"the start is {start:g} s, and the recording lasts {recording.duration:g} s")
+    if duration is not None and not duration > 0:
+        raise InputError(f"the duration is {duration:g} s; give a positive number")
+    rate = recording.info.rate
+    first = min(round(start * rate), recording.length - 1)
+    count = max(round(min(duration or math.inf, recording.duration) * rate), 1)
+    return range(first, min(first + count, recording.length))
+
+
+def _mark_spoiled(signal: Signal, rhythm: tuple[float, float], limit: float | None) -> None:
+    """One pass over the signal, which fills in its mask and its quality."""
+    low, high = min(rhythm[0], RHYTHM_HZ[0]), max(rhythm[1], RHYTHM_HZ[1])
+    sections = bandpass(min(low, signal.highest / 2), min(high, signal.highest), signal.rate)
+    automatic = signal.reject and limit is None
+    limits = _own_limits(signal, sections) if automatic else np.full(len(signal.labels), limit or np.inf)
+    spare, guard = round(SETTLING_SECONDS * signal.rate), round(GUARD_SECONDS * signal.rate)
+    counts = np.zeros((3, len(signal.labels)))
+    for start in signal.span[:: signal.block]:
+        stop = min(start + signal.block, signal.span.stop)
+        wide, missing, stuck = signal.wide(start - spare, stop + spare)
+        absent = missing | stuck
+        judged = wide - zero_phase(sections, wide) if automatic else wide
+        over = (np.abs(judged) > limits) | (np.abs(wide) > (CEILING if automatic else np.inf))
+        spoiled = absent | zero_crossing_cut(judged, over & ~absent, guard if automatic else 0)
+        signal.mark(start, spoiled[spare:-spare])
+        counts += [np.count_nonzero(mask[spare:-spare], axis=0) for mask in (missing, absent, spoiled)]
+    shares = (counts.T / len(signal.span)).tolist()
+    signal.quality = tuple(
+        Quality(1 - lost, gone, still - gone, lost - still, float(most) if signal.reject else None)
+        for (gone, still, lost), most in zip(shares, limits, strict=True)
+    )
+
+
+def _own_limits(signal: Signal, rhythm: Floats) -> Floats:
+    """Each channel's automatic limit, judged from stretches all over the recording."""
+    size = round(_PROBE_SECONDS * signal.rate)
+    deviations: list[list[float]] = [[] for _ in signal.labels]
+    for start in signal.span[:: max(size, math.ceil(len(signal.span) / _PROBES))]:
+        wide, missing, stuck = signal.wide(start, start + size)
+        rest, present = wide - zero_phase(rhythm, wide), ~(missing | stuck)
+        for c in np.flatnonzero(present.any(axis=0)):
+            deviations[c].append(robust_deviation(rest[present[:, c], c]))
+    typical = np.array([np.median(found or [0.0]) for found in deviations])
+    return np.clip(LIMIT_DEVIATIONS * typical, *LIMIT_RANGE)

@@ -1,0 +1,162 @@
+"""Chin's discrimination over a recording, with the live monitor's kernels but without their delay."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphamon.analysis.artefacts import zero_phase
+from alphamon.analysis.signal import SETTLING_SECONDS, Signal
+from alphamon.analysis.spindle_plan import Plan
+from alphamon.arrays import Bools, Floats, Ints
+from alphamon.dsp import spindles as columns
+from alphamon.dsp.design import bandpass
+from alphamon.dsp.envelope import power_envelope
+
+PEAK_EDGES = np.linspace(0, 10, 41)
+"""Bins for the envelope's peaks, in multiples of the mean power."""
+_STEADY = 0.4
+"""The envelope of a steady rhythm varies by less than this share of its mean; that of noise by about 0.9."""
+_SPECTRUM_SECONDS = 8.0
+_EDGE_SECONDS = 0.15
+"""The band-pass fades a rhythm over this long before spoiled signal."""
+
+
+@dataclass(frozen=True, slots=True)
+class Spindle:
+    """One row of Chin's table 4.3."""
+
+    t: float
+    """Seconds at its start."""
+    channel: str
+    duration: float
+    hz: float | None
+    """Frequency from zero crossings; None with fewer than two."""
+    spectral_hz: float
+    """The mean frequency of its own power spectrum within the band."""
+    amplitude: float
+    """The band-passed signal's largest magnitude, in µV."""
+    energy: float
+    """The area under the power envelope, in µV²·s."""
+    interval: float | None
+    """Seconds since the start of the channel's last spindle; None if signal was left out between them."""
+    whole: bool
+    """False if spoiled signal or an end of the recording may have cut it short."""
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Per channel, over the signal that is searched."""
+
+    seconds: Floats
+    mean_power: Floats
+    steady: Bools
+
+
+class Search:
+    """Two passes over a signal: `levels`, which the threshold needs, and then `run`."""
+
+    def __init__(self, signal: Signal, plan: Plan, smoothing: float) -> None:
+        self.signal, self.plan, self.smoothing = signal, plan, smoothing
+        self.peak_counts: Ints = np.zeros(len(PEAK_EDGES) - 1, np.int64)
+        self._sections = bandpass(*plan.band, signal.rate)
+        self._spare = round(2 * SETTLING_SECONDS * signal.rate)
+        self._previous: dict[int, tuple[int, int]] = {}
+
+    def levels(self) -> Levels:
+        count, total, squares = np.zeros((3, len(self.signal.labels)))
+        for stretch, floor in zip(self.plan.stretches, self.plan.floors, strict=True):
+            if np.isfinite(floor).any():
+                _, envelope, searched = self._traces(stretch, floor)
+                count += np.count_nonzero(searched, axis=0)
+                total += envelope.sum(axis=0)
+                squares += np.einsum("ij,ij->j", envelope, envelope)
+        mean = total / np.maximum(count, 1)
+        return Levels(count / self.signal.rate, mean, squares < count * mean**2 * (1 + _STEADY**2))
+
+    def run(self, thresholds: Floats, levels: Levels, min_duration: float) -> list[Spindle]:
+        """The spindles in order of time. Fills in `peak_counts` on the way."""
+        discriminator = columns.Discriminator(len(thresholds), min_duration, self.signal.rate)
+        spindles: list[Spindle] = []
+        recent = np.empty((0, len(thresholds)))
+        for stretch, floor in zip(self.plan.stretches, self.plan.floors, strict=True):
+            wave, envelope, searched = self._traces(stretch, floor)
+            self._count_peaks(envelope, searched, levels.mean_power)
+            nothing = np.zeros(len(stretch), np.bool_)
+            found = discriminator(wave, envelope, np.maximum(thresholds, floor), nothing, stretch.start)[0]
+            if stretch is self.plan.stretches[-1]:
+                found = np.vstack([found, discriminator.flush(stretch.stop)])
+            known = np.vstack([recent, wave])
+            spindles += [self._spindle(row, known, stretch.stop - len(known)) for row in found.tolist()]
+            recent = wave
+        return sorted(spindles, key=lambda spindle: spindle.t)
+
+    def _wave(self, start: int, stop: int) -> tuple[Floats, Bools]:
+        block, spoiled = self.signal.read(start - self._spare, stop + self._spare)
+        return zero_phase(self._sections, block), spoiled
+
+    def _traces(self, stretch: range, floor: Floats) -> tuple[Floats, Floats, Bools]:
+        """The band-passed signal, its power envelope (0 where not searched), and where it is searched."""
+        wave, spoiled = self._wave(stretch.start, stretch.stop)
+        envelope = power_envelope(wave, self.smoothing, self.signal.rate, np.zeros(wave.shape[1]))
+        lag = round(self.signal.rate / (2 * math.pi * self.smoothing))
+        inner = slice(self._spare, self._spare + len(stretch))
+        searched = ~spoiled[inner] & np.isfinite(floor)
+        return wave[inner], envelope[lag:][inner] * searched, searched
+
+    def _count_peaks(self, envelope: Floats, searched: Bools, mean_power: Floats) -> None:
+        """Add the envelope's local maxima to the distribution; the last bin takes all that lie beyond it."""
+        middle = envelope[1:-1]
+        tops = (middle > envelope[:-2]) & (middle >= envelope[2:]) & searched[:-2] & searched[2:]
+        heights = middle[tops] / mean_power[np.nonzero(tops)[1]]
+        self.peak_counts += np.histogram(np.minimum(heights, PEAK_EDGES[-1]), PEAK_EDGES)[0]
+
+    def _spindle(self, row: list[float], known: Floats, known_from: int) -> Spindle:
+        """A found row as a `Spindle`; `known` is the band-passed signal from sample `known_from`."""
+        rate = self.signal.rate
+        c, start = int(row[columns.CHANNEL]), int(row[columns.START])
+        stop = start + int(row[columns.LENGTH])
+        if start >= known_from:
+            spectral_hz = self._spectral_hz([known[start - known_from : stop - known_from, c]])
+        else:
+            size, spare = len(self.plan.stretches[0]), self._spare
+            parts = (
+                self._wave(at, min(at + size, stop))[0][spare:-spare, c] for at in range(start, stop, size)
+            )
+            spectral_hz = self._spectral_hz(parts)
+        before = self._previous.get(c)
+        self._previous[c] = start, stop
+        edge = round(_EDGE_SECONDS * rate)
+        return Spindle(
+            t=start / rate,
+            channel=self.signal.labels[c],
+            duration=(stop - start) / rate,
+            hz=None if math.isnan(row[columns.FREQUENCY]) else row[columns.FREQUENCY] * rate,
+            spectral_hz=spectral_hz,
+            amplitude=row[columns.AMPLITUDE],
+            energy=row[columns.ENERGY] / rate,
+            interval=(start - before[0]) / rate if before and self._unbroken(c, before[1], start) else None,
+            whole=self._unbroken(c, start - edge, stop + edge),
+        )
+
+    def _unbroken(self, c: int, start: int, stop: int) -> bool:
+        """Whether all of a channel's signal was searched from `start` to `stop`."""
+        first, last = (
+            bisect_right(self.plan.stretches, at, key=lambda s: s.start) for at in (start, stop - 1)
+        )
+        return self.signal.is_clean(c, start, stop) and bool(
+            np.isfinite(self.plan.floors[first - 1 : last, c]).all()
+        )
+
+    def _spectral_hz(self, parts: Iterable[Floats]) -> float:
+        """The mean frequency of an isolated spindle, which if very long comes in parts."""
+        moment = total = 0.0
+        for part in parts:
+            size = 1 << math.ceil(math.log2(max(2 * len(part), _SPECTRUM_SECONDS * self.signal.rate)))
+            step = self.signal.rate / size
+            bins = np.arange(math.ceil(self.plan.band[0] / step), math.floor(self.plan.band[1] / step) + 1)
+            power = np.abs(np.fft.rfft(part, size)[bins]) ** 2 * step
+            moment, total = moment + step * float(bins @ power), total + float(power.sum())
+        return moment / total

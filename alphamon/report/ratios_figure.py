@@ -1,0 +1,66 @@
+"""The figure of `ratios`: scalp maps where the sites are known, and bars where they are not."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import MaxNLocator
+
+from alphamon.analysis.ratios import RATIOS, Ratios
+from alphamon.arrays import Floats
+from alphamon.dsp.bands import BANDS
+from alphamon.report.resting_tables import band_title
+from alphamon.report.scalp import mappable, scalp_map
+from alphamon.report.style import BLUE, GREY, label, name_ticks, new_figure, nothing_to_show
+
+
+def draw(result: Ratios, name: str) -> Figure:
+    labels, channels = list(result.channels), result.channels.values()
+    unit = "µV²" if result.measure == "power" else "µV"
+    rows = {
+        f"a  Absolute {result.measure} ({unit})": {
+            band_title(b): [c.power[b] for c in channels] for b in BANDS
+        },
+        f"b  Relative {result.measure} (%)": {
+            band_title(b): [c.relative[b] and 100 * (c.relative[b] or 0) for c in channels] for b in BANDS
+        },
+        "c  Ratios": {ratio.upper(): [getattr(c, ratio) for c in channels] for ratio in RATIOS},
+    }
+    maps = bool(mappable(labels, np.array([c.power["total"] for c in channels], float)))
+    figure = new_figure(6.8, title=label(name))
+    *parts, last = figure.subfigures(4, height_ratios=[1, 1, 1, 0.8])
+    for part, (title, panels) in zip(parts, rows.items(), strict=True):
+        part.suptitle(title, x=0.01, ha="left", fontsize=9)
+        for axes, (heading, values) in zip(
+            part.subplots(1, len(panels), sharey=not maps), panels.items(), strict=True
+        ):
+            axes.set_title(heading, loc="center", fontsize=8)
+            (_map if maps else _bars)(axes, labels, np.array(values, float))
+    _kept(last, result)
+    return figure
+
+
+def _map(axes: Axes, labels: list[str], values: Floats) -> None:
+    if image := scalp_map(axes, labels, values, names=len(labels) <= 10):
+        bar = axes.figure.colorbar(
+            image, ax=axes, location="bottom", shrink=0.8, aspect=14, ticks=MaxNLocator(3)
+        )
+        bar.ax.tick_params(labelsize=6)
+
+
+def _bars(axes: Axes, labels: list[str], values: Floats) -> None:
+    if np.isnan(values).all():
+        nothing_to_show(axes, "no value")
+        return
+    axes.barh(range(len(labels)), values, color=BLUE)
+    axes.set_ylim(max(len(labels), 3) - 0.5, -0.5)
+    name_ticks(axes.yaxis, labels, 9)
+    axes.xaxis.set_major_locator(MaxNLocator(2))
+
+
+def _kept(part: SubFigure, result: Ratios) -> None:
+    part.suptitle("d  Signal kept (%)", x=0.01, ha="left", fontsize=9)
+    axes, count = part.subplots(), len(result.channels)
+    axes.bar(range(count), [100 * channel.kept for channel in result.channels.values()], color=GREY)
+    axes.set(ylim=(0, 100), xlim=(-0.6, max(count, 8) - 0.4))
+    name_ticks(axes.xaxis, list(result.channels), 64)
+    axes.tick_params("x", labelrotation=90 if count > 20 else 0, labelsize=6 if count > 20 else 7)
