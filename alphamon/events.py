@@ -1,5 +1,6 @@
 """Events: what the engine says. Each is a JSON-ready dict with ``type`` and ``t``; see docs/events.md."""
 
+import json
 import sys
 from typing import Any, TypeAlias
 
@@ -20,7 +21,11 @@ _ENCODER = msgspec.json.Encoder(enc_hook=_plain)
 
 def to_json(value: object) -> bytes:
     """Compact UTF-8 JSON of events, dataclasses and arrays. NaN and infinity become ``null``."""
-    return _ENCODER.encode(value)
+    try:
+        return _ENCODER.encode(value)
+    except UnicodeEncodeError:  # a file name or an argument whose bytes were no UTF-8
+        text = json.dumps(msgspec.to_builtins(value, enc_hook=_plain), ensure_ascii=False)
+        return _ENCODER.encode(json.loads(text.encode("utf-8", "replace")))
 
 
 def notice(t: float, name: str, message: str) -> Event:
