@@ -8,9 +8,9 @@ import click
 from alphamon import __version__
 from alphamon.cli.results import note, print_tables
 from alphamon.daemon.replay import Replay
-from alphamon.events import Event
+from alphamon.outputs import words
 from alphamon.sessions.reader import Session, open_session
-from alphamon.text import clock, listing
+from alphamon.text import clock
 
 
 @click.command()
@@ -27,18 +27,9 @@ def command(path: Path, jsonl: bool) -> None:
     for sentence in session.shortfalls():
         note(sentence)
     if not jsonl:
-        print_tables([_summary(end), _verdict(session, replay)])
+        print_tables([" ".join(words.summary(end)), _verdict(session, replay)])
     elif replay.difference:
         note(_verdict(session, replay))
-
-
-def _summary(end: Event) -> str:
-    median = "no alpha reading" if end["alpha_hz"] is None else f"median alpha {end['alpha_hz']:.2f} Hz"
-    alarms = listing(f"{name} ({count})" for name, count in end["alarms"].items())
-    return (
-        f"Replayed {clock(end['duration'])}: {median}, {end['spindles']:,} spindles, "
-        f"{end['gap_seconds']:.1f} s of gaps; alarms: {alarms}."
-    )
 
 
 def _verdict(session: Session, replay: Replay) -> str:
@@ -50,7 +41,8 @@ def _verdict(session: Session, replay: Replay) -> str:
             cause = f"alphamon {version} recorded it, and this is {__version__}"
         else:
             cause = "a file was changed, or this machine rounds otherwise"
-        return f"The replay differs from the stored log from {clock(event['t'])} on (a {event['type']} event): {cause}."
+        where = f"from the {event['type']} event at {clock(event['t'])} on"
+        return f"The replay differs from the stored log {where}: {cause}."
     if not replay.same:
         return "There are no stored events to compare it with."
     if replay.unlogged or replay.unreplayed:

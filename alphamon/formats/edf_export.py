@@ -37,7 +37,7 @@ def write_edf(
     started: datetime,
     advance: Callable[[float], None],
 ) -> list[str]:
-    """Write a `kind` of ``edf`` or ``bdf``, in two passes. Gives a sentence on each thing that was not kept."""
+    """Write a `kind` of ``edf`` or ``bdf``, in two passes. Gives a sentence on each loss."""
     writer = _Writer(kind, recording, scaling.survey(recording, advance))
     lists = writer.annotation_lists(annotations)
     # Any record may hold any annotation. With this much room, filling the records in turn holds them all.
@@ -92,7 +92,7 @@ class _Writer:
         self._step = (high - self._low) / (self._digital[1] - self._digital[0])
 
     def annotation_lists(self, annotations: Sequence[Annotation]) -> list[bytes]:
-        """Each annotation as the format spells it, with ours for invalid values and the last record's rest."""
+        """Each annotation as the format spells it, with ours for invalid values and the padding."""
         notes = [*annotations, *scaling.invalid_annotations(self._recording, self._found, self._channels)]
         if padding := self.records * self.size - self._recording.length:
             notes.append(Annotation(self._recording.duration, "BAD_ACQ_SKIP", padding / self._info.rate))

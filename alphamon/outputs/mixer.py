@@ -95,7 +95,8 @@ class Mixer:
         self._quick, self._bell = quick, _Bell()
         self._outbox: deque[tuple[float, tuple[Any, ...]]] = deque(maxlen=64)
         self._wanted: tuple[str, float, int] | None = None
-        self._sounding, self._due = self._wanted, 0.0
+        self._sounding: tuple[str, float, int] | None = None
+        self._due = 0.0
         self._tested = False
         self._wake, self._closing = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="mixer", daemon=True)

@@ -1,10 +1,10 @@
 """Reads a stored session, in constant memory, as far as it was written."""
 
-import json
 import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
@@ -13,12 +13,43 @@ from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.events import Event
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, read_manifest, sessions_folder
-from alphamon.sessions.xdf import Decoder, Stored
+from alphamon.sessions.xdf import MAX_SECONDS, Decoder, Stored
 from alphamon.stream import Item
 from alphamon.text import clock
 
 BLOCK_VALUES = 1 << 15
 MAX_LINE_BYTES = 1 << 24
+
+_Seconds = Annotated[float, msgspec.Meta(ge=0, le=MAX_SECONDS)]
+
+
+class _Event(msgspec.Struct):
+    type: str
+    t: _Seconds
+
+
+class _Limits(msgspec.Struct):
+    low: float
+    high: float
+    tbr_low: float | None
+    tbr_high: float | None
+    adr_low: float | None
+    adr_high: float | None
+
+
+_NEEDED: dict[str, dict[str, Any]] = {
+    "start": {"limits": _Limits},
+    "limits": {"limits": _Limits},
+    "alarm": {"name": str, "state": str, "priority": str, "message": str, "latched": bool},
+    "silence": {"duration": _Seconds},
+    "gap": {"duration": _Seconds, "reason": str},
+    "marker": {"label": str},
+    "mark": {"text": str},
+    "notice": {"name": str, "message": str},
+    "block": {"name": str},
+}
+"""The keys that reports and exports rely on. A line without them is damaged."""
+_SHAPES = {name: msgspec.defstruct(name, [*keys.items()], bases=(_Event,)) for name, keys in _NEEDED.items()}
 
 
 class Session:
@@ -96,25 +127,26 @@ class Session:
     def events(self, types: Collection[str] | None = None) -> Iterator[Event]:
         """The logged events, or those of some `types`, which is much quicker. A damaged line is left out."""
         for line in self.lines():
-            # Events are written with their type first, so most lines need no parsing to be passed over.
-            if types is not None and line.startswith(b'{"type":"'):  # noqa: SIM102
-                if line[9 : line.find(b'"', 9)].decode(errors="replace") not in types:
-                    continue
-            event = _parse(line)
-            if event is not None and (types is None or event["type"] in types):
+            if (types is None or event_type(line) in types) and (event := parse_event(line)):
                 yield event
 
 
-def _parse(line: bytes) -> Event | None:
+def event_type(line: bytes) -> str | None:
+    """The type of a line's event. We write it first, so most lines need no parsing."""
+    if line.startswith(b'{"type":"'):
+        return line[9 : line.find(b'"', 9)].decode(errors="replace")
+    event = parse_event(line)
+    return event["type"] if event else None
+
+
+def parse_event(line: bytes) -> Event | None:
+    """A line's event, or None if it is damaged."""
     try:
-        event = msgspec.json.decode(line)
+        event: Event = msgspec.json.decode(line, type=dict)
+        msgspec.convert(event, _SHAPES.get(str(event.get("type")), _Event))
     except (ValueError, RecursionError):
-        try:
-            event = json.loads(line)  # it takes the lone surrogates of a file name that is no UTF-8
-        except (ValueError, RecursionError):
-            return None
-    whole = isinstance(event, dict) and isinstance(event.get("type"), str)
-    return event if whole and isinstance(event.get("t"), int | float) else None
+        return None
+    return event
 
 
 def session_folder(path: Path) -> Path | None:

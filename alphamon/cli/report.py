@@ -1,0 +1,42 @@
+"""``alphamon report``"""
+
+from pathlib import Path
+
+import click
+
+from alphamon.cli.results import check_outputs, note
+from alphamon.errors import InputError
+from alphamon.report.session_digest import Digest, digest
+from alphamon.report.session_html import session_page
+from alphamon.sessions.files import replacing
+from alphamon.sessions.reader import Session, open_session, session_folder
+from alphamon.text import printable
+
+
+@click.command()
+@click.argument("path", metavar="SESSION", type=Path)
+@click.option(
+    "--out", type=Path, metavar="FILE", help="Where to write it. Default: report.html in the session."
+)
+def command(path: Path, out: Path | None) -> None:
+    """Write a session's report: one HTML page that needs nothing else."""
+    session = open_session(path)
+    out = out or session.folder / "report.html"
+    check_outputs([out], session.files)
+    if session_folder(out):
+        raise InputError(f"{out} is part of a session and would be overwritten; choose another name")
+    page = session_page(session.manifest, _digest(session))
+    with replacing(out) as file:
+        file.write(page.encode("utf-8", "replace"))
+    click.echo(printable(str(out)))
+
+
+def _digest(session: Session) -> Digest:
+    """From the log, which is what the operator was told; without one, from a replay."""
+    logged = digest(session.lines())
+    if logged.events or len(logged.t):
+        return logged
+    from alphamon.daemon.replay import Replay  # the engine takes a second to load
+
+    note(f"{session.folder} has no stored events, so the report is made from a replay.")
+    return digest(line for _, line in Replay(session).events())
