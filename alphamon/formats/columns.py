@@ -1,6 +1,7 @@
 """What each column of a table or an array is: EEG, a clock, a counter, a marker or something else."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
@@ -86,7 +87,8 @@ class Sheet:
 
 def split_unit(heading: str) -> tuple[str, str | None]:
     """The name and the unit in ``O1 (µV)``, ``O1_uV`` or ``time in ms``."""
-    heading = heading.replace("Âµ", "µ").replace("Î¼", "µ").strip("' ")[:200]
+    heading = heading.replace("Âµ", "µ").replace("Î¼", "µ")
+    heading = unicodedata.normalize("NFKC", heading[:200]).strip("' ")
     if heading.lower() in SECONDS_PER:
         return "time", heading.lower()
     if match := _BRACKETED.fullmatch(heading) or _SUFFIXED.fullmatch(heading):
@@ -117,7 +119,9 @@ def assign_roles(sheet: Sheet) -> None:
     doubtful = []
     for column in (column for column in columns if column.role is None):
         column.role = _by_name(column) or _by_values(_sample(column), bool(_NUMBERED.fullmatch(column.name)))
-        if sheet.only_eeg and (column.role in (None, "eeg") or (column.role == "marker" and not column.name)):
+        if sheet.only_eeg and (
+            column.role in (None, "eeg") or (column.role == "marker" and not is_trigger(column.name))
+        ):
             column.role = "other"
         elif column.role is None:
             column.role = "eeg"
@@ -149,8 +153,9 @@ def _sample(column: Column) -> Floats:
 
 def _by_name(column: Column) -> Role | None:
     name, unit = column.name, column.unit or ""
-    if not column.unreadable and not np.isfinite(column.values).any():
-        return "unused"
+    filled = np.isfinite(column.values).mean()
+    if not column.unreadable and not filled:
+        return "marker" if is_trigger(name) else "unused"
     if site(name) and channel_kind(name) == "eeg":
         return "eeg"
     if RATE_NAME.fullmatch(name):
@@ -164,6 +169,8 @@ def _by_name(column: Column) -> Role | None:
     if _NO_VOLTAGE.fullmatch(unit):
         return "other"
     kind = channel_kind(name)
+    if kind == "eeg" and filled < 0.1 and not _NUMBERED.fullmatch(name):
+        return "other" if np.any(_sample(column) % 1) else "marker"
     return None if kind == "eeg" else kind
 
 

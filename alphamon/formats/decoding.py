@@ -18,6 +18,7 @@ _MARKS = (
 _NOT_TEXT = {
     b"PK\3\4": "a spreadsheet or a zip archive; save the sheet as CSV, or unpack the archive",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file; save the table as CSV",
+    b"version https://git-lfs": "a Git LFS pointer to the recording; fetch it with git lfs pull",
     b"%PDF": "a PDF document; export the recording as EDF, BDF or CSV",
     b"\x89HDF": "HDF5 in a layout that alphamon does not know; export it as EDF, BDF or CSV",
     **{

@@ -68,10 +68,6 @@ def _sample_rows(sheet: Sheet, signals: list[Column]) -> tuple[Bools, Ints]:
         stated |= np.isnan(column.values)
     for column in sheet.having("marker"):
         marked |= np.isfinite(column.values) & (column.values != 0)
-    for column in sheet.having("clock", "counter"):
-        # A row with a word for its time, after the last sample, is a total or a mean.
-        timed = np.flatnonzero(column.values != np.inf)
-        present[timed[-1] + 1 if len(timed) else length :] = False
     if present[0] and _starts_with_zeros(signals, sheet.device):
         present[0] = False
         sheet.notes.append("The first row is all zeros, and was left out.")
@@ -170,6 +166,10 @@ def _rate(sheet: Sheet, timing: Timing | None, given: float | None) -> float:
 def _events(column: Column, rows: Ints, positions: Ints, rate: float) -> list[Annotation]:
     """An event in a row of its own falls on the next sample."""
 
+    known = np.isfinite(column.values)
+    # In a column that is nearly always filled, an empty cell does not end a run.
+    held = np.maximum.accumulate(np.arange(len(known)) * known) if known.mean() > 0.8 else slice(None)
+
     def place(row: int) -> int:
         at = int(np.searchsorted(rows, row))
         return int(positions[at]) if at < len(rows) else int(positions[-1]) + 1
@@ -180,7 +180,7 @@ def _events(column: Column, rows: Ints, positions: Ints, rate: float) -> list[An
             column.texts[int(code)] if column.texts else f"{code:.12g}",
             (place(stop - 1) + 1 - place(start)) / rate if stop - start > 1 else 0.0,
         )
-        for start, stop, code in trigger_runs([column.values], rate)
+        for start, stop, code in trigger_runs([column.values[held]], rate)
     ]
 
 

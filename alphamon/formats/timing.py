@@ -17,6 +17,7 @@ _USUAL_RATES = np.array(
      2000, 2048, 2400, 2500, 4000, 4096, 4800, 5000, 8000, 8192, 10000, 16000, 16384]
 )  # fmt: skip
 _LARGEST_PACKET = 600
+_LONGEST_STALL = 30.0
 _SMALLEST_HOLE_IN_JITTER = 0.04
 """Seconds; a little under one Bluetooth packet of a Muse."""
 
@@ -193,7 +194,9 @@ def _lasting_steps(times: Floats, places: Ints, period: float, cycle: int) -> tu
             shifts[done] += steps[i]
             continue
         before = slice(max(done - window, 0), done)
-        jump = late[done : done + window].min() - shifts[i] - (late[before] - shifts[before]).min()
+        # What queued up during a stall comes first, and is late without anything being lost.
+        after = slice(done, done + window + (int(steps[i] / period) if steps[i] < _LONGEST_STALL else 0))
+        jump = late[after].min() - shifts[i] - (late[before] - shifts[before]).min()
         returning = abs(steps[i] - owed) < 0.1 * owed
         # The last packet may be cut short, and a wrapping counter hides whole cycles only.
         least = tolerance + (jitter if done + 2 * packet > len(late) else 0.0)

@@ -219,10 +219,10 @@ def _marker_events(
 
 
 def _smooth_clock(stamps: Floats, positions: Ints, rate: float) -> tuple[Floats, Floats]:
-    """Knots of time against place: both ends of each few seconds, at that stretch's median delay."""
+    """Knots of time against place: both ends of each second, at its median delay."""
     late = stamps - positions / rate
     breaks = np.flatnonzero((np.diff(positions) > 1) | (np.diff(stamps) < -0.1)) + 1
-    edges = np.union1d(np.arange(0, len(stamps), max(round(4 * rate), 1)), [*breaks, len(stamps)])
+    edges = np.union1d(np.arange(0, len(stamps), max(round(rate), 1)), [*breaks, len(stamps)])
     places = np.column_stack([positions[edges[:-1]] - 0.5, positions[edges[1:] - 1] + 0.5])
     delays = np.array([[np.median(part)] for part in np.split(late, edges[1:-1])])
     return np.fmax.accumulate((places / rate + delays).ravel()), places.ravel()

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.ndimage import uniform_filter1d
 
 from alphamon.arrays import Floats
 from alphamon.formats.recording import Recording
@@ -13,7 +14,7 @@ from alphamon.report.style import BLUE, COLOURS, PALE, label, new_figure
 
 _BINS = 2000
 _MOST_CHANNELS = 72
-_MOST_SAMPLES_A_BIN = 4096
+_MOST_SAMPLES_A_BIN = 16384
 
 
 def overview_figure(recording: Recording, channels: Sequence[int]) -> Figure:
@@ -52,24 +53,38 @@ def overview_figure(recording: Recording, channels: Sequence[int]) -> Figure:
 
 
 def _extremes(recording: Recording, channels: list[int]) -> tuple[Floats, Floats, Floats]:
-    """Each bin's time, and its lowest and highest value as (bins, channels), about the local mean."""
+    """Each bin's time, and its lowest and highest value as (bins, channels), about a 2 s running mean."""
     size = -(-recording.length // _BINS)
-    group = max(round(recording.info.rate / 2 / size), 1)
-    lows, highs = [], []
-    for start in range(0, recording.length, size * group):
-        block = recording.read(start, start + min(size, _MOST_SAMPLES_A_BIN) * group, channels)
-        known = np.isfinite(block)
-        block -= np.where(known, block, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
-        lows.append(np.fmin.reduceat(block, np.arange(0, len(block), size)))
-        highs.append(np.fmax.reduceat(block, np.arange(0, len(block), size)))
-    low, high = np.concatenate(lows), np.concatenate(highs)
-    return (np.arange(len(low)) * size + (size - 1) / 2) / recording.info.rate, low, high
+    starts = np.arange(0, recording.length, size)
+    low, high = np.empty((2, len(starts), len(channels)))
+    group = max(_MOST_SAMPLES_A_BIN // size, 1)
+    for k in range(0, len(starts), group):
+        block = recording.read(starts[k], starts[k] + min(size * group, _MOST_SAMPLES_A_BIN), channels)
+        edges = np.arange(0, len(block), size)
+        low[k : k + group], high[k : k + group] = (
+            np.fmin.reduceat(block, edges),
+            np.fmax.reduceat(block, edges),
+        )
+    middle = (low + high) / 2
+    known = np.isfinite(middle)
+    width = 2 * int(recording.info.rate / size) + 1
+    total, count = (uniform_filter1d(x, width, axis=0) for x in (np.where(known, middle, 0.0), known * 1.0))
+    drift = total / np.maximum(count, 1e-9)
+    return (starts + (size - 1) / 2) / recording.info.rate, low - drift, high - drift
 
 
 def _draw_events(axes: Axes, recording: Recording, names: list[str]) -> None:
     for k, (name, colour) in enumerate(zip(names, COLOURS[1:], strict=False)):
         events = [event for event in recording.annotations if event.label == name]
         axes.broken_barh([(e.t, e.duration) for e in events], (-k - 0.3, 0.6), color=colour, alpha=0.3, lw=0)
-        axes.vlines([event.t for event in events], -k - 0.35, -k + 0.35, color=colour, linewidth=0.8)
+        axes.vlines(
+            [event.t for event in events],
+            -k - 0.35,
+            -k + 0.35,
+            color=colour,
+            linewidth=0.8,
+            clip_on=False,
+            zorder=3,
+        )
     axes.set_yticks(-np.arange(len(names)), [label(name, 20) for name in names])
     axes.set_ylim(0.4 - len(names), 0.6)

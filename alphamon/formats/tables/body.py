@@ -18,10 +18,11 @@ from alphamon.formats.tables.layout import Layout, split
 
 MAX_CHARACTERS = 4 << 30
 _PIECE = 1 << 20
+_FOOTER = 10
 
 
 class _Legend(dict[str, float]):
-    """Gives each text of a column a code, with 0 for none; ``1``, ``1.0`` and ``1,0`` are one text."""
+    """Gives each text of a column a code, with 0 for none. ``1``, ``1.0`` and ``1,0`` are one text."""
 
     def __init__(self, decimal: str) -> None:
         self.decimal = decimal
@@ -29,7 +30,7 @@ class _Legend(dict[str, float]):
 
     def __missing__(self, cell: str) -> float:
         value = number(cell[:64], self.decimal)
-        plain = cell.strip() if value == UNREADABLE else f"{value:.12g}" if EMPTY < value != 0 else ""
+        plain = cell.strip() if value == UNREADABLE else f"{value:.12g}" if value > EMPTY else ""
         self[cell] = self.codes.setdefault(plain, len(self.codes))
         return self[cell]
 
@@ -88,7 +89,7 @@ class _Body:
                 continue
             if len(row) > len(layout.names) and any(cell.strip() for cell in row[len(layout.names) :]):
                 _check_surplus(row, self.line + line, layout)
-            if len(row) < layout.least:
+            if len(row) < layout.least and any(map(str.strip, row)):
                 self.short.append(self.rows + len(rows))
             rows.append(row[: len(layout.names)])
             numbered.append(self.line + line)
@@ -109,27 +110,37 @@ class _Body:
             else numbers(cells, self.layout.decimal)
         )
 
-    def columns(self) -> list[Column]:
-        result = []
-        for i in self.wanted:
-            values, content = np.frombuffer(self.values[i]), self.layout.contents[i]
-            if content == "number":
-                # Which cell a short row lacks is unknown, so none of its numbers can be trusted.
-                values[self.short] = np.where(np.isfinite(values[self.short]), np.nan, EMPTY)
-            if self.short[-1:] == [self.rows - 1]:
-                values = values[:-1]
-            result.append(
-                Column(
-                    index=i,
-                    name=self.layout.names[i],
-                    unit="s" if content == "clock" else self.layout.units[i],
-                    values=unwrap_clock(values) if content == "clock" else values,
-                    role="clock" if content == "clock" else "marker" if content == "text" else None,
-                    texts=list(self.legends[i].codes) if i in self.legends else (),
-                    unreadable=self.unreadable.get(i, ""),
-                )
-            )
-        return result
+    def column(self, i: int, rows: int) -> Column:
+        layout = self.layout
+        values = np.frombuffer(self.values.pop(i))
+        column = Column(index=i, values=values, name=layout.names[i], unit=layout.units[i])
+        column.unreadable = self.unreadable.get(i, "")
+        if layout.contents[i] == "clock":
+            column.values, column.role, column.unit = unwrap_clock(values), "clock", "s"
+        elif i in self.legends:
+            _read_legend(column, list(self.legends[i].codes))
+        else:
+            # Which cell a short row lacks is unknown, so none of its numbers can be trusted.
+            values[self.short] = np.where(np.isfinite(values[self.short]), np.nan, EMPTY)
+        column.values = column.values[:rows]
+        return column
+
+    def last_sample(self) -> int:
+        """The count of rows without those at the end that are cut, or that begin with a word as a total does."""
+        rows, first, short = self.rows, self.values[self.wanted[0]], set(self.short[-_FOOTER:])
+        while rows > max(self.rows - _FOOTER, 0) and (rows - 1 in short or first[rows - 1] == UNREADABLE):
+            rows -= 1
+        return rows
+
+
+def _read_legend(column: Column, texts: list[str]) -> None:
+    """A column that was read as text holds markers, unless it turns out to hold numbers only."""
+    meanings = numbers(texts, ".")
+    if np.any(meanings == UNREADABLE):
+        column.values[meanings[column.values.astype(np.int64)] == 0] = 0
+        column.role, column.texts = "marker", texts
+    else:
+        column.values = meanings[column.values.astype(np.int64)]
 
 
 def read_columns(file: TextIO, layout: Layout, wanted: Sequence[int]) -> tuple[list[Column], list[str]]:
@@ -145,8 +156,9 @@ def read_columns(file: TextIO, layout: Layout, wanted: Sequence[int]) -> tuple[l
             raise InputError("it is over 4 GB, the limit for a table; export it as EDF")
         # A power cut leaves zero bytes at the end.
         body.add(text.replace("\0", "") if "\0" in text else text)
-    cut = body.short[-1:] == [body.rows - 1]
-    return body.columns(), ["The last row is incomplete, and was left out."] if cut else []
+    rows = body.last_sample()
+    notes = [f"The last {body.rows - rows} row(s) are cut or hold no samples, and were left out."]
+    return [body.column(i, rows) for i in wanted], notes if rows < body.rows else []
 
 
 def _all_end(lines: Sequence[str], separator: str) -> bool:

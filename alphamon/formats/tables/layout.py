@@ -1,7 +1,6 @@
 """How a table is laid out, judged from its first lines: separator, header, units and decimal mark."""
 
 import csv
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from alphamon.channels import channel_kind, site
 from alphamon.errors import InputError
 from alphamon.formats.columns import is_time_name, split_unit
 from alphamon.formats.recording import MAX_CHANNELS
-from alphamon.formats.tables.cells import decimal_mark, is_clock, is_number, number
+from alphamon.formats.tables.cells import UNREADABLE, decimal_mark, is_clock, is_number, number
 from alphamon.formats.triggers import is_trigger
 from alphamon.units import microvolts_per
 
@@ -21,7 +20,7 @@ Content: TypeAlias = Literal["number", "clock", "text"]
 
 _JUDGED_LINES = 40
 _LISTED_LABELS = re.compile(r"\blabels:\s*([^,;\"]+)")
-NO_TABLE = "it is text with no table of samples in it; export the recording as EDF, BDF or CSV"
+NO_TABLE = "it is text with no rows of samples in it; export the recording as EDF, BDF or CSV"
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ def find_separator(lines: Sequence[str]) -> str | None:
     """The separator that makes the most values of these lines of data."""
 
     def tally(separator: str | None) -> tuple[int, int]:
-        rows = [[_is_value(cell) for cell in split(line, separator)[:40] if cell] for line in lines]
+        rows = [[_is_value(cell) for cell in [*filter(None, split(line, separator))][:40]] for line in lines]
         return median_low(map(sum, rows)), median_low(row.count(False) for row in rows)
 
     tallies = {separator: tally(separator) for separator in "\t;|,"}
@@ -85,16 +84,17 @@ def find_layout(lines: Sequence[str]) -> Layout:
         raise InputError(f"it has over {MAX_CHANNELS:,} columns; save one column for each channel")
     columns = list(zip_longest(*sample, fillvalue=""))
     dense = [i for i, cells in enumerate(columns) if sum(map(_is_value, cells)) > 0.6 * len(cells)]
-    first = next((i for i in range(len(rows)) if all(_is_data(row, dense) for row in rows[i : i + 2] if row)
-                  and rows[i]), None)  # fmt: skip
-    if not dense or first is None:
-        raise InputError(NO_TABLE)
+    first = _first_data_row(rows, dense)
     at, start, header, below = _find_header(lines[:first], rows[first], separator, dense)
     preamble = "\n".join(lines[:at])
     if not header and (listed := _LISTED_LABELS.search(preamble)):
         header = listed[1].split()
     header = _aligned(header, sample, dense, separator)
-    width = max(len(header), len(columns), *(len(row) for row in rows[first:] if not header))
+    width = max(
+        len(header),
+        len(columns),
+        *(len(row) for row in rows[first:] if row and (not header or _is_word(row[-1]))),
+    )
     named = [split_unit(name) for name in [*header, *[""] * width][:width]]
     units = [
         unit or other.strip("[]()") or None
@@ -105,7 +105,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     numeric = [i for i, content in enumerate(contents) if content == "number"]
     return Layout(
         separator=separator,
-        decimal=decimal_mark({cell for i in numeric for cell in columns[i] if len(cell) < 64}, separator),
+        decimal=_decimal([columns[i] for i in numeric], separator),
         start=start,
         preamble=preamble,
         names=[name for name, _ in named],
@@ -128,13 +128,28 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or is_clock(cell)
 
 
+def _is_text(cell: str) -> bool:
+    return number(cell[:64]) == UNREADABLE and not _is_value(cell)
+
+
 def _is_word(cell: str) -> bool:
-    return number(cell[:64]) == math.inf and not _is_value(cell) and any(map(str.isalpha, cell))
+    return _is_text(cell) and any(map(str.isalpha, cell))
 
 
 def _is_data(row: Sequence[str], dense: Sequence[int]) -> bool:
     cells = [row[i] for i in dense if i < len(row) and row[i]]
     return sum(not _is_word(cell) for cell in cells) > 0.6 * len(dense) and any(map(_is_value, cells))
+
+
+def _first_data_row(rows: Sequence[Sequence[str]], dense: Sequence[int]) -> int:
+    """The first of two rows of data, below the first row that is plainly a header if there is one."""
+    filled = [i for i, row in enumerate(rows) if row]
+    named = (k for k, i in enumerate(filled[:100]) if _known(rows[i][:20]) > max(len(dense[:20]) / 2, 1))
+    filled = filled[next(named, 0) :]
+    for k, i in enumerate(filled):
+        if dense and all(_is_data(rows[j], dense) for j in filled[k : k + 2]):
+            return i
+    raise InputError(NO_TABLE)
 
 
 def _is_one_column_of_decimals(lines: Sequence[str], judged: Sequence[str]) -> bool:
@@ -215,8 +230,11 @@ def _aligned(
             )
     if not header or len(header) > dense[-1]:
         return header
-    firsts = [number(row[0]) for row in sample]
-    if len(header) == dense[-1] and firsts == sorted(set(firsts)) and not is_time_name(header[0]):
+    if (
+        len(header) == dense[-1]
+        and _counts(sample, 0)
+        and (_counts(sample, 1) or not is_time_name(header[0]))
+    ):
         return ["", *header]  # R gives its row numbers no name
     raise InputError(
         f"its header names {len(header)} columns, but its rows have {dense[-1] + 1}; "
@@ -224,10 +242,28 @@ def _aligned(
     )
 
 
+def _counts(sample: Sequence[Sequence[str]], column: int) -> bool:
+    values = [number(row[column]) for row in sample if len(row) > column]
+    return values == sorted(set(values))
+
+
+def _decimal(columns: Sequence[Sequence[str]], separator: str | None) -> str:
+    cells = {cell for column in columns for cell in column if len(cell) < 64}
+    # Whole numbers such as 987 beside 1.012, and that mark in no other form: it stands between thousands.
+    for group, decimal in ".,", ",.":
+        if all(
+            re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+", cell) for cell in cells if group in cell
+        ):
+            for column in columns:
+                if min(sum(group in cell for cell in column), sum(cell.isdigit() for cell in column)) >= 3:
+                    return decimal
+    return decimal_mark(cells, separator)
+
+
 def _content(name: str, cells: Sequence[str]) -> Content:
     filled = [cell for cell in cells if cell]
     if sum(map(is_clock, filled)) > len(cells) / 2:
         return "clock"
-    if site(name) or (filled and not is_trigger(name) and sum(map(_is_word, filled)) <= len(filled) / 2):
+    if site(name) or (filled and not is_trigger(name) and sum(map(_is_text, filled)) <= len(filled) / 2):
         return "number"
     return "text"
