@@ -13,7 +13,7 @@ class Fanout(Output):
 
     def __init__(self) -> None:
         self._outputs: tuple[Output, ...] = ()
-        self._broken: list[Output] = []
+        self.broken: list[Output] = []
         self._news: list[Item] = []
 
     def add(self, outputs: Iterable[Output]) -> None:
@@ -43,7 +43,7 @@ class Fanout(Output):
         return news
 
     def close(self) -> None:
-        outputs, self._outputs, self._broken = (*self._outputs, *self._broken), (), []
+        outputs, self._outputs, self.broken = (*self._outputs, *self.broken), (), []
         for output in outputs:
             with contextlib.suppress(Exception):  # the run is over, and the others must still be closed
                 output.close()
@@ -51,7 +51,7 @@ class Fanout(Output):
     def _leave_out(self, output: Output, error: Exception) -> None:
         """It is closed with the rest, because closing may wait."""
         self._outputs = tuple(other for other in self._outputs if other is not output)
-        self._broken.append(output)
+        self.broken.append(output)
         cause = f"{type(error).__name__}: {error}"
         message = f"{output.title} has failed ({cause}). Monitoring goes on; restart to get it back."
-        self._news.append(Notice(f"output_failed_{len(self._broken)}", message))
+        self._news.append(Notice(f"output_failed_{len(self.broken)}", message))

@@ -6,15 +6,57 @@ from typing import Any
 
 import msgspec
 import numpy as np
+from numpy.typing import ArrayLike
 
-from alphamon.events import Event
+from alphamon.arrays import Floats
+from alphamon.events import Event, to_json
 
-TREND_WINDOWS = 24 * 3600
+TREND_SECONDS = 24 * 3600
 EVENTS_OF_A_TYPE = 2000
 RECENT_SECONDS = 120
+SPECTRUM_SECONDS, SPECTRUM_BINS = 10, 32
 _TREND_KEYS = ("t", "alpha_hz", "tbr", "adr")
 _FORGOTTEN = {"feedback", "sealed", "end"}
 _ONLY_THE_LAST = {"erd", "tally"}
+
+
+class _Rows:
+    """The last so many rows of numbers."""
+
+    def __init__(self, most: int, width: int) -> None:
+        self._rows = np.empty((most, width))
+        self._count = 0
+
+    def add(self, row: ArrayLike) -> None:
+        self._rows[self._count % len(self._rows)] = row
+        self._count += 1
+
+    def in_order(self) -> Floats:
+        most = len(self._rows)
+        return self._rows[np.arange(max(self._count - most, 0), self._count) % most]
+
+
+class _Spectra:
+    """The means of the traces' spectra over `SPECTRUM_SECONDS` each."""
+
+    def __init__(self) -> None:
+        self._rows = _Rows(TREND_SECONDS // SPECTRUM_SECONDS, 1 + SPECTRUM_BINS)
+        self._open: list[list[float]] = []
+        self._ends, self._step = 0.0, 1.0
+
+    def add(self, trace: Event) -> None:
+        if trace["t"] > self._ends:
+            if self._open:
+                mean = np.mean(self._open, axis=0).round(4)
+                self._rows.add([self._ends, *mean, *[np.nan] * (SPECTRUM_BINS - len(mean))])
+            self._open, self._ends = [], trace["t"] + -trace["t"] % SPECTRUM_SECONDS
+        if trace["spectrum"]:
+            self._open.append(trace["spectrum"][:SPECTRUM_BINS])
+            self._step = trace["spectrum_step"]
+
+    def message(self) -> dict[str, Any] | None:
+        rows = self._rows.in_order()
+        return {"t": rows[:, 0], "step": self._step, "density": rows[:, 1:]} if len(rows) else None
 
 
 class History:
@@ -23,8 +65,8 @@ class History:
     def __init__(self) -> None:
         self.began = time.time()
         self._start: Event | None = None
-        self._trend = np.empty((TREND_WINDOWS, len(_TREND_KEYS)))
-        self._windows = self._count = 0
+        self._trend, self._spectra = _Rows(TREND_SECONDS, len(_TREND_KEYS)), _Spectra()
+        self._count = 0
         self._events: defaultdict[str, deque[tuple[int, Event]]] = defaultdict(deque)
         self._spindles: deque[Event] = deque()
         self._traces: deque[tuple[float, msgspec.Raw]] = deque()
@@ -46,26 +88,29 @@ class History:
                 if len(kept) > (1 if kind in _ONLY_THE_LAST else EVENTS_OF_A_TYPE):
                     kept.popleft()
 
-    def add_trace(self, t: float, encoded: bytes) -> None:
-        self._traces.append((t, msgspec.Raw(encoded)))
+    def add_trace(self, trace: Event) -> msgspec.Raw:
+        """Returns the trace as JSON, the form in which it is kept."""
+        encoded = msgspec.Raw(to_json(trace))
+        self._traces.append((trace["t"], encoded))
+        self._spectra.add(trace)
+        return encoded
 
     def _add_window(self, window: Event) -> None:
         t, average = window["t"], window["average"]
-        self._trend[self._windows % TREND_WINDOWS] = t, window["alpha_hz"], average["tbr"], average["adr"]
-        self._windows += 1
+        self._trend.add((t, window["alpha_hz"], average["tbr"], average["adr"]))
         while self._spindles and self._spindles[0]["t"] < t - RECENT_SECONDS:
             self._spindles.popleft()
         while self._traces and self._traces[0][0] <= t - RECENT_SECONDS:
             self._traces.popleft()
 
     def message(self) -> dict[str, Any]:
-        rows = np.arange(max(self._windows - TREND_WINDOWS, 0), self._windows) % TREND_WINDOWS
         numbered = sorted(pair for kept in self._events.values() for pair in kept)
         return {
             "type": "history",
             "start": self._start,
             "began": self.began,
-            "trend": dict(zip(_TREND_KEYS, self._trend[rows].T, strict=True)),
+            "trend": dict(zip(_TREND_KEYS, self._trend.in_order().T, strict=True)),
+            "spectra": self._spectra.message(),
             "events": [event for _, event in numbered],
             "spindles": list(self._spindles),
             "traces": [trace for _, trace in self._traces],

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from alphamon.daemon.address import Listener
@@ -13,13 +12,15 @@ from alphamon.daemon.history import History
 from alphamon.daemon.recording import Recording
 from alphamon.daemon.server import Server
 from alphamon.engine.engine import Engine
-from alphamon.events import Event, to_json
+from alphamon.events import Event
 from alphamon.outputs.output import Output, Status
 from alphamon.sources.acquisition import Acquisition
 from alphamon.stream import Item
 
 HEARTBEAT = 0.4
-_IDLE_WAIT, _BUSY_WAIT = 0.04, 0.002
+_IDLE_WAIT = 0.06
+"""The longest that a command waits. A monitor's samples come more often, so one waking serves both."""
+_BUSY_WAIT = 0.002
 _CHORES_EVERY = 0.01
 _FAST_SECONDS = 10
 """At full speed the engine takes this much at a time, and then the socket has its turn."""
@@ -123,9 +124,8 @@ class Loop:
         now = time.monotonic()
         wanted = self._watchable or (self.server.subscribers and now >= self._trace_at + _FAST_PAUSE)
         if wanted and (trace := self._engine.trace()):
-            self._trace_at, encoded = now, to_json(trace)
-            self._history.add_trace(trace["t"], encoded)
-            self.server.publish([msgspec.Raw(encoded)])
+            self._trace_at = now
+            self.server.publish([self._history.add_trace(trace)])
 
     def _chores(self) -> None:
         """All that the clock, and not the signal, calls for."""

@@ -21,9 +21,10 @@ class Recording:
             return
         folder = plan.record if isinstance(plan.record, Path) else None
         protocol = protocol_to_dict(plan.protocol)
+        extras = plan.extras | {"speed": plan.speed}
         try:
             self._recorder = Recorder(
-                folder, info, protocol, subject=plan.subject, extras=plan.extras, wait=plan.speed is None
+                folder, info, protocol, subject=plan.subject, extras=extras, wait=plan.speed is None
             )
         except AlphamonError as error:
             if folder and isinstance(error, InputError):

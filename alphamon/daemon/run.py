@@ -19,6 +19,7 @@ from alphamon.daemon.plan import Plan
 from alphamon.daemon.recording import Recording
 from alphamon.daemon.signals import StopSignals
 from alphamon.daemon.sound import Sound
+from alphamon.daemon.suspend import SuspendWatch
 from alphamon.daemon.systemd import Systemd
 from alphamon.daemon.window import Window
 from alphamon.engine.engine import Engine
@@ -153,6 +154,8 @@ class _Run:
         if plan.view == "window" and self._listener:
             self._window = Window(self._name, self.terminal.say)
             outputs.add([self._window])
+        if self._live:
+            outputs.add([SuspendWatch()])
         if notify := os.environ.get("NOTIFY_SOCKET"):
             outputs.add([Systemd(notify)])
 
@@ -183,8 +186,13 @@ class _Run:
             "protocol": self._plan.protocol.name,
             "session": self._recording.folder,
             "speed": self._plan.speed,
-            "sound": "off" if self._sound is None else "failed" if self._sound.problem else "on",
+            "sound": self._sound_state(),
         }
+
+    def _sound_state(self) -> str:
+        if self._sound is None:
+            return "off"
+        return "failed" if self._sound.problem or self._sound in self._outputs.broken else "on"
 
     @property
     def only_stdout(self) -> bool:

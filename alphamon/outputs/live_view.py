@@ -144,4 +144,5 @@ class LiveView(Terminal):
 def _hint(status: Status) -> str:
     if all(alarm["acknowledged"] for alarm in status["alarms"]):
         return "Ctrl-C stops."
-    return f"To acknowledge, run in another terminal: alphamon ack --name {shlex.quote(status['name'])}"
+    name = "" if status["name"] == "default" else f" --name {shlex.quote(status['name'])}"
+    return f"To acknowledge, run in another terminal: alphamon ack{name}"
