@@ -1,0 +1,108 @@
+"""The alarm banner, and the strip of further alarms under it."""
+
+import math
+from collections.abc import Callable
+
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtWidgets import QPushButton
+
+from alphamon.text import clock, printable
+from alphamon.ui import theme
+from alphamon.ui.headline import Headline, other_alarms
+from alphamon.ui.icons import draw_icon, icon
+from alphamon.ui.paint import LEFT, box, faded, font, mix, placed, shape, write
+from alphamon.ui.state import State
+from alphamon.ui.widgets import Drawing, button, row, scale_of, tooltip
+
+_LIT = {"high": ("#e01622", "white"), "medium": (theme.YELLOW, "#14100a"), "low": (theme.CYAN, "#06161a")}
+
+
+class Banner(Drawing):
+    """Its words stay legible in both halves of a flash."""
+
+    def __init__(self, acknowledge: Callable[[], None], silence: Callable[[], None]) -> None:
+        super().__init__(height=92)
+        self.setObjectName("banner")
+        self.headline, self.lit = Headline(""), False
+        self.acknowledge = button(
+            "Acknowledge", acknowledge, "main", "Say that you have seen the alarm, and stop its sound (A)"
+        )
+        self.silence = button("", silence, "big", "Pause the alarm sound for 2 minutes (S)")
+        self._bells = {False: icon("bell", theme.TEXT), True: icon("silenced", theme.YELLOW)}
+        self._buttons = row(None, self.acknowledge, self.silence)
+        self.setLayout(self._buttons)
+
+    def add_buttons(self, *buttons: QPushButton) -> None:
+        for each in buttons:
+            self._buttons.addWidget(each)
+
+    def refresh(self, state: State, headline: Headline, *, idle_buttons: bool) -> None:
+        left, scale = state.current.get("silenced_for", 0), scale_of(self)
+        offered = state.live and bool(idle_buttons or state.alarms)
+        self.silence.setVisible(offered)
+        self.acknowledge.setVisible(offered or state.break_unheeded)
+        self.acknowledge.setEnabled(headline.priority is not None and not headline.heeded)
+        self.silence.setText(f" Silenced {clock(math.ceil(left))}" if left else " Silence 2 min")
+        self.silence.setIcon(self._bells[bool(left)])
+        self.silence.setIconSize(QSize(round(22 * scale), round(22 * scale)))
+        if headline != self.headline:
+            self.headline = headline
+            self.setAccessibleName(f"{headline.label} {headline.title}")
+            self.setToolTip(tooltip(headline.detail))
+            self.update()
+
+    def tick(self, now: float) -> None:
+        if (lit := self.headline.lit(now)) != self.lit:
+            self.lit = lit
+            self.update()
+
+    def draw(self, p: QPainter, rect: QRectF) -> None:
+        news = self.headline
+        if news.priority is None:
+            back, ink, accent = theme.CARD, theme.TEXT, theme.GOOD if news.symbol == "tick" else theme.DIM
+            box(p, rect, 10, back)
+        else:
+            bright, ink = _LIT[news.priority]
+            ink, accent = (ink, ink) if self.lit else ("white", theme.PRIORITY[news.priority])
+            back = bright if self.lit else mix(theme.BACK, bright, 0.16 if news.heeded else 0.3).name()
+            box(p, rect.adjusted(1.5, 1.5, -1.5, -1.5), 10, back, bright, 3)
+        if news.technical:
+            self._stripes(p, rect, accent)
+        draw_icon(p, news.symbol, 50, rect.center().y(), 46, accent)
+        buttons = [each.x() / scale_of(self) for each in self.findChildren(QPushButton) if each.isVisible()]
+        width = min(buttons, default=rect.width()) - 112
+        top = 22 if news.label else 14
+        write(p, QRectF(100, 7, width, 18), news.label, 13.5, accent, LEFT, bold=True)
+        write(p, QRectF(100, top, width, 38), printable(news.title), 31, ink, LEFT, bold=True)
+        detail = printable(news.detail)
+        write(p, QRectF(100, top + 37, width, 28), detail, 17, ink if news.priority else theme.DIM, LEFT)
+
+    @staticmethod
+    def _stripes(p: QPainter, rect: QRectF, colour: str) -> None:
+        """Hazard stripes tell an alarm about the equipment from one about the person."""
+        with placed(p):
+            p.setClipRect(QRectF(4, 4, 86, rect.height() - 8))
+            for x in range(-90, 100, 24):
+                with placed(p, x):
+                    shape(p, "M0 100 L100 0 L111 0 L11 100 Z", faded(colour, 0.16))
+
+
+class OtherAlarms(Drawing):
+    def __init__(self) -> None:
+        super().__init__(height=28)
+        self.alarms: list[tuple[str, str]] = []
+
+    def refresh(self, state: State) -> None:
+        self.alarms = other_alarms(state)
+        self.setVisible(bool(self.alarms))
+        self.update()
+
+    def draw(self, p: QPainter, rect: QRectF) -> None:
+        widths = [QFontMetricsF(font(16, bold=True)).horizontalAdvance(text) + 26 for _, text in self.alarms]
+        x, squeeze = 1.0, min(1.0, rect.width() / (sum(widths) + 8 * len(widths) + 1))
+        for (priority, text), width in zip(self.alarms, widths, strict=True):
+            chip, colour = QRectF(x, 1, width * squeeze, rect.height() - 2), theme.PRIORITY[priority]
+            box(p, chip, 6, mix(theme.BACK, colour, 0.18), colour, 1.5)
+            write(p, chip, text, 16, colour, bold=True)
+            x += (width + 8) * squeeze

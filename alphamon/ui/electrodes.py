@@ -1,0 +1,86 @@
+"""Each channel's quality, in a symbol and plain words."""
+
+import math
+from collections.abc import Mapping
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from alphamon.events import Event
+from alphamon.text import printable
+from alphamon.ui import theme, words
+from alphamon.ui.icons import draw_icon
+from alphamon.ui.paint import LEFT, box, mix, write
+from alphamon.ui.widgets import Drawing, tooltip
+
+_ROW, _NARROWEST, _GAP = 27, 185, 4
+
+
+def qualities(channels: list[str], window: Event) -> dict[str, str | None]:
+    """Each channel's quality in a window; None where there is no window."""
+    return {label: window["channels"][label]["quality"] if window else None for label in channels}
+
+
+def advice(channels: Mapping[str, str | None]) -> str:
+    """What to do about the first channel that cannot be used."""
+    spoiled = [(label, name) for label, name in channels.items() if name and name not in words.USABLE]
+    return f"{spoiled[0][0]}: {words.quality(spoiled[0][1])[1]}" if spoiled else ""
+
+
+class Electrodes(Drawing):
+    """Where there is no room for all, the spoiled channels come first and the rest are counted."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.channels: dict[str, str | None] = {}
+
+    def show_qualities(self, channels: dict[str, str | None]) -> None:
+        if channels != self.channels:
+            self.channels = channels
+            lines = [f"{label}: {'. '.join(words.quality(name))}" for label, name in channels.items() if name]
+            self.setToolTip(tooltip("\n".join(lines)))
+            self.update()
+
+    def cells(self, room: int) -> list[tuple[str, str | None, str]]:
+        """At most `room` of a label, its quality, and the words for it."""
+        cells = [
+            (label, name, words.quality(name)[0] if name else words.DASHES)
+            for label, name in self.channels.items()
+        ]
+        if len(cells) <= room:
+            return cells
+        cells.sort(key=lambda cell: (cell[1] in words.USABLE, cell[1] == "good"))
+        cells, rest = cells[: room - 1], [name for _, name, _ in cells[room - 1 :]]
+        spoiled = sum(name not in words.USABLE for name in rest)
+        summary = words.DASHES if None in rest else f"{spoiled} of them poor" if spoiled else "All usable"
+        return [*cells, (f"+{len(rest)}", rest[0], summary)]
+
+    def draw(self, p: QPainter, rect: QRectF) -> None:
+        if not self.channels:
+            return
+        most_rows, most_columns = max(int(rect.height() / _ROW), 1), max(int(rect.width() / _NARROWEST), 1)
+        cells = self.cells(most_rows * most_columns)
+        columns = math.ceil(len(cells) / most_rows)
+        rows = math.ceil(len(cells) / columns)
+        width, height = (rect.width() + _GAP) / columns, min((rect.height() + _GAP) / rows, 46)
+        for n, (label, name, text) in enumerate(cells):
+            cell = QRectF(n % columns * width, n // columns * height, width - _GAP, height - _GAP)
+            symbol, colour = {
+                None: ("", theme.FAINT),
+                "good": ("tick", theme.GOOD),
+                "hum": ("wave", theme.GOOD),
+            }.get(name, ("warning", theme.YELLOW))
+            box(p, cell, 6, mix(theme.CARD, colour, 0.2 if symbol == "warning" else 0.08))
+            split, size = min(max(0.24 * cell.width(), 46), 110), min(0.62 * height, 18)
+            write(
+                p,
+                QRectF(cell.x() + 8, cell.y(), split - 8, cell.height()),
+                printable(label),
+                size,
+                theme.TEXT,
+                LEFT,
+                bold=True,
+            )
+            if symbol:
+                draw_icon(p, symbol, cell.x() + split + 9, cell.center().y(), 15, colour, 2.4)
+            write(p, cell.adjusted(split + 24, 0, -2, 0), text, size, colour, LEFT)

@@ -1,0 +1,102 @@
+"""What the banner says: the one thing that matters most just now."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from alphamon.text import clock
+from alphamon.ui.state import BROKEN, State
+from alphamon.ui.words import alarm_title, sentence, time_of_day
+
+FLASH_HZ = {"high": 2.0, "medium": 0.5, "low": 0.0}
+_MARKS = {"high": "!!!", "medium": "!!", "low": "!"}
+_BREAKS = {
+    "absent": "No monitor of this name is running.",
+    "frozen": "The monitor has not answered since {at}.",
+    "died": "The monitor ended without warning at {at}.",
+    "failed": "The monitor failed at {at}.",
+}
+
+
+@dataclass(frozen=True)
+class Headline:
+    title: str
+    detail: str = ""
+    symbol: str = "tick"
+    priority: str | None = None
+    """None when nothing is wrong."""
+    label: str = ""
+    """The small line over the title: the priority, the kind and the state, in words."""
+    heeded: bool = False
+    technical: bool = False
+
+    def lit(self, now: float) -> bool:
+        """Whether the banner is in the bright half of its flash. One that does not flash is always lit."""
+        return self.priority is not None and not self.heeded and now * FLASH_HZ[self.priority] % 1 < 0.5
+
+
+def leading_alarm(state: State) -> dict[str, Any] | None:
+    """The most urgent alarm that nobody has acknowledged, or else the most urgent."""
+    return min(state.alarms, key=lambda alarm: bool(alarm["acknowledged"]), default=None)
+
+
+def other_alarms(state: State) -> list[tuple[str, str]]:
+    """The priority and a few words for each alarm that the banner has no room for."""
+    leading = leading_alarm(state)
+    return [
+        (a["priority"], f"{_MARKS[a['priority']]} {alarm_title(a['name'])}{_standing(a, ' ({})')}")
+        for a in state.alarms
+        if a is not leading
+    ]
+
+
+def trouble(state: State) -> Headline | None:
+    """A dead daemon or an alarm, if there is either."""
+    if state.phase in BROKEN:
+        at = time_of_day(state.status["clock"], seconds=True) if state.status else "its start"
+        cause = f"{_BREAKS[state.phase].format(at=at)} {sentence(state.farewell)}".strip()
+        detail = f"{cause} Check the person, then start alphamon again."
+        label = "!!!  HIGH PRIORITY  ·  EQUIPMENT"
+        return Headline(
+            "NOT MONITORING", detail, "warning", "high", label, not state.break_unheeded, technical=True
+        )
+    if (alarm := leading_alarm(state)) is None:
+        return None
+    technical, priority = alarm["kind"] == "technical", alarm["priority"]
+    label = (
+        f"{_MARKS[priority]}  {priority} priority  ·  {'equipment' if technical else 'person'}  ·  "
+        f"{'began' if alarm['latched'] else 'since'} {state.when(alarm['since'])}{_standing(alarm, '  ·  {}')}"
+    )
+    title, detail = alarm_title(alarm["name"]), alarm["message"]
+    if alarm["latched"]:
+        title, detail = (
+            f"Earlier: {title.lower()}",
+            "It has passed. Check the person, then press Acknowledge.",
+        )
+    symbol = "plug" if technical else "person"
+    return Headline(title, detail, symbol, priority, label.upper(), alarm["acknowledged"], technical)
+
+
+def calm(state: State) -> Headline:
+    """What the bedside banner says when there is no trouble."""
+    if state.phase == "starting":
+        return Headline("Starting", "Waiting for the monitor and its first signal.", "clock")
+    if state.live and state.window.get("alpha_hz") is None:
+        return Headline("Monitoring, with no reading", "An alarm will sound if this lasts.", "clock")
+    if state.live:
+        return Headline("Monitoring", "No alarms.")
+    title = (
+        "Finished: the signal has run to its end" if state.phase == "finished" else "Monitoring was stopped"
+    )
+    detail = "Nothing is being monitored."
+    if end := state.last("end"):
+        count = sum(end["alarms"].values())
+        median = f", a median of {end['alpha_hz']:.1f} Hz" if end["alpha_hz"] is not None else ""
+        detail += (
+            f" It ran for {clock(end['duration'])}, with {count or 'no'} alarm{'s' * (count != 1)}{median}."
+        )
+    return Headline(title, detail, "stop")
+
+
+def _standing(alarm: dict[str, Any], form: str) -> str:
+    word = "now over" if alarm["latched"] else "acknowledged" if alarm["acknowledged"] else ""
+    return word and form.format(word)

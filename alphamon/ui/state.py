@@ -1,0 +1,185 @@
+"""All that a window knows, built from the daemon's messages. It has no Qt in it, and is told the time."""
+
+from collections import defaultdict, deque
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from alphamon.events import Event
+from alphamon.text import clock
+from alphamon.ui.series import Series
+from alphamon.ui.words import time_of_day
+
+Phase: TypeAlias = Literal["starting", "absent", "live", "frozen", "died", "failed", "finished", "stopped"]
+BROKEN = ("absent", "frozen", "died", "failed")
+HEARTBEAT_SECONDS = 2.0
+PATIENCE_SECONDS = 20.0
+"""How long a daemon may take to appear."""
+SPECTRUM_HZ = np.arange(1.0, 31.0)
+TRACE_SECONDS = 14
+KEPT_EVENTS = 2000
+
+
+class State:
+    """`now` is always a monotonic time in seconds."""
+
+    def __init__(self, name: str, now: float) -> None:
+        self.name = name
+        self.phase: Phase = "starting"
+        self.run = 0
+        """Counts the histories, each of which replaces all that was known."""
+        self.revision = 0
+        """Goes up whenever a window should read the state again."""
+        self._heard, self._connected = now, False
+        self.break_unheeded = False
+        """The daemon is dead or frozen, and nobody has acknowledged that."""
+        self._forget()
+
+    def _forget(self) -> None:
+        self.start: Event = {}
+        self.status: Event = {}
+        """The last status, however old. What is shown as the present must come from `current`."""
+        self.began = 0.0
+        self.farewell = ""
+        self.trend, self.spectra = Series(1), Series(len(SPECTRUM_HZ))
+        self.traces: deque[Event] = deque(maxlen=TRACE_SECONDS)
+        self.events: defaultdict[str, deque[Event]] = defaultdict(lambda: deque(maxlen=KEPT_EVENTS))
+
+    @property
+    def live(self) -> bool:
+        return self.phase == "live"
+
+    @property
+    def current(self) -> Event:
+        """The status, or nothing unless the daemon is answering."""
+        return self.status if self.live else {}
+
+    @property
+    def window(self) -> Event:
+        return self.current.get("window") or {}
+
+    @property
+    def alarms(self) -> list[dict[str, Any]]:
+        return list(self.current.get("alarms", ()))
+
+    @property
+    def t(self) -> float:
+        return float(self.status.get("t", 0.0))
+
+    @property
+    def real_time(self) -> bool:
+        return self.status.get("speed", 1) == 1
+
+    def last(self, kind: str) -> Event:
+        """The newest event of a type, or nothing."""
+        return self.events[kind][-1] if self.events[kind] else {}
+
+    def when(self, t: float) -> str:
+        """A moment of the stream as the time of day, or as time elapsed if it does not run in real time."""
+        return time_of_day(self.began + t, seconds=True) if self.real_time else clock(t)
+
+    def connected(self) -> None:
+        self._connected = True
+        if self.phase == "absent":
+            self._enter("starting")
+
+    def disconnected(self) -> None:
+        self._connected = False
+        if self.phase in ("starting", "live", "frozen"):
+            self._enter("died")
+
+    def tick(self, now: float) -> None:
+        """Notice a heartbeat that has stopped."""
+        if self.live and now - self._heard > HEARTBEAT_SECONDS:
+            self._enter("frozen")
+        elif self.phase == "starting" and not self._connected and now - self._heard > PATIENCE_SECONDS:
+            self._enter("absent")
+
+    def feed(self, message: Event, now: float, wall: float) -> None:
+        """Take in a message that was read at `now`, which was `wall` in Unix time."""
+        match message["type"]:
+            case "history":
+                self._restore(message)
+            case "status":
+                # A status that waited in the socket, while this window was held up, is no sign of life.
+                self.status, self._heard = message, now - max(wall - message["clock"], 0.0)
+                self._enter("live")
+                self.tick(now)
+            case "window":
+                self.trend.extend([message["t"]], [message["alpha_hz"]])
+            case "trace":
+                self._add_trace(message)
+            case "bye":
+                self.farewell = message.get("message") or ""
+                reason = message["reason"]
+                self._enter(reason if reason in ("finished", "stopped") else "failed")
+            case kind:
+                self.events[kind].append(message)
+
+    def _enter(self, phase: Phase) -> None:
+        self.break_unheeded = phase in BROKEN and (self.break_unheeded or phase != self.phase)
+        self.phase = phase
+        self.revision += 1
+
+    def heed_break(self) -> None:
+        self.break_unheeded = False
+        self.revision += 1
+
+    def _restore(self, history: Event) -> None:
+        self._forget()
+        self.start, self.began = history["start"], history["began"]
+        self.trend.extend(history["trend"]["t"], history["trend"]["alpha_hz"])
+        for event in (*history["events"], *history["spindles"]):
+            self.events[event["type"]].append(event)
+        if spectra := history.get("spectra"):
+            detailed = history["traces"][0]["t"] if history["traces"] else np.inf
+            coarse = [
+                pair for pair in zip(spectra["t"], spectra["density"], strict=True) if pair[0] < detailed
+            ]
+            rows = np.array([_decibels(density, spectra["step"]) for _, density in coarse])
+            times = np.add.outer([t for t, _ in coarse], np.arange(-9.0, 1.0))
+            self.spectra.extend(times.ravel(), np.repeat(rows, 10, axis=0))
+        for trace in history["traces"]:
+            self._add_trace(trace)
+        self.run += 1
+        self._enter("starting")
+
+    def _add_trace(self, trace: Event) -> None:
+        self.traces.append(trace)
+        self.spectra.extend([trace["t"]], _decibels(trace["spectrum"], trace["spectrum_step"]))
+
+    def notices(self) -> list[str]:
+        """The standing notices, those about sound first."""
+        notices = self.current.get("notices", {})
+        return [notices[name] for name in sorted(notices, key=lambda name: "sound" not in name)]
+
+    def limit_steps(self) -> list[tuple[float, float, float]]:
+        """When each pair of alpha limits came into force, with its low and high."""
+        changes = [self.start, *self.events["limits"]] if self.start else []
+        return [(change["t"], change["limits"]["low"], change["limits"]["high"]) for change in changes]
+
+    def gap_spans(self) -> list[tuple[float, float]]:
+        """The start and end of each gap, and of one that has not ended."""
+        spans = [(gap["t"], gap["t"] + gap["duration"]) for gap in self.events["gap"]]
+        alarms = self.status.get("alarms", ())
+        return spans + [
+            (a["since"], self.t) for a in alarms if a["name"] == "signal_lost" and not a["latched"]
+        ]
+
+    def alarm_spans(self) -> list[tuple[float, float, str]]:
+        """The start, end and priority of each alarm's cause."""
+        spans, raised = [], {}
+        for alarm in self.events["alarm"]:
+            if alarm["state"] == "raised":
+                raised[alarm["name"]] = alarm
+            elif alarm["state"] == "cleared" and (first := raised.pop(alarm["name"], None)):
+                spans.append((first["t"], alarm["t"], first["priority"]))
+        return spans + [(alarm["t"], self.t, alarm["priority"]) for alarm in raised.values()]
+
+
+def _decibels(density: list[float | None] | None, step: float) -> Any:
+    """A spectrum at `SPECTRUM_HZ`, in dB re 1 µV²/Hz."""
+    if not density:
+        return np.full(len(SPECTRUM_HZ), np.nan)
+    values = np.interp(SPECTRUM_HZ, step * np.arange(len(density)), np.array(density, float), right=np.nan)
+    return 10 * np.log10(np.maximum(values, 1e-4))

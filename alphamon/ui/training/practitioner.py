@@ -1,0 +1,181 @@
+"""The practitioner's window, which also opens and closes the trainee's display."""
+
+import time
+from itertools import takewhile
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QScreen, QShowEvent
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy
+
+from alphamon.ui import words
+from alphamon.ui.electrodes import Electrodes, advice, qualities
+from alphamon.ui.frame import Frame, Sender
+from alphamon.ui.headline import Headline
+from alphamon.ui.state import BROKEN, State
+from alphamon.ui.trace import Trace
+from alphamon.ui.training.course import Course
+from alphamon.ui.training.rules import SECONDS, RuleCard
+from alphamon.ui.training.show import Show
+from alphamon.ui.training.stage import Dimmer, Stage
+from alphamon.ui.training.timeline import Timeline, percent
+from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
+
+FRAME_MS = 16
+PLOT_SECONDS = 0.15
+PREVIEW_SECONDS = 0.1
+"""Between the preview's frames, while the trainee has a display of their own."""
+
+
+class Practitioner(Frame):
+    activity = "training"
+
+    def __init__(self, state: State, send: Sender) -> None:
+        super().__init__(state, send)
+        self.course = course = Course(state)
+        self.trainee = Show(course)
+        self.preview, self.stage, self.dimmer = Stage(self.trainee), Stage(self.trainee), Dimmer(self.trainee)
+        self.timeline, self.trace, self.electrodes = Timeline(course), Trace(state), Electrodes()
+        self.rules = [RuleCard(course, rule, self.command) for rule in course.rules]
+        self.figures = {name: Label(style="figure") for name in ("rate", "points", "clean")}
+        self.advice = Line(style="refusal")
+        self.displays = Choice(("Game", "Bar", "Dimmer"), self._choose_display)
+        self.displays.buttons[self.trainee.display.title()].setChecked(True)
+        self.full_screen = button("Full screen", self._toggle_display, "small", "Show or hide it (F11)")
+        self.start = button("Start", lambda: self.command("skip"), "main", "Begin the baseline")
+        self.pause = button("Pause", self._pause, "big", "Stop the clock and the feedback (P)")
+        self.skip = button("Skip…", self._ask_to_skip, "big", "End this block now")
+        self._plotted = self._previewed = 0.0
+        self._placed = False
+        self._frames = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._frames.timeout.connect(lambda: self.next_frame(time.monotonic()))
+        self.banner.add_buttons(self.start, self.pause, self.skip)
+        self.build(self._middle())
+        self.key("P", self.pause.click)
+        self.key("F11", self._toggle_display)
+        self._frames.start()
+
+    def _middle(self) -> QBoxLayout:
+        course, title = self.course, Line(style="heading")
+        title.say(f"What {course.subject or 'the trainee'} sees  ·  {self.state.start['protocol']}")
+        rate = "Trials won" if course.mode in ("scp", "erd") else "In reward"
+        aim = f" (aim {percent(course.target)})" if course.target and course.mode == "continuous" else ""
+        captions = {"rate": (rate + aim, 3), "points": ("Points", 2), "clean": ("Clean signal", 2)}
+        figures = row(
+            *(
+                (Card(Line(text, "heading"), self.figures[key]), share)
+                for key, (text, share) in captions.items()
+            )
+        )
+        seen = Card(row((title, 1), self.displays, self.full_screen), (self.preview, 1))
+        electrodes = Card(row(Label("Electrodes", "heading"), (self.advice, 1)), (self.electrodes, 1))
+        signal = Card((self.trace, 1))
+        for card in (seen, electrodes, signal):
+            card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        rules = column(*((card, 1) for card in self.rules))
+        right = column(figures, (rules, 8 + 2 * len(self.rules)), (signal, 5), (electrodes, 4))
+        return column(self.timeline, (row((seen, 61), (right, 39)), 1))
+
+    def calm(self) -> Headline:
+        return self.course.headline()
+
+    def standing_notices(self) -> list[str]:
+        return list(filter(None, [self.course.refusal, *self.state.notices()]))
+
+    def refresh(self) -> None:
+        state, course = self.state, self.course
+        self.start.setVisible(course.act == "check")
+        self.pause.setVisible(course.running)
+        self.skip.setVisible(course.running)
+        self.pause.setText("Resume" if course.act == "paused" else "Pause")
+        self.electrodes.show_qualities(channels := qualities(state.start["channels"], state.window))
+        why = course.feedback.get("why")
+        self.advice.say(f"No reward: {words.quality(why)[0].lower()}" if why else advice(channels))
+        self.figures["rate"].setText(percent(course.status["reward_rate"] if course.running else None))
+        self.figures["points"].setText(
+            words.DASHES if course.act == "waiting" else str(course.status.get("points", 0))
+        )
+        self.figures["clean"].setText(percent(course.clean_share()))
+        self.timeline.update()
+        if state.phase in BROKEN or course.act == "done":
+            self.dimmer.hide()
+        # On a single screen the trainee's display would hide an alarm.
+        if (
+            self.banner.headline.priority
+            and not self.banner.headline.heeded
+            and self.stage.screen() is self.screen()
+        ):
+            self.stage.hide()
+
+    def animate(self, now: float) -> None:
+        self.trace.animate(now)
+        if now - self._plotted >= PLOT_SECONDS:
+            self._plotted, newest = now, self.course.feedback
+            since = newest["t"] - SECONDS if newest else float("inf")
+            recent = list(
+                takewhile(lambda event: event["t"] > since, reversed(self.state.events["feedback"]))
+            )
+            for card in self.rules:
+                card.refresh(recent[::-1])
+
+    def next_frame(self, now: float) -> None:
+        self.trainee.step(now)
+        own = self.stage if self.stage.isVisible() else self.dimmer if self.dimmer.isVisible() else None
+        if own:
+            own.update()
+        if own is None or now - self._previewed >= PREVIEW_SECONDS:
+            self._previewed = now
+            self.preview.update()
+
+    def _other_screen(self) -> QScreen | None:
+        return next((screen for screen in QGuiApplication.screens() if screen is not self.screen()), None)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._placed and self.course.display != "none" and self._other_screen():
+            self._open_display()
+        self._placed = True
+
+    def _open_display(self) -> None:
+        screen = self._other_screen() or self.screen()
+        display, unused = (
+            (self.dimmer, self.stage) if self.trainee.display == "dimmer" else (self.stage, self.dimmer)
+        )
+        unused.hide()
+        display.setScreen(screen)
+        display.setGeometry(screen.geometry())
+        display.show() if display is self.dimmer else display.showFullScreen()
+
+    def _toggle_display(self) -> None:
+        if self.stage.isVisible() or self.dimmer.isVisible():
+            self.stage.hide()
+            self.dimmer.hide()
+        else:
+            self._open_display()
+
+    def _choose_display(self, name: str) -> None:
+        self.trainee.display = name.lower()
+        if self.stage.isVisible() or self.dimmer.isVisible():
+            self._open_display()
+
+    def _pause(self) -> None:
+        if self.course.running:
+            self.command("resume" if self.course.act == "paused" else "pause")
+
+    def _ask_to_skip(self) -> None:
+        block = self.course.block
+
+        def skip() -> None:
+            if self.course.block == block:  # it may have run out while the question stood
+                self.command("skip")
+
+        self.ask(
+            "End this block now?",
+            "It cannot be gone back to.",
+            {"Go on": self.setFocus, "End the block": skip},
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        super().closeEvent(event)
+        if event.isAccepted():
+            self._frames.stop()
+            self.stage.close()
+            self.dimmer.close()
