@@ -20,9 +20,9 @@ from alphamon.sources import ports
 from alphamon.sources.boards import load_brainflow
 
 _LIBRARIES = {
-    "The live core": {"numpy": "numpy", "numba": "numba"},
-    "Analysis": {"scipy": "scipy.signal", "mne": "mne", "matplotlib": "matplotlib", "edfio": "edfio", "pyxdf": "pyxdf"},
-}  # fmt: skip
+    "Live core": ("numpy", "numba"),
+    "Analysis": ("scipy.signal", "mne", "matplotlib", "edfio", "pyxdf"),
+}
 _IMPORT_PATIENCE = 120
 _BYTES_AN_HOUR = 3600 * 250 * 12 * 8
 """A Cyton's recording: 11 channels and a stamp at 250 Hz, in float64."""
@@ -47,17 +47,20 @@ def check_everything(serial_ports: Sequence[str]) -> list[Finding]:
         partial(_check_loading, "LSL", load_pylsl, "pylsl"),
         partial(_check_probe, "Sound", sound_problem, "a sound stream runs"),
         partial(_check_probe, "Display", display_problem, "a window can be opened"),
-        *([partial(check_port, port) for port in serial_ports or ports.serial_ports()] or [_no_ports]),
         partial(check_disk, paths.home()),
     ]
+    present = serial_ports or ports.serial_ports()
+    checks += [partial(check_port, port) for port in present]
+    if not present:
+        checks.append(_no_ports)
     with ThreadPoolExecutor(4) as pool:
         return list(pool.map(lambda check: check(), checks))
 
 
-def check_libraries(check: str, modules: dict[str, str]) -> Finding:
-    """Import `modules` (package to module) in a child process, which a broken library may crash."""
+def check_libraries(check: str, modules: Sequence[str]) -> Finding:
+    """Import `modules` in a child process, which a broken library may crash."""
     script = "import sys\nfor name in sys.argv[1:]: print(name, flush=True); __import__(name)"
-    command = [sys.executable, "-P", "-c", script, *modules.values()]
+    command = [sys.executable, "-P", "-c", script, *modules]
     try:
         tried = subprocess.run(
             command, capture_output=True, text=True, errors="replace", timeout=_IMPORT_PATIENCE
@@ -66,15 +69,16 @@ def check_libraries(check: str, modules: dict[str, str]) -> Finding:
         return Finding(check, False, "Importing takes minutes; install alphamon on a local disk.")
     if not tried.returncode:
         return Finding(check, True, ", ".join(map(_version, modules)))
-    reached = [package for package, module in modules.items() if module in tried.stdout.split()]
-    package = (reached or list(modules))[-1]
+    reached = [module for module in modules if module in tried.stdout.split()]
+    package = (reached or modules)[-1].partition(".")[0]
     cause = (tried.stderr.strip().splitlines() or ["it crashed"])[-1]
     return Finding(
         check, False, f"{package} cannot be loaded ({cause}); run: pip install --force-reinstall {package}"
     )
 
 
-def _version(package: str) -> str:
+def _version(module: str) -> str:
+    package = module.partition(".")[0]
     try:
         return f"{package} {importlib.metadata.version(package)}"
     except importlib.metadata.PackageNotFoundError:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from alphamon.stream import Fault, Item, Notice
 
 _WRONG, _RIGHT, _SLIGHTLY_WRONG = 0.06, 0.04, 0.015
+_SECOND = 0.9
 _INTERVALS = 4
 _LONG_INTERVALS = 30
 _LONG_WAIT = 0.15
@@ -23,7 +24,7 @@ class RateCheck:
     def __init__(self, rate: float) -> None:
         self._rate = rate
         self._count = 0
-        self._ends = -math.inf
+        self._began, self._count_then = -math.inf, 0
         self._soonest = (0.0, 0.0)
         self._anchors: deque[tuple[float, float]] = deque(maxlen=_LONG_INTERVALS + 1)
         """(time, lag): how far the samples were behind the clock, from an arbitrary zero."""
@@ -33,20 +34,22 @@ class RateCheck:
         """Note that `count` samples, known losses included, came at `now`."""
         self._count += count
         lag = now - self._count / self._rate
-        if now < self._ends:
+        # Signal that comes too fast is judged sooner, as the engine's first reading comes sooner too.
+        lasted, signal = now - self._began, (self._count - self._count_then) / self._rate
+        if lasted < _SECOND and (signal < _SECOND or lasted < _SECOND / 3):
             if lag < self._soonest[1]:
                 self._soonest = (now, lag)
             return []
-        if math.isfinite(self._ends):
+        if math.isfinite(self._began):
             self._anchors.append(self._soonest)
-        self._soonest, self._ends = (now, lag), now + 0.9
+        self._soonest, self._began, self._count_then = (now, lag), now, self._count
         return self._judge() if len(self._anchors) > _INTERVALS else []
 
     def _judge(self) -> list[Item]:
         errors = [(a[1] - b[1]) / max(b[0] - a[0], 1e-3) for a, b in pairwise(self._anchors)]
         recent = errors[-_INTERVALS:]
         if self._faulty:
-            self._faulty = max(map(abs, recent)) > _RIGHT and not min(recent) < 0 < max(recent)
+            self._faulty = abs(statistics.median(recent)) > _RIGHT
             return [] if self._faulty else [Fault("rate_mismatch", False)]
         # A sender that is making up for lost time is fast too, but never gets ahead of where it was.
         ahead = self._anchors[-1][1] < min(lag for _, lag in list(self._anchors)[:-_INTERVALS])

@@ -94,7 +94,7 @@ class LslSource(Source):
             samples, stamps = pull(self._inlet, timeout)
         except RuntimeError:  # pylsl's LostError
             self._inlet = None
-            return self._gaps.release(math.inf)
+            return self._gaps.flush()
         now, gaps = self._pylsl.local_clock(), self._gaps
         if not stamps:
             return gaps.release(now)
@@ -146,7 +146,7 @@ class LslSource(Source):
                 if stream.source_id != ours.source_id and stream.host != ours.host:
                     changes.append(f"the sender {stream.host} instead of {ours.host}")
                 if not changes:
-                    items = self._gaps.release(math.inf)
+                    items = self._gaps.flush()
                     self._stream = stream
                     self._attach(opened[0])
                     return items + self._set_fault("")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Literal
 
 import msgspec
@@ -11,8 +12,10 @@ from alphamon import paths
 from alphamon.channels import site, standard_labels
 from alphamon.errors import InputError
 from alphamon.formats.calibration import relabelled
+from alphamon.formats.opening import open_recording
+from alphamon.formats.recording import Recording
 from alphamon.sources.options import check_connection
-from alphamon.stream import StreamInfo
+from alphamon.stream import Overrides, StreamInfo
 from alphamon.text import listing
 from alphamon.tomlfile import Table, convert, find_toml, read_toml
 
@@ -97,6 +100,19 @@ def with_profile(
         preferred=preferred if preferred and labels is None else info.preferred,
         device={**info.device, "hardware": msgspec.to_builtins(profile)},
     )
+
+
+def open_with_profile(path: Path, overrides: Overrides, profile: Profile | None) -> Recording:
+    """A recording, with the profile's facts wherever the file gives none."""
+    recording = open_recording(path, overrides)
+    if (
+        profile
+        and profile.unit
+        and any(note.startswith("No unit is stated") for note in recording.info.notes)
+    ):
+        recording = open_recording(path, replace(overrides, unit=profile.unit))
+    recording.info = with_profile(recording.info, profile, overrides.labels)
+    return recording
 
 
 def _with_electrodes(info: StreamInfo, profile: Profile) -> StreamInfo:

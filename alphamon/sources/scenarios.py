@@ -101,6 +101,22 @@ _BUILT_IN = (
         ),
         markers=((20, "blinks"), (32, "jaw clench"), (44, "mains hum"), (64, "movement"), (76, "O1 loose")),
     ),
+    *(
+        Scenario(
+            name=name,
+            summary=summary,
+            amplitude=((0, 0),),
+            background=0.8,
+            blinks_per_minute=6,
+            artefacts=[Artefact("muscle", t, 1.5) for t in range(47, 7200, 95)],
+            markers=[(t, "move") for t in range(4, 7200, 8)] if name == "mover" else (),
+        )
+        for name, summary in (
+            ("learner", "a trainee who improves within a session, and from one --seed to the next"),
+            ("nonlearner", "a trainee who only has better and worse days"),
+            ("mover", "a trainee whose mu rhythm fades after a marker, every 8 s"),
+        )
+    ),
 )
 SCENARIOS = {scenario.name: scenario for scenario in _BUILT_IN}
 

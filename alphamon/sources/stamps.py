@@ -19,7 +19,7 @@ MISSING = "the sender left samples out"
 _EXACT = 20e-6
 """Stamps that step more evenly than this were computed, and then one missing sample shows."""
 _LEAST_HOLE, _SURE_HOLE = 0.04, 1.0
-_HOLD, _LONGEST_HOLD = 0.25, 0.8
+_HOLD, _LONGEST_HOLD = 0.25, 0.9
 _CLOCK_STEP = 0.25
 _FORGETTING = 0.05
 
@@ -33,25 +33,29 @@ class StampHabits:
         """Seconds per unit of the stamps."""
         self.usual = 0.0
         """By how many seconds the longest step of a usual second exceeds the period."""
+        self.hold = _HOLD
+        """Seconds within which a sender that is merely late will have shown it."""
         self._period = period
         self._began: float | None = None
-        self._longest = self._advance = 0.0
-        self._history: deque[tuple[float, float]] = deque(maxlen=5)
+        self._longest = self._wait = self._advance = 0.0
+        self._history: deque[tuple[float, float, float]] = deque(maxlen=5)
 
-    def update(self, steps: list[float], now: float) -> None:
-        """Note the steps, in the stamps' unit, of a chunk that came at `now`."""
+    def update(self, steps: list[float], now: float, waited: float) -> None:
+        """Note the steps, in the stamps' unit, of a chunk that came at `now` after so long a wait."""
         if self._began is None:
             self._began = now
             return
-        self._longest = max(self._longest, *steps)
+        self._longest, self._wait = max(self._longest, *steps), max(self._wait, waited)
         self._advance += sum(steps)
-        if now - self._began >= 1:
-            if self._advance > 0:
-                self._history.append((self._longest, self._advance / (now - self._began)))
-                longest, pace = (statistics.median_low(column) for column in zip(*self._history, strict=True))
-                self.scale = 1000.0 ** -min(max(round(math.log(pace, 1000)), 0), 3)
-                self.usual, self.known = max(longest * self.scale - self._period, 0.0), True
-            self._began, self._longest, self._advance = now, 0.0, 0.0
+        if now - self._began < 1:
+            return
+        if self._advance > 0:
+            self._history.append((self._longest, self._wait, self._advance / (now - self._began)))
+            longest, wait, pace = map(statistics.median_low, zip(*self._history, strict=True))
+            self.scale = 1000.0 ** -min(max(round(math.log(pace, 1000)), 0), 3)
+            self.usual, self.known = max(longest * self.scale - self._period, 0.0), True
+            self.hold = min(_HOLD + max(self.usual, wait), _LONGEST_HOLD)
+        self._began, self._longest, self._wait, self._advance = now, 0.0, 0.0, 0.0
 
 
 class StampGaps:
@@ -83,7 +87,7 @@ class StampGaps:
         self._samples.append(samples)
         self._steps += [step * self.habits.scale - self._period for step in steps]
         items = self.release(now)
-        self.habits.update(steps, now)
+        self.habits.update(steps, now, self._lag.waited)
         return items
 
     def release(self, now: float) -> list[Item]:
@@ -91,7 +95,7 @@ class StampGaps:
         items: list[Item] = []
         while self._steps:
             if not self.holding:
-                self._until = now + self._hold()
+                self._until = now + self.habits.hold
             else:
                 hole = self._verdict(now)
                 if hole is None:
@@ -101,13 +105,15 @@ class StampGaps:
             if count:
                 items.append(self._pop(count))
             self.holding = bool(self._steps)
-            if self.holding and now < math.inf:
+            if self.holding:
                 # A step among the newest samples gets its own moment; older ones have had theirs.
-                self._until = max(self._until, now + self._hold() - len(self._steps) * self._period)
+                self._until = max(self._until, now + self.habits.hold - len(self._steps) * self._period)
         return items
 
-    def _hold(self) -> float:
-        return min(max(_HOLD, 1.5 * self.habits.usual), _LONGEST_HOLD)
+    def flush(self) -> list[Item]:
+        """Whatever is held, without a verdict: the stream has ended."""
+        self.holding = False
+        return [self._pop(len(self._steps))] if self._steps else []
 
     def _least_hole(self) -> float:
         usual = self.habits.usual
@@ -126,7 +132,7 @@ class StampGaps:
                 self.jumps += 1
             late = min(max(late + step - leak, 0.0), 2.0)
             count += 1
-        self._late = late
+        self._late = late if known else 0.0
         return count
 
     def _verdict(self, now: float) -> float | None:

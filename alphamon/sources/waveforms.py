@@ -69,7 +69,8 @@ class Background:
 def taper(count: int, edge: float) -> Floats:
     """An envelope of `count` samples that waxes over the first `edge` samples and wanes over the last."""
     position = np.arange(count) + 0.5
-    return np.sin(np.pi / 2 * np.minimum(np.minimum(position, count - position) / edge, 1))
+    envelope: Floats = np.sin(np.pi / 2 * np.minimum(np.minimum(position, count - position) / edge, 1))
+    return envelope
 
 
 def spindle_wave(count: int, rate: float, hz: float, phase: float) -> Floats:
