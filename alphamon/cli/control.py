@@ -59,3 +59,12 @@ def print_lines(lines: Iterable[str]) -> None:
     """Print lines that may hold users' text, whatever stdout's encoding."""
     encoding = sys.stdout.encoding or "utf-8"
     click.echo("\n".join(map(printable, lines)).encode(encoding, "replace").decode(encoding))
+
+
+def steer(command: str, arguments: dict[str, Any], name: str | None, otherwise: str) -> None:
+    """Give a training session a command, and print what it did."""
+    from alphamon.daemon.client import request
+    from alphamon.outputs.words import line
+
+    events = request(command, arguments, name=name)["events"]
+    print_lines([text.strip() for text in map(line, events) if text] or [otherwise])

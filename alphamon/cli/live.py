@@ -185,6 +185,8 @@ def monitor(spec: str, protocol: str, flags: LiveFlags, *, demo: bool = False) -
     from alphamon.engine.protocol import load_protocol
 
     amended = flags.amend(load_protocol(protocol))
+    if amended.training:
+        raise InputError(f"protocol {amended.name} is for training; run it with 'alphamon train'")
     from alphamon.daemon.run import run
 
     run(flags.plan(spec, amended, demo=demo))

@@ -27,6 +27,12 @@ COMMANDS = {
         "mark": "Put a note in its recording.",
         "stop": "Stop it.",
     },
+    "A running training session": {
+        "pause": "Pause it.",
+        "resume": "Go on after a pause.",
+        "skip": "End its electrode check, or its block.",
+        "threshold": "Move a threshold by hand.",
+    },
     "Stored sessions": {
         "replay": "Run the engine again over a session.",
         "report": "Write a session's HTML report.",

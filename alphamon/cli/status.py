@@ -7,7 +7,7 @@ import click
 from alphamon.cli.control import name_option, print_lines
 from alphamon.daemon.client import request
 from alphamon.events import to_json
-from alphamon.outputs import words
+from alphamon.outputs import training_words, words
 from alphamon.text import clock
 
 
@@ -27,6 +27,7 @@ def _rows(status: dict[str, Any]) -> list[tuple[str, str]]:
     window = status["window"]
     sound = f"paused for {clock(status['silenced_for'])}" if status["silenced_for"] else status["sound"]
     return [
+        *(training_words.rows(status["training"]) if "training" in status else []),
         ("Alpha", words.reading(window)),
         *([("ALARM", words.shown_alarm(alarm)) for alarm in status["alarms"]] or [("Alarms", "none")]),
         ("Limits", words.limits(status["limits"])),

@@ -12,6 +12,8 @@ from alphamon.engine.monitor import Monitor
 from alphamon.engine.protocol import Limits, Protocol
 from alphamon.engine.summary import Summary
 from alphamon.engine.trace import Tracer
+from alphamon.engine.training.trainer import COMMANDS, Trainer
+from alphamon.engine.training.warm_up import dry_run
 from alphamon.errors import InputError
 from alphamon.events import Event, notice
 from alphamon.stream import Command, Fault, Gap, Item, Marker, Notice, StreamInfo
@@ -20,7 +22,7 @@ from alphamon.tomlfile import convert
 
 LOWEST_RATE, HIGHEST_RATE = 64.0, 8192.0
 LONGEST_MARK = 2000
-LONG_GAP = 3600
+LONG_GAP = 600
 """A gap told in one piece has windows for this many seconds of it at each end, and none between."""
 
 
@@ -37,6 +39,7 @@ class Engine:
                 "if the source states it wrongly, give --rate"
             )
         self.protocol, self.info = protocol, info
+        self._trainer = protocol.training and Trainer(protocol, protocol.training, info)
         self._monitor = Monitor(protocol, info)
         self.channels = self._monitor.labels
         self._panel = AlarmPanel()
@@ -54,13 +57,15 @@ class Engine:
     @property
     def finished(self) -> bool:
         """Whether the protocol has run to its end. Monitoring has none."""
-        return False
+        return self._trainer is not None and self._trainer.finished
 
     def warm_up(self) -> None:
         """Compile or load every kernel on a spare engine, so that the first second is as quick as the rest."""
         spare = Engine(self.protocol, self.info)
         spare.feed(np.random.default_rng(0).normal(0, 10, (int(self.info.rate) + 1, len(self.info.labels))))
         spare.finish()
+        if self.protocol.training:
+            dry_run(self.protocol, self.protocol.training, self.info)
 
     def start(self, session: str | None = None) -> list[Event]:
         events: list[Event] = [
@@ -77,16 +82,24 @@ class Engine:
         ]
         for number, note in enumerate(self.info.notes, 1):
             events += self._notice(Notice(f"assumed_{number}", note))
+        if self._trainer:
+            events[0]["training"] = self._trainer.plan()
+            events += [event for item in self._trainer.notices for event in self._notice(item)]
+            events += self._trainer.start()
         return events
 
     def feed(self, item: Item) -> list[Event]:
         """Take the next item. A `Command` that cannot be carried out raises InputError and changes nothing."""
+        if self._trainer and self._trainer.finished:
+            return []
         if isinstance(item, np.ndarray):
             events = self._samples(item)
         elif isinstance(item, Gap):
             events = self._missing(item)
         elif isinstance(item, Marker):
             events = [{"type": "marker", "t": round(max(self.t + item.offset, 0.0), 6), "label": item.label}]
+            if self._trainer:
+                self._trainer.marker(item)
         elif isinstance(item, Fault):
             events = self._fault(item)
         elif isinstance(item, Notice):
@@ -100,6 +113,9 @@ class Engine:
     def finish(self) -> list[Event]:
         events = self._monitor.flush() + self._close_gap()
         self._summary.count(events)
+        if self._trainer:
+            events += self._trainer.finish()
+            return [*events, self._summary.end(self.t) | {"training": self._trainer.summary()}]
         return [*events, self._summary.end(self.t)]
 
     def status(self) -> dict[str, Any]:
@@ -110,6 +126,7 @@ class Engine:
             **self._panel.status(self.t),
             "limits": msgspec.structs.asdict(self._conditions.limits),
             "notices": dict(self._notices),
+            **({"training": self._trainer.status()} if self._trainer else {}),
         }
 
     def trace(self) -> dict[str, Any] | None:
@@ -122,6 +139,8 @@ class Engine:
         events: list[Event] = []
         if self._gap and len(block):
             events += self._close_gap() + self._panel.clear("signal_lost", self.t)
+        if self._trainer:
+            return events + self._train(self._trainer, block)
         monitor = self._monitor
         while len(block) >= (room := monitor.room):
             monitor.add(block[:room])
@@ -130,20 +149,42 @@ class Engine:
         monitor.add(block)
         return events
 
+    def _train(self, trainer: Trainer, block: Floats) -> list[Event]:
+        """Step to whichever comes first, the next update or the next second, so that events keep one order."""
+        monitor, events, start = self._monitor, [], 0
+        while start < len(block) and not trainer.finished:
+            piece = block[start : start + min(monitor.room, trainer.front.room)]
+            start += len(piece)
+            monitor.add(piece)
+            events += self._keep_notices(trainer.add(piece))
+            if not monitor.room:
+                events += self._close_second()
+        return events
+
+    def _keep_notices(self, events: list[Event]) -> list[Event]:
+        for event in events:
+            if event["type"] == "notice":
+                self._notice(Notice(event["name"], event["message"]))
+        return events
+
     def _missing(self, gap: Gap) -> list[Event]:
         monitor, rate = self._monitor, self.info.rate
         end = monitor.position + round(gap.duration * rate)
         events: list[Event] = []
-        while monitor.position < end:
+        while monitor.position < end and not self.finished:
             self._gap = start, _ = self._gap or (monitor.position, gap.reason)
             lost_at = start + max(round(self._conditions.lost_after * rate), 1)
             stop = min(end, lost_at) if monitor.position < lost_at else end
-            monitor.skip(min(stop - monitor.position, monitor.room))
+            count = min(stop - monitor.position, monitor.room)
+            if trainer := self._trainer:
+                events += self._keep_notices(trainer.skip(monitor.position + count - trainer.position))
+                count = max(trainer.position - monitor.position, 0)  # less, if the session ends in the gap
+            monitor.skip(count)
             if monitor.position == lost_at:
                 events += self._conditions.signal_lost(self.t)
             if not monitor.room:
                 events += self._close_second()
-                if monitor.position > max(start + LONG_GAP * rate, lost_at):
+                if not self.finished and monitor.position > max(start + LONG_GAP * rate, lost_at):
                     monitor.leap(max(int((end - monitor.position) / rate) - LONG_GAP, 0))
         return events
 
@@ -162,6 +203,8 @@ class Engine:
     def _fault(self, fault: Fault) -> list[Event]:
         if fault.name == "rate_mismatch":
             self._monitor.rate_trusted = not fault.active
+            if self._trainer:
+                self._trainer.front.rate_trusted = not fault.active
         if not fault.active:
             return self._panel.clear(fault.name, self.t)
         return self._panel.raise_alarm(Shown(fault.name, "medium", "technical", fault.message, self.t))
@@ -188,6 +231,9 @@ class Engine:
                 if not isinstance(text, str) or not 0 < len(text.strip()) <= LONGEST_MARK:
                     raise InputError(f"a mark needs a text of 1 to {LONGEST_MARK} characters")
                 return [{"type": "mark", "t": self.t, "text": text}]
-        raise InputError(
-            f"there is no command {command.name!r}; use {listing(['ack', 'silence', 'limits', 'mark'])}"
-        )
+            case name if name in COMMANDS:
+                if not self._trainer:
+                    raise InputError(f"{name} is for a training session, and this is a monitor")
+                return self._keep_notices(self._trainer.command(command))
+        names = ["ack", "silence", "limits", "mark", *(COMMANDS if self._trainer else ())]
+        raise InputError(f"there is no command {command.name!r}; use {listing(names)}")

@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Meta
 
 from alphamon import paths
+from alphamon.engine.training.settings import Training
 from alphamon.errors import InputError
 from alphamon.text import listing
 from alphamon.tomlfile import Table, convert, find_toml, read_toml
@@ -141,6 +142,7 @@ class Protocol(Table, frozen=True):
     quality: Quality = Quality()
     limits: Limits = Limits()
     alarms: Alarms = Alarms()
+    training: Training | None = None
 
 
 def protocol_folders() -> list[Path]:
@@ -155,7 +157,20 @@ def load_protocol(name: str | Path) -> Protocol:
     montage = settings.get("montage")
     if isinstance(montage, dict) and isinstance(montage.get("filter"), str):
         settings["montage"] = with_saved_filter(montage, path.parent / montage.pop("filter"))
+    if isinstance(training := settings.get("training"), dict):
+        _prepare_training(settings, training, path)
     return convert(settings, Protocol, path)
+
+
+def _prepare_training(settings: dict[str, Any], training: dict[str, Any], path: Path) -> None:
+    """Turn the alpha alarms off, unless the file asks for them: a trainee's alpha is meant to come and go."""
+    if key := next((key for key in ("subject", "check", "control") if key in training), None):
+        raise InputError(
+            f"{path}: training.{key} belongs to one session, and 'alphamon train' sets it; remove it"
+        )
+    if isinstance(alarms := settings.setdefault("alarms", {}), dict):
+        for name in ("alpha_low", "alpha_high", "alpha_absent"):
+            alarms.setdefault(name, {"enabled": False})
 
 
 def with_saved_filter(montage: dict[str, Any], path: Path) -> dict[str, Any]:

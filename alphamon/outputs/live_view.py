@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from alphamon.events import Event
-from alphamon.outputs import words
+from alphamon.outputs import training_words, words
 from alphamon.outputs.output import Status
 from alphamon.outputs.terminal import Terminal
 from alphamon.outputs.writer import Writer
@@ -113,14 +113,17 @@ class LiveView(Terminal):
     def _rows_of(self, status: Status) -> list[tuple[str, Text]]:
         window = status["window"]
         rows = [("Alpha", _text(words.reading(window), "bold"))]
+        if training := status.get("training"):
+            rows = [(title, _text(text, "bold")) for title, text in training_words.rows(training)]
         for alarm in status["alarms"]:
             style = "bold" if alarm["acknowledged"] else _ALARM_STYLES[alarm["priority"]]
             rows.append(("ALARM", _text(words.shown_alarm(alarm), style)))
         if status["silenced_for"]:
             rows.append(("Sound", _text(f"paused for {clock(status['silenced_for'])}", "yellow")))
-        if any(hz is not None for hz in self._trend) and self.out.encoding.lower().startswith("utf"):
-            rows.append(("Trend", self._sparkline()))
-        rows.append(("Limits", _text(words.limits(status["limits"]))))
+        if not training:
+            if any(hz is not None for hz in self._trend) and self.out.encoding.lower().startswith("utf"):
+                rows.append(("Trend", self._sparkline()))
+            rows.append(("Limits", _text(words.limits(status["limits"]))))
         if window:
             rows += [("Signal", _text(words.qualities(window))), ("Ratios", _text(words.ratios(window)))]
         recording = "recording" if status["session"] else "not recorded"

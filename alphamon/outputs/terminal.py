@@ -26,7 +26,7 @@ class Terminal(Output):
         self.out = Writer(sys.stdout, self._apology, lossless=lossless)
         self._err = Writer(sys.stderr, lambda count: f"alphamon: {_dropped(count)}\n".encode())
 
-        self._bereft = False
+        self._bereft = self._training = False
 
     def say(self, message: str) -> None:
         """Tell the user something that is no result."""
@@ -56,7 +56,10 @@ class Terminal(Output):
         self.say(message)
 
     def _print(self, events: list[Event]) -> None:
-        lines = [line for event in events if (line := words.line(event))]
+        # In training a line a second about alpha would bury the blocks and their results.
+        self._training = self._training or "training" in events[0]
+        shown = (event for event in events if not (self._training and event["type"] == "window"))
+        lines = [line for event in shown if (line := words.line(event))]
         if events[-1]["type"] == "end":
             lines += words.summary(events[-1])
         if lines:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from alphamon.events import Event
+from alphamon.outputs import training_words
 from alphamon.text import clock
 
 _REASONS = {
@@ -98,7 +99,7 @@ def _sentence(event: Event) -> str | None:
             return f"marker: {event['label']}"
         case "mark":
             return f"mark: {event['text']}"
-    return None
+    return training_words.sentence(event)
 
 
 def line(event: Event) -> str | None:
@@ -109,6 +110,8 @@ def line(event: Event) -> str | None:
 
 def summary(end: Event) -> list[str]:
     """The lines that close a run."""
+    if "training" in end:
+        return training_words.summary(end)
     if end["alpha_hz"] is None:
         alpha = f"no reading in {end['windows']} s"
     else:

@@ -1,0 +1,1 @@
+"""Stored training sessions: what one showed, the course over many, shams and allocations."""

@@ -1,0 +1,82 @@
+"""``alphamon protocols``."""
+
+from pathlib import Path
+
+import click
+
+from alphamon.cli.control import print_lines
+from alphamon.cli.results import note, print_json, print_tables
+from alphamon.engine.protocol import Protocol, load_protocol, protocol_folders, protocol_to_dict
+from alphamon.errors import InputError
+from alphamon.report.table import Column, table_of
+from alphamon.text import clock, listing, printable
+from alphamon.tomlfile import find_toml
+
+_COLUMNS = [Column(key) for key in ("name", "command", "channels", "length", "description")]
+
+
+def _facts(name: str, path: Path, protocol: Protocol) -> dict[str, str | None]:
+    training, montage = protocol.training, protocol.montage
+    return {
+        "name": name,
+        "command": "train" if training else "monitor",
+        "channels": listing(montage.weights or montage.channels or ["posterior"], 4),
+        "length": clock(sum(block.duration for block in training.blocks)) if training else None,
+        "description": protocol.description,
+        "file": str(path),
+    }
+
+
+@click.group("protocols", invoke_without_command=True)
+@click.option("--json", is_flag=True, help="Print JSON instead of a table.")
+@click.pass_context
+def command(context: click.Context, json: bool) -> None:
+    """List, show and check protocols. With no subcommand it lists them."""
+    if context.invoked_subcommand is None:
+        context.invoke(list_protocols, json=json)
+
+
+@command.command("list")
+@click.option("--json", is_flag=True, help="Print JSON instead of a table.")
+def list_protocols(json: bool) -> None:
+    """List the shipped protocols, and your own."""
+    rows: dict[str, dict[str, str | None]] = {}
+    for path in (path for folder in protocol_folders() for path in sorted(folder.glob("*.toml"))):
+        try:
+            if path.stem.lower() in rows:
+                raise InputError(f"{path} has a shipped protocol's name, which wins; rename it")
+            rows[path.stem] = _facts(path.stem, path, load_protocol(path))
+        except InputError as error:
+            note(str(error))
+    if json:
+        print_json({"protocols": list(rows.values())})
+    else:
+        own = f"Files in {protocol_folders()[-1]} are listed too. 'alphamon protocols show NAME' prints one to copy."
+        print_tables([table_of(_COLUMNS, rows.values()), own])
+
+
+@command.command("show")
+@click.argument("protocol", metavar="NAME|FILE")
+@click.option("--json", is_flag=True, help="Print every setting, defaults included, as JSON.")
+def show(protocol: str, json: bool) -> None:
+    """Print a protocol's file, with its comments, to read or to copy."""
+    loaded = load_protocol(protocol)
+    if json:
+        print_json(protocol_to_dict(loaded))
+        return
+    raw = find_toml(protocol, protocol_folders(), "protocol").read_bytes()
+    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    # As bytes, so that a copy made with `>` is UTF-8 whatever the terminal's encoding.
+    click.echo("\n".join(printable(line.expandtabs(4)) for line in text.splitlines()).encode())
+
+
+@command.command("check")
+@click.argument("protocols", metavar="NAME|FILE...", nargs=-1, required=True)
+def check(protocols: tuple[str, ...]) -> None:
+    """Check protocols. A mistake is named with its file, its key and what is allowed."""
+    for name in protocols:
+        facts = _facts(name, Path(name), load_protocol(name))
+        length = f", {facts['length']} long" if facts["length"] else ""
+        print_lines(
+            [f"{name}: fine, for 'alphamon {facts['command']}' (channels: {facts['channels']}{length})"]
+        )

@@ -1,0 +1,125 @@
+"""``alphamon train``."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from alphamon.cli.live import LiveFlags, live_options
+from alphamon.cli.options import Names, Number
+from alphamon.errors import AlphamonError, InputError
+from alphamon.events import Event
+from alphamon.outputs.output import Output
+from alphamon.stream import Notice
+from alphamon.text import clock
+
+if TYPE_CHECKING:
+    from alphamon.engine.protocol import Protocol
+
+_DEMO_BLOCKS = (("Baseline", "baseline", 20), ("Training 1", "train", 45), ("Rest", "rest", 5), ("Training 2", "train", 45))  # fmt: skip
+
+
+@click.command("train")
+@click.argument("source")
+@click.option("--protocol", required=True, metavar="NAME|FILE", help="See 'alphamon protocols'.")
+@click.option("--subject", metavar="ID", help="Whose session this is, for 'alphamon progress'.")
+@click.option("--baseline", type=Number(20, 600), metavar="SECONDS", help="The first baseline's length.")
+@click.option("--iaf", metavar="HZ|FILE", help="The alpha frequency, or the JSON of 'alphamon iaf'.")
+@click.option("--direction", type=click.Choice(["up", "down"]), help="Which way the measure is trained.")
+@click.option("--target", type=Number(0.05, 0.95), metavar="SHARE", help="The share of time in reward.")
+@click.option("--delay", type=Number(0, 0.5), metavar="SECONDS", help="The envelope filter's delay.")
+@click.option(
+    "--display", type=click.Choice(["game", "bar", "dimmer", "none"]), help="What the trainee sees."
+)
+@click.option("--event", type=Names(), help="The markers that begin a trial of mu-erd.")
+@click.option("--sham", type=Path, metavar="SESSION", help="Play this session's feedback instead.")
+@click.option(
+    "--allocation", type=Path, metavar="FILE", help="Let this choose, unseen, between real and --sham."
+)
+@click.option("--osc", metavar="[HOST:]PORT", help="Send the feedback to a game over OSC.")
+@click.option("--no-check", is_flag=True, help="Begin at once, with no electrode check in the window.")
+@live_options
+def command(
+    source: str, protocol: str, flags: LiveFlags, osc: str | None, no_check: bool, **choices: Any
+) -> None:
+    """Run a neurofeedback session on SOURCE: a baseline, then blocks of training.
+
+    SOURCE is brainflow:BOARD, lsl, lsl:NAME, sim:learner or a file. The window has pause, skip, thresholds and
+    notes; without one, use 'alphamon pause', 'resume', 'skip', 'threshold' and 'mark'. Ctrl-C stops.
+    """
+    from alphamon.cli.training_choices import chosen_protocol
+
+    choices["check"] = not no_check and _can_check(source, flags)
+    train(source, flags.amend(chosen_protocol(protocol, **choices)), flags, osc=osc)
+
+
+def demo(name: str, flags: LiveFlags) -> None:
+    """A two-minute session with the simulated trainee."""
+    from alphamon.cli.training_choices import chosen_protocol
+    from alphamon.engine.protocol import amend
+
+    protocol = chosen_protocol(name)
+    assert protocol.training
+    words = {block.kind: block.instruction for block in reversed(protocol.training.blocks)}
+    blocks = [
+        {"name": title, "kind": kind, "duration": seconds, "instruction": words.get(kind, "")}
+        for title, kind, seconds in _DEMO_BLOCKS
+    ]
+    source = "sim:mover" if protocol.training.mode == "erd" else "sim:learner"
+    train(source, flags.amend(amend(protocol, training={"blocks": blocks})), flags, demo=True)
+
+
+def _can_check(source: str, flags: LiveFlags) -> bool:
+    """Whether there will be a window to end the check in, and a source that does not run out meanwhile."""
+    from alphamon.daemon.display import display_problem
+
+    scheme = source.partition(":")[0].lower()
+    endless = scheme in ("brainflow", "lsl") or (scheme == "sim" and flags.source.speed is not None)
+    return endless and not (flags.headless or flags.jsonl or flags.source.duration) and not display_problem()
+
+
+class _Link(Output):
+    """Lets 'alphamon progress' find a session that --record put elsewhere."""
+
+    title = "The link from the subject's folder"
+
+    def __init__(self, subject: str) -> None:
+        self._subject = subject
+
+    def send(self, events: list[Event]) -> None:
+        if events[0]["type"] == "start" and events[0]["session"]:
+            from alphamon.analysis.training.stored import link_session
+
+            link_session(self._subject, Path(events[0]["session"]))
+
+
+def train(
+    source: str, protocol: "Protocol", flags: LiveFlags, osc: str | None = None, demo: bool = False
+) -> None:
+    from alphamon.daemon.run import run
+
+    settings, plan = protocol.training, flags.plan(source, protocol, feedback=True, demo=demo)
+    assert settings
+    if plan.duration and plan.duration < (first := settings.blocks[0].duration):
+        raise InputError(
+            f"--duration {plan.duration:g} ends within the baseline of {clock(first)}; "
+            "lengthen it, or shorten the baseline with --baseline"
+        )
+    outputs: list[Output] = []
+    if osc is not None:
+        from alphamon.outputs.osc import OscOutput
+
+        outputs.append(OscOutput(osc))
+    items = list(plan.items)
+    if settings.subject and plan.record:
+        outputs.append(_Link(settings.subject))
+    elif settings.subject:
+        items.append(
+            Notice(
+                "not_recorded", "This session is not recorded, so 'progress' will not count it; see --record."
+            )
+        )
+    summary = run(replace(plan, subject=settings.subject, outputs=outputs, items=items))["training"]
+    if summary["outcome"] == "refused":
+        raise AlphamonError(summary["reason"])

@@ -1,0 +1,77 @@
+"""What the end of the first baseline brings: a calibrated task, and what there is to say about it."""
+
+from alphamon.engine.training.baseline import Baseline
+from alphamon.engine.training.continuous import Continuous
+from alphamon.engine.training.erd import Desynchronisation
+from alphamon.engine.training.front import Front
+from alphamon.engine.training.scp import SlowPotentials
+from alphamon.engine.training.settings import Training
+from alphamon.engine.training.tally import Tally
+from alphamon.engine.training.task import USUAL_IAF, Task
+from alphamon.errors import InputError
+from alphamon.events import Event, notice
+
+HIGHEST_IAF = 14.0
+OFF_TARGET = 0.1
+
+
+def check_bands(settings: Training, front: Front) -> None:
+    """Refuse at the start, rather than after the baseline, a band that the source cannot carry."""
+    for name, (_, high) in settings.bands(settings.iaf or HIGHEST_IAF).items():
+        if high > 0.45 * front.rate:
+            raise InputError(
+                f"the band {name!r} reaches {high:g} Hz, and this source carries {0.45 * front.rate:g} Hz; "
+                "lower the band, or sample faster"
+            )
+
+
+def make_task(settings: Training, front: Front, baseline: Baseline) -> Task:
+    """Calibrate on a baseline that has been judged. It may still raise RefusedError."""
+    if settings.mode == "scp":
+        return SlowPotentials(settings, front, baseline)
+    return (Desynchronisation if settings.mode == "erd" else Continuous)(settings, front, baseline)
+
+
+def describe(t: float, task: Task, baseline: Baseline, dt: float, geometric: bool) -> Event:
+    """The `calibrated` event, but for its thresholds."""
+    seconds = [Tally(geometric) for _ in range(int((len(task.rehearsal) - 1) * dt) + 1)]
+    for i, value in enumerate(task.rehearsal):
+        seconds[int(i * dt)].add(value, None, None)
+    return {
+        "type": "calibrated",
+        "t": t,
+        "bands": {name: list(band) for name, band in task.bands.edges.items()} if task.bands else {},
+        "iaf_hz": task.bands.iaf if task.bands else None,
+        "clean_seconds": round(baseline.clean_seconds, 1),
+        "reward_rate": round(task.rehearsed_rate, 4),
+        "values": [second.value for second in seconds],
+        "eye_weights": task.weights.tolist() if isinstance(task, SlowPotentials) else None,
+    }
+
+
+def remarks(t: float, settings: Training, task: Task) -> list[Event]:
+    """Notices of what the baseline did not give."""
+    found = {}
+    if task.bands and task.bands.iaf is None and settings.bands(None) != task.bands.edges:
+        bands = ", ".join(
+            f"{low:g}-{high:g} Hz"
+            for name, (low, high) in task.bands.edges.items()
+            if not settings.signals[name].band
+        )
+        found["no_alpha_peak"] = (
+            f"The baseline shows no alpha peak, so {USUAL_IAF:g} Hz is assumed and {bands} is used. "
+            "If the alpha frequency is known, give it with --iaf."
+        )
+    if abs(task.rehearsed_rate - (target := settings.thresholds.target)) > OFF_TARGET:
+        found["off_target"] = (
+            f"The thresholds would have paid {task.rehearsed_rate:.0%} of the baseline, not the target of "
+            f"{target:.0%}: one is fixed in the protocol, or is held at the least that noise does not reach."
+        )
+    if isinstance(task, SlowPotentials) and task.lost_eyes:
+        found["eog"] = "An eye channel gave no signal, so the movements that it would show can earn rewards."
+    elif isinstance(task, SlowPotentials) and not task.fitted:
+        found["eye_regression"] = (
+            "The baseline held no eye movement to fit the regression to, so none is removed; "
+            "instead, half the usual movement voids a trial."
+        )
+    return [notice(t, name, message) for name, message in found.items()]

@@ -1,0 +1,237 @@
+"""The `[training]` table of a protocol. See docs/protocols.md."""
+
+from typing import Annotated, Literal, TypeAlias
+
+import msgspec
+from msgspec import Meta
+
+from alphamon.text import listing
+from alphamon.tomlfile import Table
+
+SHORTEST_BASELINE, LONGEST_BASELINE = 20, 600
+LONGEST_SUBJECT = 200
+Name: TypeAlias = Annotated[str, Meta(min_length=1, max_length=60)]
+Edge: TypeAlias = Annotated[float, Meta(ge=0.5, le=100)]
+Offset: TypeAlias = Annotated[float, Meta(ge=-6, le=30)]
+Moment: TypeAlias = Annotated[float, Meta(ge=-10, le=20)]
+Factor: TypeAlias = Annotated[float, Meta(ge=1.2, le=100)]
+Direction: TypeAlias = Literal["up", "down"]
+
+
+def _check_span(key: str, span: tuple[float, float] | None, least: float, unit: str) -> None:
+    if span and span[1] - span[0] < least:
+        raise ValueError(f"{key} is {list(span)}; give [low, high], at least {least:g} {unit} apart")
+
+
+class Signal(Table, frozen=True):
+    """A named measure. It has exactly one of these keys."""
+
+    band: tuple[Edge, Edge] | None = None
+    around_iaf: tuple[Offset, Offset] | None = None
+    ratio: tuple[Name, Name] | None = None
+    """The power of one band signal over that of another."""
+    spindles: Name | None = None
+    """Spindles a minute in a band signal."""
+
+    def __post_init__(self) -> None:
+        if sum(getattr(self, key) is not None for key in self.__struct_fields__) != 1:
+            raise ValueError(f"give exactly one of the keys {listing(self.__struct_fields__)}")
+        _check_span("band", self.band, 1, "Hz")
+        _check_span("around_iaf", self.around_iaf, 1, "Hz")
+
+    @property
+    def is_band(self) -> bool:
+        return bool(self.band or self.around_iaf)
+
+
+class Rule(Table, frozen=True, kw_only=True):
+    """A condition for reward. An inhibit is set more leniently than a reward rule, and does not step."""
+
+    signal: Name
+    direction: Direction
+    role: Literal["reward", "inhibit"] = "reward"
+    threshold: Annotated[float, Meta(gt=0, le=1e6)] | None = None
+    """None to take it from the baseline."""
+
+
+class Block(Table, frozen=True, kw_only=True):
+    """A part of the session."""
+
+    name: Name
+    kind: Literal["baseline", "train", "transfer", "rest"]
+    duration: Annotated[float, Meta(ge=1, le=3600)]
+    instruction: Annotated[str, Meta(max_length=500)] = ""
+
+
+class Thresholds(Table, frozen=True):
+    """How thresholds are set and moved."""
+
+    target: Annotated[float, Meta(ge=0.05, le=0.95)] = 0.6
+    """The share of the clean baseline (or of trials cut from it) that meets all rules together."""
+    step: Annotated[float, Meta(ge=0, le=1)] = 0.15
+    """The move between blocks, in standard deviations of the baseline. 0 holds them."""
+
+
+class Feedback(Table, frozen=True):
+    """What the trainee gets, and how soon."""
+
+    display: Literal["game", "bar", "dimmer", "none"] = "game"
+    sound: bool = True
+    delay: Annotated[float, Meta(ge=0, le=0.5)] = 0.1
+    smoothing: Annotated[float, Meta(ge=0, le=5)] = 0.05
+    hold: Annotated[float, Meta(ge=0.1, le=10)] = 0.5
+    """Seconds in reward, less those out of it, that win a point; for `spindles`, the shortest spindle."""
+    pause: Annotated[float, Meta(ge=0, le=30)] = 1.0
+    """Seconds after a point in which no other is begun."""
+
+
+class Artefacts(Table, frozen=True):
+    """What blocks reward. The factors are over the baseline's lower quartile."""
+
+    watch: tuple[str, ...] | None = None
+    """Channels watched besides the trained ones. None for the EOG channels, or else those nearest the eyes."""
+    muscle: Factor = 1.85
+    blink: Factor = 4.5
+    clean_baseline: Annotated[float, Meta(ge=0.1, le=1)] = 0.5
+
+
+class Scp(Table, frozen=True):
+    """Cued trials of slow cortical potentials."""
+
+    baseline: Annotated[float, Meta(ge=0.5, le=5)] = 2.0
+    active: Annotated[float, Meta(ge=2, le=10)] = 6.0
+    interval: Annotated[float, Meta(ge=0.5, le=30)] = 2.0
+    transfer_share: Annotated[float, Meta(ge=0, le=1)] = 0.25
+    eye_limit: Annotated[float, Meta(ge=10, le=1000)] = 60.0
+    """µV of shift on an eye channel beyond which regression is not trusted."""
+
+
+class Erd(Table, frozen=True):
+    """Trials that markers begin. Times are seconds from the marker."""
+
+    markers: tuple[str, ...] = ()
+    """Empty for every marker but those in `ignore`."""
+    ignore: tuple[str, ...] = ()
+    window: tuple[Moment, Moment] = (-2.0, 4.0)
+    reference: tuple[Moment, Moment] = (-2.0, -0.5)
+    active: tuple[Moment, Moment] = (0.5, 2.5)
+
+    def __post_init__(self) -> None:
+        _check_span("reference", self.reference, 0.5, "s")
+        _check_span("active", self.active, 0.5, "s")
+        if not (self.window[0] <= self.reference[0] and self.active[1] <= self.window[1]):
+            raise ValueError("window must hold both reference and active; widen it")
+        if not self.reference[1] <= 0 <= self.active[0]:
+            raise ValueError("reference must end by the marker (0), and active begin at it or after")
+
+
+class Control(Table, frozen=True, kw_only=True):
+    """Another session's feedback, which `alphamon train` puts here so that the session replays by itself."""
+
+    track: str
+    shape: tuple[int, int, int]
+    """Pieces (trials, or one), updates in each, and rules."""
+    updates: Annotated[float, Meta(ge=1, le=100)]
+    trial: str = ""
+    token: str = ""
+    """The subject's entry in the allocation of `trial`. Without one, the sham is open."""
+
+
+class Training(Table, frozen=True, kw_only=True):
+    """A neurofeedback session."""
+
+    mode: Literal["continuous", "spindles", "scp", "erd"] = "continuous"
+    iaf: Annotated[float, Meta(ge=7, le=14)] | None = None
+    """None to find it in the baseline."""
+    signals: dict[str, Signal] = msgspec.field(default_factory=dict)
+    rules: Annotated[tuple[Rule, ...], Meta(max_length=8)] = ()
+    thresholds: Thresholds = Thresholds()
+    feedback: Feedback = Feedback()
+    artefacts: Artefacts = Artefacts()
+    scp: Scp = Scp()
+    erd: Erd = Erd()
+    blocks: Annotated[tuple[Block, ...], Meta(min_length=2, max_length=200)]
+    subject: Annotated[str, Meta(max_length=LONGEST_SUBJECT)] | None = None
+    check: bool = False
+    """Whether to wait for the practitioner before the baseline."""
+    control: Control | None = None
+
+    def __post_init__(self) -> None:
+        self._check_blocks()
+        self._check_signals()
+        if self.mode != "scp":
+            self._check_rules()
+        elif self.rules or self.signals:
+            raise ValueError("the mode 'scp' trains the potential itself; remove signals and rules")
+
+    def _check_blocks(self) -> None:
+        first = self.blocks[0]
+        if first.kind != "baseline":
+            raise ValueError(f"blocks[1].kind is {first.kind!r}; the first block must be a 'baseline'")
+        if not SHORTEST_BASELINE <= first.duration <= LONGEST_BASELINE:
+            raise ValueError(
+                f"blocks[1].duration is {first.duration:g}; the first baseline takes "
+                f"{SHORTEST_BASELINE} to {LONGEST_BASELINE} s"
+            )
+        if not any(block.kind in ("train", "transfer") for block in self.blocks):
+            raise ValueError("blocks has none of the kind 'train'; add one")
+
+    def _check_signals(self) -> None:
+        bands = [name for name, signal in self.signals.items() if signal.is_band]
+        for name, signal in self.signals.items():
+            for part in signal.ratio or ([signal.spindles] if signal.spindles else []):
+                if part not in bands:
+                    raise ValueError(f"signals.{name} uses {part!r}; allowed are the bands {listing(bands)}")
+            if signal.ratio and signal.ratio[0] == signal.ratio[1]:
+                raise ValueError(f"signals.{name}.ratio names one band twice; name two")
+
+    def _check_rules(self) -> None:
+        if not self.rules or self.rules[0].role != "reward":
+            raise ValueError("rules must begin with one whose role is 'reward': it is the trained measure")
+        names = [rule.signal for rule in self.rules]
+        for number, name in enumerate(names, 1):
+            if name not in self.signals:
+                raise ValueError(f"rules[{number}].signal is {name!r}; allowed are {listing(self.signals)}")
+            if name in names[: number - 1]:
+                raise ValueError(f"rules[{number}].signal {name!r} has a rule already; give it a second name")
+        first = self.rules[0]
+        if self.mode != "continuous" and not self.signals[first.signal].is_band:
+            raise ValueError(f"rules[1].signal must be a band in the mode {self.mode!r}")
+        if self.mode == "spindles" and first.direction != "up":
+            raise ValueError("rules[1].direction must be 'up' in the mode 'spindles'")
+        if self.mode == "erd" and (len(self.rules) > 1 or first.threshold):
+            raise ValueError("the mode 'erd' takes one rule, with no threshold; remove the rest")
+
+    @property
+    def in_trials(self) -> bool:
+        return self.mode in ("scp", "erd")
+
+    @property
+    def trained_rules(self) -> tuple[Rule, ...]:
+        """The rules, or the one that `scp` implies."""
+        return self.rules or (Rule(signal="shift", direction="up"),)
+
+    def unit(self, rule: Rule) -> str:
+        """The unit of a rule's values."""
+        if self.in_trials:
+            return "µV" if self.mode == "scp" else "%"
+        signal = self.signals[rule.signal]
+        return "µV" if signal.is_band else "ratio" if signal.ratio else "a minute"
+
+    def bands(self, iaf: float | None) -> dict[str, tuple[float, float]]:
+        """The bands that the rules need, in Hz, as far as they are known with this alpha frequency."""
+        needed = set()
+        for rule in self.rules:
+            signal = self.signals[rule.signal]
+            needed |= {*(signal.ratio or [signal.spindles or rule.signal])}
+        found = {}
+        for name, signal in self.signals.items():
+            if name in needed and signal.band:
+                found[name] = signal.band
+            elif name in needed and signal.around_iaf and iaf:
+                found[name] = (round(iaf + signal.around_iaf[0], 2), round(iaf + signal.around_iaf[1], 2))
+        return found
+
+    @property
+    def control_kind(self) -> Literal["none", "sham", "blind"]:
+        return "none" if self.control is None else "blind" if self.control.token else "sham"

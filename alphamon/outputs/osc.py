@@ -1,0 +1,79 @@
+"""Sends feedback over OSC, for other people's games. docs/training.md lists the messages."""
+
+import ipaddress
+import socket
+
+from pythonosc.osc_message_builder import build_msg
+
+from alphamon.errors import InputError
+from alphamon.events import Event
+from alphamon.outputs.output import Output
+from alphamon.stream import Item, Notice
+
+
+def _message(event: Event) -> list[float | int | str] | None:
+    match event["type"]:
+        case "feedback":
+            flags = [int(event[key]) for key in ("rewarding", "inhibited", "hidden")]
+            value = event["value"]
+            return [
+                float(event["level"]),
+                *flags,
+                float("nan" if value is None else value),
+                float(event["t"]),
+            ]
+        case "reward":
+            return [event["points"], event["block_points"]]
+        case "block":
+            return [event["kind"], event["name"], float(event["duration"])]
+        case "cue":
+            return [event["direction"], float(event["duration"]), int(event["hidden"])]
+        case "trial":
+            return [int(event["success"])]
+        case "pause":
+            return [int(event["paused"])]
+        case "end":
+            return []
+    return None
+
+
+class OscOutput(Output):
+    """UDP to the one address that the user gave, as ``PORT`` on this machine or ``HOST:PORT``."""
+
+    title = "OSC output"
+
+    def __init__(self, address: str) -> None:
+        host, _, port = address.rpartition(":")
+        if not (port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) < 65536):
+            raise InputError(f"--osc is {address!r}; give PORT or HOST:PORT, with a port from 1 to 65535")
+        try:
+            found = socket.getaddrinfo(host.strip("[]") or "127.0.0.1", int(port), type=socket.SOCK_DGRAM)
+        except (OSError, ValueError):
+            raise InputError(f"--osc: the host {host!r} is unknown; give its name or IP address") from None
+        # Games mostly listen on IPv4 only, and `localhost` may resolve to IPv6 first.
+        family, *_, self._target = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        if ipaddress.ip_address(self._target[0]).is_unspecified:
+            raise InputError(
+                f"--osc: {host} is an address to listen on; give the game's own, such as 127.0.0.1"
+            )
+        self._socket = socket.socket(family, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        self._address, self._problem, self._told = address, "", ""
+
+    def send(self, events: list[Event]) -> None:
+        for event in events:
+            if (arguments := _message(event)) is not None:
+                try:
+                    self._socket.sendto(
+                        build_msg(f"/alphamon/{event['type']}", arguments).dgram, self._target
+                    )
+                    self._problem = ""
+                except OSError as error:
+                    self._problem = f"OSC cannot reach {self._address}: {error.strerror}. Check the network."
+
+    def poll(self) -> list[Item]:
+        changed, self._told = self._problem != self._told, self._problem
+        return [Notice("osc", self._problem)] if changed else []
+
+    def close(self) -> None:
+        self._socket.close()

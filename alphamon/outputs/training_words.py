@@ -1,0 +1,85 @@
+"""The events and the status of a training session as plain sentences, for a terminal."""
+
+from typing import Any
+
+from alphamon.events import Event
+from alphamon.text import clock
+
+_OUTCOMES = {"complete": "is complete", "stopped": "was cut short", "refused": "did not begin"}
+
+
+def _share(share: float | None) -> str:
+    return "--" if share is None else f"{share:.0%}"
+
+
+def _number(value: float | None) -> str:
+    return "--" if value is None else f"{value:.3g}"
+
+
+def _thresholds(values: dict[str, float]) -> str:
+    return ", ".join(f"{name} {value:.3g}" for name, value in values.items())
+
+
+def _result(block: Event) -> str:
+    parts = [f"measure {_number(block['value'])}"] if block["value"] is not None else []
+    if block["kind"] in ("train", "transfer"):
+        parts.append(f"in reward {_share(block['reward_rate'])}")
+    if block["kind"] == "train":
+        parts.append(f"{block['points']} points")
+    return f"{block['name']}: {', '.join([*parts, 'artefacts ' + _share(block['artefact_share'])])}"
+
+
+def sentence(event: Event) -> str | None:
+    match event["type"]:
+        case "check":
+            return f"{event['instruction']} ('alphamon skip' starts it too.)"
+        case "block":
+            return f"{event['name']} begins ({clock(event['duration'])}). {event['instruction']}".strip()
+        case "block_end":
+            return f"end of {_result(event)}"
+        case "calibrated":
+            return f"thresholds from {event['clean_seconds']:g} clean seconds: {_thresholds(event['thresholds'])}"
+        case "refused":
+            return str(event["reason"])
+        case "threshold":
+            how = "by hand" if event["by"] == "hand" else "between blocks"
+            return f"threshold of {event['rule']} moved {how} from {event['old']:.3g} to {event['new']:.3g}"
+        case "pause":
+            return "paused" if event["paused"] else "resumed"
+        case "cue":
+            return f"trial {event['trial']}: {event['label']}" + (" (no feedback)" if event["hidden"] else "")
+        case "trial":
+            result = f"{_number(event['value'])}, {'success' if event['success'] else 'no success'}"
+            return f"trial {event['trial']}: " + (f"void ({event['why']})" if event["why"] else result)
+    return None
+
+
+def rows(status: dict[str, Any]) -> list[tuple[str, str]]:
+    """Titled lines for the `training` key of a status."""
+    signal = ("Artefact", status["why"] or "none")
+    if status["block"] is None:
+        return [("Block", "electrode check; 'alphamon skip' starts the baseline"), signal]
+    block, paused = status["block"], ", PAUSED" if status["paused"] else ""
+    place = f"{block['index'] + 1} of {len(status['blocks'])}"
+    found = [("Block", f"{block['name']} ({place}), {clock(status['remaining'])} left{paused}")]
+    if status["thresholds"]:
+        rules = (
+            f"{rule['name']} {'above' if rule['direction'] == 'up' else 'below'} "
+            f"{status['thresholds'][rule['name']]:.3g} {rule['unit']}".removesuffix(" ratio")
+            for rule in status["rules"]
+        )
+        rate = f"{_share(status['reward_rate'])} of this block (target {status['target']:.0%})"
+        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {status['points']} points")]
+    return [*found, signal]
+
+
+def summary(end: Event) -> list[str]:
+    """The lines that close a session."""
+    training = end["training"]
+    head = f"Training {_OUTCOMES[training['outcome']]}, after {clock(end['duration'])}, with {training['points']} points."
+    blocks = [f"  {_result(block)}" for block in training["blocks"] if block["kind"] != "rest"]
+    return [
+        head,
+        *blocks,
+        *([training["reason"]] if training["outcome"] == "stopped" and training["reason"] else []),
+    ]

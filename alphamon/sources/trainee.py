@@ -1,0 +1,72 @@
+"""A simulated trainee with the eyes open, who learns or does not. The seed is the number of the session.
+
+It follows a script and never sees the feedback, so it tests the measuring and the statistics, not learning.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.channels import channel_kind, standard_labels
+from alphamon.dsp.biquad import Cascade
+from alphamon.dsp.design import bandpass
+from alphamon.sources.simulator import DEFAULT_LABELS, Simulator
+from alphamon.sources.waveforms import RAIL, backness
+
+TRAINEES = ("learner", "nonlearner", "mover")
+TRAINEE_LABELS = (*DEFAULT_LABELS, "EOG")
+# Each rhythm's band in Hz, its RMS in µV, its natural log gain at full skill, and its place from front to back.
+_RHYTHMS = (
+    ((4.5, 7.5), 9.0, -0.6, 0.45),
+    ((9.0, 11.0), 7.0, 0.6, 0.85),
+    ((12.5, 14.5), 3.0, 0.7, 0.5),
+    ((15.0, 20.0), 3.0, 0.4, 0.45),
+)
+_MU = ((9.5, 12.0), 12.0, 0.0, 0.5)
+_DAY_SCATTER, _WANDER = 0.07, 0.05
+"""Of each rhythm's log gain: from one session to the next, and of each slow wave within a session."""
+
+
+class Trainee(Simulator):
+    """The simulator's background and artefacts, with rhythms that wax and wane with attention and skill."""
+
+    def __init__(
+        self, scenario: str, *, rate: float = 250.0, channels: Sequence[str] = TRAINEE_LABELS, seed: int = 0
+    ) -> None:
+        labels = standard_labels(channels)
+        kinds = tuple(map(channel_kind, labels))
+        sites = ["Nz" if kind == "eog" else label for label, kind in zip(labels, kinds, strict=True)]
+        super().__init__(scenario, rate=rate, channels=sites, seed=seed)
+        self.info = replace(self.info, labels=labels, kinds=kinds, dc_coupled=True)
+        self._day, name = seed, self.scenario.name
+        rhythms = [rhythm for rhythm in (*_RHYTHMS, *[_MU] * (name == "mover")) if rhythm[0][1] < 0.45 * rate]
+        bands, sizes, effects, places = map(np.array, zip(*rhythms, strict=True))
+        self._noise = np.random.default_rng([seed, 10 + TRAINEES.index(name)])
+        self._filters = Cascade(bandpass(*bands[0], rate), len(bands))
+        self._filters.sections = np.stack([bandpass(low, high, rate) for low, high in bands], axis=2)
+        sizes = sizes * np.exp(self._noise.normal(0, _DAY_SCATTER, len(bands)))
+        self._sizes = sizes * np.sqrt(rate / 2 / (bands[:, 1] - bands[:, 0]))
+        self._effects = effects * (name == "learner")
+        self._spread = np.exp(-(((backness(sites) - places[:, None]) / 0.35) ** 2))
+        self._periods = self._noise.uniform((8, 25, 90), (20, 70, 400), (len(bands), 3))
+        self._phases = self._noise.uniform(0, 2 * np.pi, self._periods.shape)
+
+    def skill(self, t: Floats) -> Floats:
+        """From 0 to about 1: what earlier sessions left, and what this one adds after its first half minute."""
+        return 0.7 * (1 - math.exp(-self._day / 12)) + 0.35 * (1 - np.exp(-np.maximum(t - 30, 0) / 150))
+
+    def read(self, count: int) -> Floats:
+        t = (self.position + np.arange(count))[:, None] / self.info.rate
+        wander = _WANDER * np.sin(2 * np.pi * t[:, :, None] / self._periods + self._phases).sum(axis=2)
+        gains = self._sizes * np.exp(wander + self._effects * self.skill(t))
+        if self.scenario.markers:
+            since = (t[:, 0] - self.scenario.markers[0][0]) % 8
+            gains[:, -1] *= np.interp(since, (0.1, 0.5, 2.6, 3.6), (1, 0.35, 0.35, 1))
+        waves = self._filters(self._noise.standard_normal((count, len(self._sizes)))) * gains
+        block = super().read(count)
+        for wave, spread in zip(waves.T, self._spread, strict=True):
+            block += wave[:, None] * spread
+        return np.clip(block, -RAIL, RAIL, out=block)
