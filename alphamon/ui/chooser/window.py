@@ -1,0 +1,154 @@
+"""The chooser: a source, a task, a signal check, and Start."""
+
+from typing import Any
+
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QLineEdit
+
+from alphamon.errors import InputError
+from alphamon.ui.chooser.check import SignalCheck
+from alphamon.ui.chooser.child import Child
+from alphamon.ui.chooser.pages import AmplifierPage, DemoPage, FilePage, Menu, StreamPage, flag, labelled
+from alphamon.ui.frame import Window
+from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
+from alphamon.ui.words import sentence
+
+_TASKS = {"Monitor, with alarms": "monitor", "Train, with feedback": "train"}
+_USUAL = {"monitor": "bedside", "train": "smr"}
+
+
+class Chooser(Window):
+    """Once it has closed, `chosen` holds the command's arguments, or nothing if it was cancelled."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle("alphamon")
+        self.chosen: list[str] = []
+        self._starting: list[str] = []
+        self._protocols: list[dict[str, Any]] = []
+        self._survey: Child | None = None
+        self._problems = ""
+        self.pages = {
+            "Demo": DemoPage(),
+            "Amplifier": AmplifierPage(),
+            "LSL stream": StreamPage(),
+            "File": FilePage(),
+        }
+        self.kinds, self.tasks = (
+            Choice(self.pages, self._turn_page, "tile"),
+            Choice(_TASKS, self._turn_page, "tile"),
+        )
+        self.protocol, self.check, self.message = Menu(), SignalCheck(), Line(style="refusal")
+        self.subject = QLineEdit(
+            placeholderText="A name or code, to follow progress over sessions", maxLength=100
+        )
+        self.channels = QLineEdit(placeholderText="The protocol's own, or such as O1,O2")
+        self.start = button("Start", self._start, "main")
+        self._lines = (
+            labelled("Protocol", self.protocol),
+            labelled("Channels", self.channels),
+            labelled("Trainee", self.subject),
+        )
+        self._arrange()
+        self.check.wanted.connect(self._check)
+        self.check.released.connect(self._finish)
+        for signal in (self.protocol.currentIndexChanged, self.channels.textChanged):
+            signal.connect(self._changed)
+        for page in self.pages.values():
+            page.changed.connect(lambda page=page: page.isVisible() and self._changed())
+            page.look_again.connect(self._look)
+        self.key("Return", self.start.click)
+        self.tasks.buttons[next(iter(_TASKS))].setChecked(True)
+        self.kinds.buttons["Demo"].click()
+        Child(self, ["protocols", "--json"], self._take_protocols)
+
+    def _arrange(self) -> None:
+        source = Card(
+            Label("1   Where does the signal come from?", "heading"), self.kinds, *self.pages.values()
+        )
+        task = Card(Label("2   What is it for?", "heading"), self.tasks, *self._lines, None)
+        title = row(
+            Label("alphamon", "title"),
+            Label("  An EEG alpha monitor and neurofeedback trainer", "quiet"),
+            None,
+        )
+        caution = Label("A research tool, not a certified medical device.", "quiet")
+        steps = row((column((source, 1), (task, 1)), 3), (self.check, 2))
+        self.fill(column(title, (steps, 1), row(caution, (self.message, 1), self.start)), 0.6)
+
+    def arguments(self) -> list[str]:
+        """Raises InputError while something is missing."""
+        task, demo = _TASKS[self.tasks.value], self.kinds.value == "Demo"
+        source = self.pages[self.kinds.value].source()
+        if demo:
+            return ["demo", "training" if task == "train" else source[0].removeprefix("sim:")]
+        subject = flag("subject", self.subject) if task == "train" else []
+        protocol = f"--protocol={self.protocol.value or _USUAL[task]}"
+        return [task, *source, protocol, *flag("channels", self.channels), *subject]
+
+    def _turn_page(self, _: str) -> None:
+        kind, training = self.kinds.value, _TASKS[self.tasks.value] == "train"
+        for name, page in self.pages.items():
+            page.setVisible(name == kind)
+        self.pages["Demo"].setEnabled(not training)
+        for line, shown in zip(self._lines, (True, True, training), strict=True):
+            line.setVisible(shown and kind != "Demo")
+        if kind in ("Amplifier", "LSL stream") and self._survey is None:
+            self._look()
+        self._offer_protocols()
+        self._changed()
+
+    def _changed(self) -> None:
+        self.check.stop()
+        self.message.say(self._problems if self.kinds.value in ("Amplifier", "LSL stream") else "")
+
+    def _look(self) -> None:
+        if not (self._survey and self._survey.running):
+            self._survey = Child(self, ["devices", "--json"], self._take_survey)
+            self.message.say("Looking for devices…")
+
+    def _take_survey(self, survey: dict[str, Any], complaint: str) -> None:
+        self._problems = sentence(complaint or " ".join(survey.get("problems", ())))
+        for page in self.pages.values():
+            page.take_survey(survey)
+        self.message.say(self._problems)
+
+    def _take_protocols(self, found: dict[str, Any], _: str) -> None:
+        self._protocols = found.get("protocols", [])
+        self._offer_protocols()
+
+    def _offer_protocols(self) -> None:
+        task = _TASKS[self.tasks.value]
+        options = {
+            p["name"]: f"{p['name']}: {p['description']}" for p in self._protocols if p["command"] == task
+        }
+        self.protocol.offer({_USUAL[task]: _USUAL[task]} | options)
+
+    def _complete(self) -> list[str]:
+        try:
+            return self.arguments()
+        except InputError as error:
+            self.message.say(f"{sentence(str(error))}.")
+            return []
+
+    def _check(self) -> None:
+        if arguments := self._complete():
+            self.check.begin(arguments)
+
+    def _start(self) -> None:
+        """The check must have let go of the device first, or the real run would find it taken."""
+        self._starting = self._complete()
+        if self._starting and self.check.running:
+            self.setEnabled(False)
+            self.check.stop()
+        else:
+            self._finish()
+
+    def _finish(self) -> None:
+        if self._starting:
+            self.chosen = self._starting
+            self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        for child in self.findChildren(Child):
+            child.finish()
