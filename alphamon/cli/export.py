@@ -1,5 +1,6 @@
 """``alphamon export``"""
 
+import shutil
 from pathlib import Path
 
 import click
@@ -14,6 +15,8 @@ from alphamon.sessions.files import replacing
 from alphamon.sessions.reader import open_session
 from alphamon.text import printable
 
+_LEAST_BYTES = {"edf": 2, "bdf": 3, "csv": 1}
+
 
 @click.command()
 @click.argument("path", metavar="SESSION", type=Path)
@@ -24,12 +27,17 @@ def command(path: Path, out: Path) -> None:
     EDF+ keeps 16 bits of each sample, BDF+ 24, and CSV every digit. Any loss is told.
     """
     kind = out.suffix[1:].lower()
-    if kind not in ("edf", "bdf", "csv"):
+    if kind not in _LEAST_BYTES:
         raise InputError(f"cannot export as {out.name!r}; end the name in .edf, .bdf or .csv")
     session = open_session(path)
     check_outputs([out], session.files)
     with naming(path):
         recording = read_session(session)
+    least = recording.length * len(recording.info.labels) * _LEAST_BYTES[kind]
+    if least > shutil.disk_usage(out.absolute().parent).free:
+        raise InputError(
+            f"{out} would take {least / 1e6:,.0f} MB or more; free that much, or use another disk"
+        )
     annotations = export_annotations(session, recording)
     passes = 1 if kind == "csv" else 2
     losses: list[str] = []

@@ -34,9 +34,11 @@ def command(path: Path, out: Path | None) -> None:
 def _digest(session: Session) -> Digest:
     """From the log, which is what the operator was told; without one, from a replay."""
     logged = digest(session.lines())
-    if logged.events or len(logged.t):
+    if len(logged.t):
         return logged
     from alphamon.daemon.replay import Replay  # the engine takes a second to load
 
-    note(f"{session.folder} has no stored events, so the report is made from a replay.")
-    return digest(line for _, line in Replay(session).events())
+    replayed = digest(line for _, line in Replay(session).events())
+    if len(replayed.t):
+        note(f"{session.folder} has no stored readings, so the report is made from a replay.")
+    return replayed

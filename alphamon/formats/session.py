@@ -12,7 +12,7 @@ from alphamon.errors import InputError
 from alphamon.formats.recording import Annotation, Hole, Recording
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import Session
-from alphamon.sessions.xdf import Decoder, Stored
+from alphamon.sessions.xdf import MAX_SECONDS, Decoder, Stored
 from alphamon.stream import Command, Marker
 
 
@@ -50,7 +50,7 @@ def read_session(session: Session) -> SessionRecording:
             match found:
                 case Stored():
                     index.extend((decoder.position, *found))
-                case Marker():
+                case Marker() if abs(found.offset) <= MAX_SECONDS:
                     annotations.append(
                         Annotation(max(decoder.position / rate + found.offset, 0.0), found.label)
                     )
@@ -79,7 +79,7 @@ def read_session(session: Session) -> SessionRecording:
 def export_annotations(session: Session, recording: Recording) -> list[Annotation]:
     """The recording's annotations, with its gaps and alarms. MNE leaves out what begins with ``BAD_``."""
     rate, end = recording.info.rate, recording.duration
-    found = [*recording.annotations]
+    found = [annotation for annotation in recording.annotations if annotation.t <= end]
     found += [Annotation(hole.start / rate, "BAD_gap", hole.length / rate) for hole in recording.holes]
     for alarm in alarm_episodes(session.events({"alarm"})):
         if alarm.raised <= end:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -115,7 +116,7 @@ class _Page:
         self._digest, self.started = digest, started
         self._alarms, self._gaps, self._end = digest.alarms, digest.gaps(), digest.duration
 
-    def _timed(self, headings: Sequence[str], rows: Sequence[tuple[float, *tuple[object, ...]]]) -> Table:
+    def _timed(self, headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
         """A table whose rows begin with a time, which is shown from the start, and as the time of day."""
         if self.started is None:
             return _table(["From start|s", *headings], [(clock(t), *rest) for t, *rest in rows])
@@ -145,7 +146,7 @@ class _Page:
         """The headline figures: name, value and a remark."""
         digest = self._digest
         read = digest.hz[np.isfinite(digest.hz)]
-        below, above = (np.count_nonzero(side) for side in digest.beyond_limits())
+        below, above = (int(side.sum()) for side in digest.beyond_limits())
         unheard = sum(alarm.acknowledged is None for alarm in self._alarms)
         middle = (
             "middle half {:.1f}–{:.1f}".format(*np.percentile(read, [25, 75])) if len(read) else "no reading"

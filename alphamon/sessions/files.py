@@ -2,8 +2,10 @@
 
 import os
 import tempfile
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,19 +20,21 @@ class AppendFile:
         self._size = 0
         self._torn = False
 
-    def append(self, data: bytes) -> None:
-        """Add all of `data` in one write, or raise OSError and add none of it."""
+    def append(self, pieces: list[bytes]) -> None:
+        """Add the pieces in one write, or raise OSError. Those that were added whole leave the list."""
+        data, written = memoryview(b"".join(pieces)), 0
         try:
             self._mend()
-            rest = memoryview(data)
-            while rest:  # a short write is followed by one that gives the reason
-                rest = rest[os.write(self._descriptor, rest) :]
-        except OSError:
-            self._torn = True
+            while written < len(data):  # a short write is followed by one that gives the reason
+                written += os.write(self._descriptor, data[written:])
+        finally:
+            sizes = [0, *accumulate(map(len, pieces))]
+            whole = bisect_right(sizes, written) - 1
+            del pieces[:whole]
+            self._size += sizes[whole]
+            self._torn |= written > sizes[whole]
             with suppress(OSError):
                 self._mend()
-            raise
-        self._size += len(data)
 
     def _mend(self) -> None:
         if self._torn:

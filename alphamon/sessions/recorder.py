@@ -1,6 +1,7 @@
 """Writes a session on threads of its own, so that a slow or full disk never delays an alarm."""
 
 import errno
+import math
 import threading
 import time
 from collections import deque
@@ -20,12 +21,15 @@ from alphamon.sessions.xdf import HOLE, Encoder
 from alphamon.stream import Gap, Item, StreamInfo, span
 
 WRITE_EVERY, SYNC_EVERY, STUCK_AFTER = 0.2, 5.0, 10.0
+WAIT_AT_MOST = 120.0
+"""For how long one write may hold up a caller that waits."""
 BATCH_BYTES = 1 << 20
 BACKLOG_BYTES = 64 << 20
 """What is held in memory while the disk takes nothing. Beyond it, signal is dropped."""
 
 _ENTRY_BYTES, _EVENT_BYTES = 300, 500
 _FREQUENT = frozenset({"window", "spindle", "feedback"})
+_DISK_FULL, _DISK_STUCK = "the disk is full. Free some space", "the disk does not keep up. Check it"
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -46,7 +50,7 @@ class Recorder:
         extras: dict[str, Any] | None = None,
         wait: bool = False,
     ) -> None:
-        started = datetime.now().astimezone()
+        started, software = datetime.now().astimezone(), software_versions()
         try:
             self.folder = make_folder(folder, subject, started)
             self._files = {name: AppendFile(self.folder / name) for name in (MANIFEST, SIGNAL, EVENTS)}
@@ -61,20 +65,20 @@ class Recorder:
             subject=subject,
             stream=info,
             protocol=protocol,
-            software=software_versions(),
+            software=software,
             extras=extras or {},
         )
         self._rate, self._wait, self._encoder = info.rate, wait, Encoder(info)
         self._queue: deque[tuple[Item | None, Sequence[Event], int]] = deque()
         self._unwritten = deque(
-            [(MANIFEST, self.manifest.to_bytes()), (SIGNAL, self._encoder.header(started))]
+            [(MANIFEST, [self.manifest.to_bytes()]), (SIGNAL, [self._encoder.header(started)])]
         )
         # Each counter has one writing thread, so `add` needs no lock.
-        self._added = self._taken = self._hole = 0
+        self._added = self._taken = self._hole = self._lost = 0
         self._dropping = False
         self._write_error: str | None = None
         self._sync_error: str | None = None
-        self._alive_at = time.monotonic()
+        self._writing_since = math.inf
         self._wake, self._room, self._closing = threading.Event(), threading.Event(), threading.Event()
         self._write()
         self._writer = threading.Thread(target=self._keep_writing, name="recorder", daemon=True)
@@ -96,27 +100,35 @@ class Recorder:
     @property
     def failure(self) -> str | None:
         """Why the session is not reaching the disk now, with the cure, or None."""
-        if self._write_error or self._sync_error:
-            return self._write_error or self._sync_error
-        if self._dropping or (self._writer.is_alive() and time.monotonic() - self._alive_at > STUCK_AFTER):
-            return "Not recording: the disk does not keep up. Check the disk; monitoring goes on."
-        return None
+        cause = self._cause() or (_DISK_STUCK if self._dropping else None)
+        return cause and f"Not recording: {cause}. Monitoring goes on."
 
-    def close(self, timeout: float = STUCK_AFTER) -> str | None:
-        """Write what is left. Gives the reason why some of it could not be written, or None."""
+    def close(self) -> str | None:
+        """Write what is left. Gives the reason why some of the session could not be written, or None."""
         self._end_hole()
-        self._dropping = False
         self._closing.set()
         self._wake.set()
-        while self._writer.is_alive() and time.monotonic() - self._alive_at < timeout:
+        while self._writer.is_alive() and self._stuck_for() < (WAIT_AT_MOST if self._wait else STUCK_AFTER):
             self._writer.join(0.1)
-        if self._writer.is_alive() and self._unwritten:
-            return "The end of the session was not recorded: the disk does not answer."
-        return self._write_error or self._sync_error
+        if cause := self._cause():
+            return f"Its end was not recorded: {cause}."
+        return f"{self._lost / self._rate:,.1f} s of it were not recorded." if self._lost else None
+
+    def _cause(self) -> str | None:
+        return (
+            self._write_error
+            or self._sync_error
+            or (_DISK_STUCK if self._stuck_for() > STUCK_AFTER else None)
+        )
+
+    def _stuck_for(self) -> float:
+        return time.monotonic() - self._writing_since
 
     def _add_to_backlog(self, item: Item | None, events: Sequence[Event], size: int) -> None:
         self._wake.set()
-        while self._wait and self._added - self._taken > 4 * BATCH_BYTES and not self._write_error:
+        while self._wait and self._added - self._taken > 4 * BATCH_BYTES:
+            if self._write_error or self._stuck_for() > WAIT_AT_MOST:
+                break
             self._room.wait(WRITE_EVERY)
             self._room.clear()
         backlog = self._added - self._taken
@@ -136,7 +148,7 @@ class Recorder:
     def _end_hole(self) -> None:
         if self._hole:
             self._queue.append((Gap(self._hole / self._rate, HOLE), (), 0))
-            self._hole = 0
+            self._lost, self._hole = self._lost + self._hole, 0
 
     def _keep_writing(self) -> None:
         try:
@@ -146,24 +158,26 @@ class Recorder:
                 if not self._drain():
                     self._closing.wait(WRITE_EVERY)
             if self._drain():
-                self._unwritten.append((SIGNAL, self._encoder.footer()))
+                self._unwritten.append((SIGNAL, [self._encoder.footer()]))
                 self._write()
         except Exception as error:  # a fault of ours must raise the alarm too
-            self._write_error = f"Not recording: {type(error).__name__}: {error}. Restart to record again."
+            self._write_error = f"{type(error).__name__}: {error}. Restart to record again"
         self._closing.wait()
+        self._writing_since = time.monotonic()
         self._syncer.join()
         self._sync()
         for file in self._files.values():
             file.close()
+        self._writing_since = math.inf
 
     def _drain(self) -> bool:
-        while written := self._write():
-            if not self._queue:
-                break
+        """Write what was queued before this call, and say whether the disk took it."""
+        goal = self._added
+        while self._write():
+            if not self._queue or self._taken > goal:
+                return True
             self._encode_batch()
-            if not self._queue:
-                return self._write()
-        return written
+        return False
 
     def _encode_batch(self) -> None:
         """Move some of the queue to `_unwritten`: the signal first, so that no event is without its cause."""
@@ -178,10 +192,12 @@ class Recorder:
             elif item is not None:
                 chunks += [*self._sample_chunks(blocks), self._encoder.item(item)]
                 blocks = []
-            lines += map(to_json, events)
+            lines += (to_json(event) + b"\n" for event in events)
             taken += size
-        self._unwritten.append((SIGNAL, b"".join(chunks + self._sample_chunks(blocks))))
-        self._unwritten.append((EVENTS, b"\n".join([*lines, b""])))
+            if item is None:
+                break  # so that `start` is logged even if the disk has no room for the first samples
+        self._unwritten.append((SIGNAL, chunks + self._sample_chunks(blocks)))
+        self._unwritten.append((EVENTS, lines))
         self._taken += taken
         self._room.set()
 
@@ -189,20 +205,22 @@ class Recorder:
         if not blocks:
             return []
         block = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
-        most = max(BATCH_BYTES // (8 * block.shape[1]), 1)
+        # At most a second each, so that a disk that fills takes all but the last second that fits.
+        most = max(min(BATCH_BYTES // (8 * block.shape[1]), round(self._rate)), 1)
         return [self._encoder.samples(block[at : at + most]) for at in range(0, len(block), most)]
 
     def _write(self) -> bool:
         """Write `_unwritten` in order. What the disk refuses stays there, to be tried again."""
         try:
             while self._unwritten:
-                name, data = self._unwritten[0]
-                self._files[name].append(data)
+                name, pieces = self._unwritten[0]
+                self._writing_since = time.monotonic()
+                self._files[name].append(pieces)
                 self._unwritten.popleft()
             self._write_error = None
         except OSError as error:
-            self._write_error = self._explain(error)
-        self._alive_at = time.monotonic()
+            self._write_error = _explain(error)
+        self._writing_since = math.inf
         return not self._unwritten
 
     def _keep_syncing(self) -> None:
@@ -215,14 +233,11 @@ class Recorder:
             for file in self._files.values():
                 file.sync()
             gone = self._files[SIGNAL].deleted
-            self._sync_error = (
-                f"Not recording: {self.folder} was deleted. Restart to record." if gone else None
-            )
+            self._sync_error = "its folder was deleted. Restart to record again" if gone else None
         except OSError as error:
             if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # a file system without fsync
-                self._sync_error = self._explain(error)
+                self._sync_error = _explain(error)
 
-    def _explain(self, error: OSError) -> str:
-        if error.errno in _FULL:
-            return f"Not recording: the disk is full. Free some space for {self.folder}; monitoring goes on."
-        return f"Not recording: {error.strerror}. Check the disk of {self.folder}; monitoring goes on."
+
+def _explain(error: OSError) -> str:
+    return _DISK_FULL if error.errno in _FULL else f"{error.strerror}. Check the disk"
