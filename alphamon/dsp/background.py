@@ -8,6 +8,8 @@ from alphamon.arrays import Floats
 from alphamon.dsp.jit import kernel
 
 FIT_HZ = (2.0, 30.0)
+HIGHPASS_BELOW = 4.5
+"""Up to here, bins far below a later one show an amplifier's high-pass, and stay out of the fit."""
 _PASSES = 3
 
 
@@ -18,11 +20,18 @@ def fit_background(density: Floats, freqs: Floats, scatter: float) -> Floats:
     A line is fitted in log-log space over `FIT_HZ`, each octave with equal weight, and fitted again without
     the bins that stand more than two `scatter` (the relative error of a bin) above it.
     """
-    x = np.log(np.maximum(freqs, 1e-3))
-    first, stop = np.searchsorted(freqs, FIT_HZ[0] - 1e-9), np.searchsorted(freqs, FIT_HZ[1] + 1e-9)
+    x, y, out = np.zeros(freqs.size), np.zeros(freqs.size), np.empty(density.shape)
+    lowest = stop = 0
+    for k in range(freqs.size):
+        x[k] = math.log(max(freqs[k], 1e-3))
+        lowest += freqs[k] < FIT_HZ[0] - 1e-9
+        stop += freqs[k] < FIT_HZ[1] + 1e-9
     margin = math.log(1 + 2 * scatter)
-    out, y = np.empty_like(density), np.empty(freqs.size)
     for c in range(density.shape[0]):
+        first = lowest
+        for k in range(lowest, stop):
+            while freqs[k] <= HIGHPASS_BELOW and density[c, first] < density[c, k] / 4:
+                first += 1
         for k in range(first, stop):
             y[k] = math.log(density[c, k] + 1e-12)
         offset, slope = math.inf, 0.0

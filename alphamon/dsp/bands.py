@@ -21,25 +21,27 @@ SMALLEST_POWER = 1e-4
 
 
 @kernel
-def _taper(block: Floats, window: Floats) -> Floats:
-    mean = np.zeros(block.shape[1])
-    for i in range(block.shape[0]):
-        for c in range(block.shape[1]):
+def _taper(block: Floats, window: Floats, out: Floats) -> None:
+    """Take off each channel's mean and taper it, into (channels, samples), where an FFT runs fastest."""
+    samples, channels = block.shape
+    mean = np.zeros(channels)
+    for i in range(samples):
+        for c in range(channels):
             mean[c] += block[i, c]
-    mean /= block.shape[0]
-    out = np.empty_like(block)
-    for i in range(block.shape[0]):
-        for c in range(block.shape[1]):
-            out[i, c] = (block[i, c] - mean[c]) * window[i]
-    return out
+    for c in range(channels):
+        mean[c] /= samples
+    for tile in range(0, samples, 32):
+        for c in range(channels):
+            for i in range(tile, min(tile + 32, samples)):
+                out[c, i] = (block[i, c] - mean[c]) * window[i]
 
 
 @kernel
 def _density(spectrum: Complexes, scale: Floats) -> Floats:
-    out = np.empty((scale.size, spectrum.shape[1]))
-    for k in range(scale.size):
-        for c in range(spectrum.shape[1]):
-            out[k, c] = scale[k] * (spectrum[k, c].real ** 2 + spectrum[k, c].imag ** 2)
+    out = np.empty((scale.size, spectrum.shape[0]))
+    for c in range(spectrum.shape[0]):
+        for k in range(scale.size):
+            out[k, c] = scale[k] * (spectrum[c, k].real ** 2 + spectrum[c, k].imag ** 2)
     return out
 
 
@@ -53,11 +55,19 @@ class Periodogram:
         self.freqs: Floats = bins * self.step
         self._window = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(size) / size)
         self._scale = np.where((bins == 0) | (2 * bins == size), 1, 2) / (rate * np.sum(self._window**2))
+        self._tapered: Floats = np.empty((0, 0))
+        self._spectrum: Complexes = np.empty((0, 0), np.complex128)
 
     def __call__(self, block: Floats) -> Floats:
         """The density in µV²/Hz, as (frequencies, channels), of (size, channels) in µV."""
-        spectrum = np.fft.rfft(_taper(block, self._window), axis=0)
-        return _density(np.ascontiguousarray(spectrum[: len(self.freqs)]), self._scale)
+        size, channels = block.shape
+        if len(self._tapered) != channels:
+            self._tapered, self._spectrum = (
+                np.empty((channels, size)),
+                np.empty((channels, size // 2 + 1), np.complex128),
+            )
+        _taper(block, self._window, self._tapered)
+        return _density(np.fft.rfft(self._tapered, out=self._spectrum), self._scale)
 
 
 def band_bins(bands: Sequence[tuple[float, float]], freqs: Floats, rate: float) -> Ints:
@@ -98,7 +108,9 @@ def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, fewest
                     out[c, 1, b] += history[s, c, b]
         if counts[c, 1] < fewest:
             counts[c, 1] = 0
-        out[c, 0], counts[c, 0] = history[newest, c], clean[newest, c]
+        counts[c, 0] = clean[newest, c]
+        for b in range(bands):
+            out[c, 0, b] = history[newest, c, b]
     for c in range(channels + 1):
         for kind in range(2):
             for b in range(bands):

@@ -23,11 +23,14 @@ def remove_dc(block: Floats, rate: float, state: Floats) -> Floats:
     level, last = state[0], state[1]
     for c in range(block.shape[1]):
         if math.isnan(level[c]):
-            numbers = [x for x in block[:, c] if abs(x) < LARGEST]
-            level[c], last[c] = sum(numbers) / len(numbers) if numbers else math.nan, 0.0
+            total = count = 0.0
+            for i in range(block.shape[0]):
+                if abs(block[i, c]) < LARGEST:
+                    total, count = total + block[i, c], count + 1
+            level[c], last[c] = total / count, 0.0
     w = math.tan(math.pi * CORNER_HZ / rate)
     gain = 1 / (1 + w)
-    out = np.empty_like(block)
+    out = np.empty(block.shape)
     for i in range(block.shape[0]):
         for c in range(block.shape[1]):
             number = abs(block[i, c]) < LARGEST

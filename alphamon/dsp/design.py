@@ -26,11 +26,11 @@ def bandpasses(low: Floats, high: Floats, rate: float) -> Floats:
         for k in range(ORDER):
             # Each pole p of the prototype becomes the two roots of s² - p·width·s + lower·upper.
             half = cmath.exp(1j * math.pi * (2 * (k // 2) + ORDER + 1) / (2 * ORDER)) * width / 2
-            s = half + (-1) ** k * cmath.sqrt(half * half - lower * upper)
+            s = half + (1 - 2 * (k % 2)) * cmath.sqrt(half * half - lower * upper)
             z = (1 + s) / (1 - s)
-            gain = width / abs(1 - s) ** 2
+            gain = width / (abs(1 - s) * abs(1 - s))
             sections[k, 0, c], sections[k, 2, c], sections[k, 3, c] = gain, -gain, 1.0
-            sections[k, 4, c], sections[k, 5, c] = -2 * z.real, abs(z) ** 2
+            sections[k, 4, c], sections[k, 5, c] = -2 * z.real, abs(z) * abs(z)
     return sections
 
 
@@ -44,11 +44,11 @@ def bandpass_delay(width: float) -> float:
     return 1 / (math.sin(math.pi / (2 * ORDER)) * math.pi * width)
 
 
-def lowpass(corner: float, rate: float) -> Floats:
-    """A second-order Butterworth low-pass."""
+def lowpass(corner: float, rate: float, damping: float = math.sqrt(2)) -> Floats:
+    """A second-order low-pass, which at the default `damping` is a Butterworth."""
     w = math.tan(math.pi * corner / rate)
-    a0 = 1 + math.sqrt(2) * w + w * w
-    return np.array([[w * w, 2 * w * w, w * w, a0, 2 * (w * w - 1), 1 - math.sqrt(2) * w + w * w]]) / a0
+    a0 = 1 + damping * w + w * w
+    return np.array([[w * w, 2 * w * w, w * w, a0, 2 * (w * w - 1), 1 - damping * w + w * w]]) / a0
 
 
 def mains_notches(mains: float | None, rate: float) -> Floats:

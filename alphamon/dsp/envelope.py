@@ -15,7 +15,7 @@ def power_envelope(wave: Floats, corner: float, rate: float, state: Floats) -> F
     `state` holds each channel's last output. The envelope lags by ``1 / (2π corner)`` seconds.
     """
     step = 1 - math.exp(-2 * math.pi * corner / rate)
-    out = np.empty_like(wave)
+    out = np.empty(wave.shape)
     for i in range(wave.shape[0]):
         for c in range(wave.shape[1]):
             state[c] += step * (wave[i, c] ** 2 - state[c])

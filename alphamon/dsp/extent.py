@@ -20,8 +20,14 @@ def inspect(block: Floats, missing: Bools, rails: Floats, largest: float) -> Flo
     """
     channels = block.shape[1]
     out = np.zeros((5, channels))
-    lowest, highest = np.full(channels, math.inf), np.full(channels, -math.inf)
-    last, run = np.full(channels, math.nan), np.zeros(channels)
+    lowest, highest, last, run = (
+        np.zeros(channels),
+        np.zeros(channels),
+        np.zeros(channels),
+        np.zeros(channels),
+    )
+    for c in range(channels):
+        lowest[c], highest[c], last[c] = math.inf, -math.inf, math.nan
     for i in range(block.shape[0]):
         if not missing[i]:
             for c in range(channels):
@@ -53,7 +59,9 @@ def peak_to_peak(block: Floats) -> Floats:
     for i in range(block.shape[0]):
         for c in range(block.shape[1]):
             lowest[c], highest[c] = min(lowest[c], block[i, c]), max(highest[c], block[i, c])
-    return highest - lowest
+    for c in range(block.shape[1]):
+        highest[c] -= lowest[c]
+    return highest
 
 
 @kernel
@@ -64,4 +72,6 @@ def deviation(block: Floats) -> Floats:
         for c in range(block.shape[1]):
             total[c] += block[i, c]
             squares[c] += block[i, c] ** 2
-    return np.sqrt(np.maximum(squares / block.shape[0] - (total / block.shape[0]) ** 2, 0.0))
+    for c in range(block.shape[1]):
+        squares[c] = math.sqrt(max(squares[c] / block.shape[0] - (total[c] / block.shape[0]) ** 2, 0.0))
+    return squares

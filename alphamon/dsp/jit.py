@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,9 +30,15 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 def kernel(function: F) -> F:
     """Compile `function`. Pass it C-contiguous arrays only: each new layout compiles again.
 
-    The cache notices changes to the kernel's own file alone, so a kernel calls no kernel of another file.
+    Plain loops compile several times quicker than slice assignments and array expressions. The cache notices
+    changes to the kernel's own file alone, so a kernel calls no kernel of another file.
     """
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     with contextlib.suppress(RuntimeError):  # no folder can be written
         compiled._cache = _ForgivingCache(function)
     return cast(F, compiled)
+
+
+def part(function: F) -> F:
+    """Mark a function that only the kernels of its file call. It compiles quicker than a kernel."""
+    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))

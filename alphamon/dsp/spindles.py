@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.jit import kernel
+from alphamon.dsp.jit import kernel, part
 
 # Columns of a found spindle: its channel, first sample and length in samples; cycles per sample from its
 # zero crossings (NaN with fewer than two); its largest magnitude; and the sum of its envelope.
@@ -16,12 +16,10 @@ HALF_CYCLES, SPAN, INSIDE = range(3)
 _LENGTH, _PREVIOUS, _CROSSINGS, _FIRST, _LAST, _PEAK, _ENERGY, _TALLIED = range(8)
 
 
-@kernel
-def _tally(state: Floats, tally: Floats, c: int) -> None:
-    totals = (max(state[c, _CROSSINGS] - 1, 0.0), state[c, _LAST] - state[c, _FIRST], state[c, _LENGTH])
-    for row in range(3):
-        tally[row, c] += totals[row] - state[c, _TALLIED + row]
-        state[c, _TALLIED + row] = totals[row]
+@part
+def _tally(state: Floats, tally: Floats, c: int, row: int, total: float) -> None:
+    tally[row, c] += total - state[c, _TALLIED + row]
+    state[c, _TALLIED + row] = total
 
 
 @kernel
@@ -41,7 +39,7 @@ def discriminate(
     because a steady rhythm is one endless spindle.
     """
     samples, channels = wave.shape
-    found = np.empty((channels * (samples // (shortest + 1) + 1), 6))
+    found = np.zeros((channels * (samples // (shortest + 1) + 1), 6))
     tally = np.zeros((3, channels))
     count = 0
     for c in range(channels):
@@ -56,16 +54,27 @@ def discriminate(
                     crossings += 1
                 length, previous, peak, energy = length + 1, x, max(peak, abs(x)), energy + envelope[i, c]
             elif length > 0:
-                state[c, :_TALLIED] = (length, previous, crossings, earliest, latest, peak, energy)
                 if length >= shortest:
-                    _tally(state, tally, c)
+                    _tally(state, tally, c, HALF_CYCLES, max(crossings - 1, 0.0))
+                    _tally(state, tally, c, SPAN, latest - earliest)
+                    _tally(state, tally, c, INSIDE, length)
                 if i == samples:
                     break
                 if length >= shortest:
-                    frequency = (crossings - 1) / (2 * (latest - earliest)) if crossings > 1 else math.nan
-                    found[count] = (float(c), first + i - length, length, frequency, peak, energy)
+                    found[count, CHANNEL], found[count, START], found[count, LENGTH] = (
+                        c,
+                        first + i - length,
+                        length,
+                    )
+                    found[count, FREQUENCY] = (
+                        (crossings - 1) / (2 * (latest - earliest)) if crossings > 1 else math.nan
+                    )
+                    found[count, AMPLITUDE], found[count, ENERGY] = peak, energy
                     count += 1
-                state[c] = length = crossings = earliest = latest = peak = energy = 0.0
+                state[c, _TALLIED] = state[c, _TALLIED + 1] = state[c, _TALLIED + 2] = 0.0
+                length = crossings = earliest = latest = peak = energy = 0.0
+        state[c, _LENGTH], state[c, _PREVIOUS], state[c, _CROSSINGS] = length, previous, crossings
+        state[c, _FIRST], state[c, _LAST], state[c, _PEAK], state[c, _ENERGY] = earliest, latest, peak, energy
     return found[:count], tally
 
 

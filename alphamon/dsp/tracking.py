@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.jit import kernel
+from alphamon.dsp.jit import kernel, part
 
 HALF_WIDTH = 2.0
 """The band-pass reaches this many Hz to each side of the rhythm."""
@@ -55,31 +55,31 @@ def mean_spectra(segments: Floats, usable: Bools, newest: int) -> tuple[Floats, 
     return whole, recent, counts
 
 
-@kernel
+@part
 def _around(spectrum: Floats, k: int) -> float:
     """The mean of bin `k` and its two neighbours."""
     mean: float = (spectrum[k - 1] + spectrum[k] + spectrum[k + 1]) / 3
     return mean
 
 
-@kernel
-def _dip(whole: Floats, k: int, direction: int, step: float) -> float:
-    """The lowest density within 4 Hz on one side of a peak, before any higher ground."""
+@part
+def _dip(whole: Floats, k: int, reach: int, step: float) -> float:
+    """The lowest density within `reach` bins to one side of a peak, before any higher ground."""
     peak = lowest = _around(whole, k)
-    for distance in range(1, round(4 / step) + 1):
-        j = k + direction * distance
+    for distance in range(1, abs(reach) + 1):
+        j = k + distance if reach > 0 else k - distance
         if j * step < 2 or j >= whole.size - 1 or _around(whole, j) > peak:
             break
         lowest = min(lowest, _around(whole, j))
     return lowest
 
 
-@kernel
+@part
 def _find_peaks(
     whole: Floats, recent: Floats, floor: Floats, step: float, band: Floats, peaks: Floats
 ) -> int:
     """Fill `peaks` with the peaks of one spectrum within `band`, and return how many there are."""
-    low, high = round(band[0] / step), round(band[1] / step)
+    low, high, reach = round(band[0] / step), round(band[1] / step), round(4 / step)
     count, slower = 0, 1e-12
     for k in range(low, high + 1):
         apart = k - round(2.5 / step)
@@ -94,7 +94,7 @@ def _find_peaks(
             weight, moment = weight + excess, moment + excess * j * step
         peaks[count, _HZ] = moment / weight
         peaks[count, _HEIGHT] = density / _around(floor, k)
-        peaks[count, _RISE] = density / max(_dip(whole, k, -1, step), _dip(whole, k, 1, step))
+        peaks[count, _RISE] = density / max(_dip(whole, k, -reach, step), _dip(whole, k, reach, step))
         peaks[count, _POWER] = density - _around(floor, k)
         peaks[count, _LEAD] = peaks[count, _POWER] / slower
         peaks[count, _NOW] = max(_around(recent, k) - _around(floor, k), 0.0)
@@ -102,7 +102,7 @@ def _find_peaks(
     return count
 
 
-@kernel
+@part
 def _grade(track: Floats, peak: Floats, error: float) -> int:
     """Whether a peak is clear enough to be a rhythm, is a faint trace of the remembered one, or is nothing."""
     hz, known = peak[_HZ], track[MEMORY] > 0
@@ -119,14 +119,14 @@ def _grade(track: Floats, peak: Floats, error: float) -> int:
     return _FAINT if known and stands and abs(hz - track[USUAL_HZ]) < _DRIFT_HZ else _NOTHING
 
 
-@kernel
+@part
 def _is_same(track: Floats, hz: float) -> bool:
     """Whether a peak is the tracked rhythm. Spindles split an alpha peak, and its parts take turns on top."""
     reach = 2.5 if min(hz, track[CENTRE]) >= _ALPHA_FROM else 1.5
     return bool(track[MEMORY] > 0 and abs(hz - track[CENTRE]) < reach)
 
 
-@kernel
+@part
 def _choose(track: Floats, peaks: Floats, count: int, error: float, still_there: float) -> int:
     """The peak that is the rhythm, or -1. `still_there` is the recent excess at the track's frequency."""
     held = rival = -1

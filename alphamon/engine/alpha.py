@@ -1,6 +1,7 @@
 """Chin's monitor: band-pass, power envelope, spindles, and their zero-crossing frequency."""
 
 import math
+from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass
 
@@ -54,7 +55,8 @@ class AlphaMeter:
         self._powers = np.zeros((self.band.memory, 2, channels))  # mean power, and 1 if usable
         self._history = np.zeros((settings.seconds, 5, channels))  # a tally, 1 if usable, 1 if spoiled
         self._spoiled_for = np.zeros(channels)
-        self._resumed = np.zeros(channels)
+        self._sound_from = np.zeros(channels)
+        self._gap_ends: deque[int] = deque(maxlen=256)
 
     def measure(self, second: Second) -> list[Event]:
         """Take in a second, and return the spindles that ended in it."""
@@ -81,9 +83,12 @@ class AlphaMeter:
         slot[4] = ~usable & (second.faults != GAP) if spoiled else 0.0
         self._spoiled_for = (self._spoiled_for + 1) * ~usable
         self._seconds += 1
+        if second.missing.any():
+            ends = np.flatnonzero(second.missing & ~np.append(second.missing[1:], False))
+            self._gap_ends.extend((second.first + ends + 1).tolist())
         events = self._events(found, (self.band.locked | was_locked).tolist())
-        if spoiled or second.faults[0] == GAP:
-            self._resumed[second.faults == GAP if usable.all() else ~usable] = self._seconds
+        if spoiled:
+            self._sound_from[~usable] = second.first + len(wave)
         return events
 
     def _look_back(self, columns: Ints) -> None:
@@ -114,8 +119,9 @@ class AlphaMeter:
         total, count = self._powers.sum(axis=0)
         return self.band.threshold(total / np.maximum(count, 1.0))
 
-    def flush(self, end: int) -> list[Event]:
-        """The spindles that are still open at sample number `end`."""
+    def flush(self) -> list[Event]:
+        """The spindles that are still open at the end of the last second."""
+        end = self._recent[-1].first + len(self._recent[-1].signal) if self._recent else 0
         return self._events(self._discriminator.flush(end), self.band.locked.tolist())
 
     def open_spindle(self, channel: int) -> float:
@@ -127,7 +133,7 @@ class AlphaMeter:
         events = [
             {
                 "type": "spindle",
-                "t": round(max(start / rate - self.lag, min(self._resumed[int(c)], start / rate)), 4),
+                "t": round(self._onset(int(c), start) / rate, 4),
                 "channel": self._labels[int(c)],
                 "duration": round(length / rate, 4),
                 "hz": round(frequency * rate, 3),
@@ -138,6 +144,12 @@ class AlphaMeter:
             if locked[int(c)] and frequency > 0
         ]
         return sorted(events, key=lambda event: event["t"])
+
+    def _onset(self, channel: int, start: float) -> float:
+        """The sample at which a spindle began: the filters' lag before `start`, but not in a gap or a fault."""
+        onset = max(start - self.lag * self._rate, float(self._sound_from[channel]))
+        gap = bisect_right(self._gap_ends, start)
+        return max(onset, self._gap_ends[gap - 1]) if gap else onset
 
     def readings(self, second: Second) -> list[Reading]:
         """Each channel's reading at the end of `second`, the last that was measured."""
@@ -162,8 +174,8 @@ class AlphaMeter:
             elif not locked:
                 readings.append(Reading(None, "no_rhythm", 0.0))
             else:
-                hz = round(half_cycles * rate / (2 * span), 3) if span > least else None
-                fraction = round(min(inside / (usable * rate), 1.0), 3)
+                hz = round(1000 * half_cycles * rate / (2 * span)) / 1000 if span > least else None
+                fraction = round(1000 * min(inside / (usable * rate), 1.0)) / 1000
                 readings.append(Reading(hz, None if hz else "no_rhythm", fraction, half_cycles, prominence))
         return readings
 

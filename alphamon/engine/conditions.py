@@ -107,7 +107,8 @@ class Conditions:
         if self._count(name, cause, t, events):
             where = f"{'below' if side == 'low' else 'above'} the limit of {limit:g}"
             if measure == "alpha":
-                message = f"The alpha rhythm {'slowed' if side == 'low' else 'quickened'} to {where} Hz. Check the person."
+                change = "slowed" if side == "low" else "quickened"
+                message = f"The alpha rhythm {change} to {where} Hz. Check the person."
             else:
                 message = f"The {_RATIO_WORDS[measure]} ratio went {where}."
             events += self._raise(name, t, message)

@@ -28,8 +28,8 @@ class Monitor:
         self.derivation = Derivation(protocol.montage, info)
         self.labels = self.derivation.labels
         self._conditioner = Conditioner(protocol, info, self.derivation)
-        self.alpha = AlphaMeter(protocol.alpha, self.labels, info.rate)
-        self.ratios = RatioMeter(protocol.ratios, len(self.labels), info.rate)
+        self.alpha = AlphaMeter(protocol.alpha, self.labels, self._conditioner.rate)
+        self.ratios = RatioMeter(protocol.ratios, len(self.labels), self._conditioner.rate)
         self._samples = np.empty((math.ceil(info.rate), len(info.labels)))
         self._missing = np.zeros(len(self._samples), np.bool_)
         self._first = self._filled = self.seconds = 0
@@ -73,7 +73,7 @@ class Monitor:
 
     def flush(self) -> list[Event]:
         """The spindles that are open at the end of the last whole second."""
-        return self.alpha.flush(self._first)
+        return self.alpha.flush()
 
     def _begin_second(self) -> None:
         self._first, self._filled = math.ceil(self.seconds * self.rate - 1e-6), 0

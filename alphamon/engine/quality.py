@@ -9,6 +9,7 @@ from alphamon.channels import site
 from alphamon.dsp import design, extent
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.dc import LARGEST, dc_state, remove_dc
+from alphamon.dsp.decimate import Decimator
 from alphamon.dsp.faults import GAP, HUM, MOVEMENT, NAMES, judge_electrodes, judge_signals
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
@@ -20,7 +21,7 @@ BRIDGED = 0.1
 
 @dataclass(slots=True)
 class Second:
-    """One second of the measured signals, free of DC and mains."""
+    """One second of the measured signals, free of DC and mains, at the `Conditioner`'s rate."""
 
     signal: Floats
     missing: Bools
@@ -49,8 +50,10 @@ class Conditioner:
     """Electrode faults, DC and mains removal, the montage, and then artefacts."""
 
     def __init__(self, protocol: Protocol, info: StreamInfo, derivation: Derivation) -> None:
-        rate, inputs, outputs = info.rate, len(derivation.inputs), len(derivation.labels)
-        self._rate, self._derivation, self._limits = rate, derivation, protocol.quality
+        inputs, outputs = len(derivation.inputs), len(derivation.labels)
+        self._source_rate, self._derivation, self._limits = info.rate, derivation, protocol.quality
+        self._decimator = Decimator(info.rate, inputs)
+        self.rate = rate = info.rate / self._decimator.factor
         self._rails = rail_limits(info, derivation.inputs)
         self._dc = dc_state(inputs)
         self._notch = Cascade(design.mains_notches(protocol.montage.mains or info.mains, rate), inputs)
@@ -62,7 +65,7 @@ class Conditioner:
     def __call__(self, raw: Floats, missing: Bools, first: int) -> Second:
         """Clean and judge (samples, inputs), in which `missing` samples are NaN."""
         lost = np.count_nonzero(missing)
-        steady = remove_dc(raw, self._rate, self._dc)
+        steady = self._decimator(remove_dc(raw, self._source_rate, self._dc))
         clean = self._notch(steady)
         electrodes = judge_electrodes(
             extent.inspect(raw, missing, self._rails, LARGEST),
@@ -93,7 +96,9 @@ class Conditioner:
             faults[usable] = GAP
         if not sound.all():
             # The electrode may come back at another offset, which would take many seconds to settle.
-            self._dc[:, ~sound] = np.nan
+            self._dc[:, ~sound], self._decimator.lowpass.state[:, :, ~sound] = np.nan, 0.0
             dead = faults >= MOVEMENT
             self._slow.state[:, :, dead] = self._fast.state[:, :, dead] = 0.0
+        if (factor := self._decimator.factor) > 1:
+            missing, first = missing.reshape(-1, factor).any(axis=1), first // factor
         return Second(signal, missing, first, faults, usable)

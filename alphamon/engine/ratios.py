@@ -16,7 +16,6 @@ class RatioMeter:
 
     def __init__(self, settings: Ratios, channels: int, rate: float) -> None:
         bands = BANDS | {"beta": settings.beta}
-        self._names = tuple(bands)
         self._size = int(rate)
         self.periodogram = Periodogram(self._size, rate, max(SHOWN_HZ, settings.beta[1]))
         self._bins = band_bins(list(bands.values()), self.periodogram.freqs, rate)
@@ -42,15 +41,24 @@ class RatioMeter:
             rows = [[[x if x == x else None for x in powers] for powers in row] for row in rows]
         results = []
         for now, average in rows:
-            result = self._keys(now)
-            result["average"] = self._keys(average)
+            result = _keys(now)
+            result["average"] = _keys(average)
             results.append(result)
         return results
 
-    def _keys(self, powers: list[float | None]) -> dict[str, Any]:
-        delta, theta, alpha, _, _, _, beta = powers
-        return {
-            "power": dict(zip(self._names, powers)),  # noqa: B905 (the check costs a tenth of the engine's time)
-            "tbr": theta / beta if theta is not None and beta and beta > SMALLEST_POWER else None,
-            "adr": alpha / delta if alpha is not None and delta and delta > SMALLEST_POWER else None,
-        }
+
+def _keys(powers: list[float | None]) -> dict[str, Any]:
+    delta, theta, alpha, low_beta, high_beta, gamma, beta = powers
+    return {
+        "power": {
+            "delta": delta,
+            "theta": theta,
+            "alpha": alpha,
+            "low_beta": low_beta,
+            "high_beta": high_beta,
+            "gamma": gamma,
+            "beta": beta,
+        },
+        "tbr": theta / beta if theta is not None and beta and beta > SMALLEST_POWER else None,
+        "adr": alpha / delta if alpha is not None and delta and delta > SMALLEST_POWER else None,
+    }

@@ -1,0 +1,147 @@
+import numpy as np
+import pytest
+
+from alphamon.engine.protocol import load_protocol, protocol_to_dict
+from alphamon.errors import InputError
+from alphamon.stream import Command, Gap
+from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, tone
+
+ACK, SILENCE = Command("ack"), Command("silence")
+
+
+def story(events):
+    return [f"{event['name']} {event['state']}" for event in of(events, "alarm")]
+
+
+def first(mask):
+    """The time of the first window for which `mask` holds."""
+    return int(np.argmax(mask)) + 1
+
+
+def test_the_low_alarm_keeps_its_delays():
+    events = run(alpha(20), alpha(30, 7), alpha(30))
+    hz = readings(events)
+    assert alarms(events) == {"alpha_low": first(hz < 8) + 4}
+    assert alarms(events, "cleared") == {"alpha_low": 50 + first(hz[50:] > 8.2) + 4}
+
+
+def test_the_high_alarm_does_not_latch():
+    engine = make_engine()
+    events = engine.feed(np.vstack([alpha(20, 13.6), alpha(30)]))
+    assert story(events) == ["alpha_high raised", "alpha_high cleared"]
+    assert engine.status()["alarms"] == []
+
+
+def test_a_reading_within_the_hysteresis_neither_raises_nor_clears():
+    assert story(run(alpha(60, 8.1))) == []
+    assert story(run(alpha(20, 7.5), alpha(60, 8.1))) == ["alpha_low raised"]
+
+
+@pytest.mark.parametrize(
+    ("loss", "name"),
+    [(Gap(60), "signal_lost"), (np.zeros((15_000, 1)), "signal_poor"), (noise(70), "alpha_absent")],
+)
+def test_losing_the_reading_never_clears_a_limit_alarm(loss, name):
+    events = run(alpha(20, 7), loss, alpha(30, 7))
+    assert story(events) == ["alpha_low raised", f"{name} raised", f"{name} cleared"]
+
+
+def test_a_high_alarm_sounds_until_it_is_acknowledged():
+    engine = make_engine()
+    cleared = of(engine.feed(np.vstack([alpha(20, 7), alpha(40)])), "alarm")[-1]
+    assert (cleared["state"], cleared["latched"], engine.status()["sounding"]) == (
+        "cleared",
+        True,
+        "alpha_low",
+    )
+    assert story(engine.feed(ACK)) == ["alpha_low acknowledged"]
+    assert (engine.status()["alarms"], engine.status()["sounding"]) == ([], None)
+
+
+def test_an_acknowledged_alarm_shows_and_sounds_again_after_five_minutes():
+    engine = make_engine()
+    engine.feed(alpha(20, 7))
+    engine.feed(ACK)
+    assert (engine.status()["alarms"][0]["acknowledged"], engine.status()["sounding"]) == (True, None)
+    assert [event["t"] for event in of(engine.feed(alpha(310, 7)), "reminder")] == [320]
+    assert engine.status()["sounding"] == "alpha_low"
+
+
+def test_silence_counts_down_even_with_no_signal():
+    engine = make_engine()
+    for item in (Gap(2), SILENCE, Gap(119)):
+        engine.feed(item)
+    assert (engine.status()["silenced_for"], engine.status()["sounding"]) == (1, None)
+    assert of(engine.feed(Gap(1)), "silence") == [{"type": "silence", "t": 122, "duration": 0}]
+    assert engine.status()["sounding"] == "signal_lost"
+
+
+def test_a_new_alarm_breaks_the_silence_and_the_most_urgent_sounds():
+    engine = make_engine()
+    for item in (alpha(20, 7), SILENCE, Gap(2)):
+        engine.feed(item)
+    assert (engine.status()["silenced_for"], engine.status()["sounding"]) == (0, "alpha_low")
+
+
+def test_an_outage_blanks_the_reading_and_is_one_gap():
+    events = run(alpha(20.2), Gap(1.24, "silent"), Gap(0.5), Gap(1.26), alpha(10))
+    assert (alarms(events), alarms(events, "cleared")) == ({"signal_lost": 21.2}, {"signal_lost": 23.2})
+    assert of(events, "gap") == [{"type": "gap", "t": 20.2, "duration": 3.0, "reason": "silent"}]
+    assert {(w["alpha_hz"], w["average"]["tbr"], w["reason"]) for w in of(events, "window")[20:23]} == {
+        (None, None, "no_signal")
+    }
+    assert events[-1]["gap_seconds"] == 3
+
+
+def test_a_gap_of_years_takes_no_time():
+    events = run(alpha(2), Gap(1e8), alpha(12))
+    assert of(events, "window")[-1]["t"] == 1e8 + 14
+    assert readings(events)[-1] == pytest.approx(10, abs=0.05)
+
+
+@pytest.mark.parametrize("good", [0.3, 1.3, 2.5])
+def test_a_link_that_keeps_dropping_out_raises_an_alarm(good):
+    events = run(*[alpha(good), Gap(0.9)] * 40)
+    assert np.isnan(readings(events)).mean() < 0.5 or alarms(events)["signal_poor"] <= 30
+
+
+def test_one_loose_electrode_of_two_raises_nothing():
+    assert alarms(run(np.hstack([alpha(40), np.zeros((10_000, 1))]), labels=["O1", "O2"])) == {}
+
+
+def test_ratio_limits_are_off_until_set():
+    x = alpha(40) + tone(40, 5, 30)
+    assert story(run(x)) == []
+    assert story(run(x, Command("limits", {"tbr_high": None}), x, limits={"tbr_high": 10})) == [
+        "tbr_high raised",
+        "tbr_high cleared",
+    ]
+    assert story(run(x, limits={"adr_low": 1000})) == ["adr_low raised"]
+
+
+def test_a_protocol_tunes_its_alarms():
+    tuned = {"alpha_low": {"delay": 20, "priority": "low"}, "alpha_absent": {"enabled": False}}
+    events = run(alpha(40, 7), noise(80), alarms=tuned)
+    assert [(e["name"], e["t"], e["priority"]) for e in of(events, "alarm")] == [("alpha_low", 27, "low")]
+
+
+def test_limits_change_while_running_and_bad_ones_change_nothing():
+    engine = make_engine()
+    engine.feed(alpha(20, 9))
+    for arguments in ({"low": 14}, {"low": float("nan")}, {"lo": 7}, {"low": "7"}):
+        with pytest.raises(InputError, match="limits"):
+            engine.feed(Command("limits", arguments))
+    assert engine.feed(Command("limits", {"low": 9.5}))[0]["limits"]["low"] == 9.5
+    assert alarms(engine.feed(alpha(10, 9))) == {"alpha_low": 25}
+
+
+def test_the_bedside_file_shows_the_defaults(tmp_path):
+    (tmp_path / "empty.toml").touch()
+    shown, default = (protocol_to_dict(load_protocol(name)) for name in ("bedside", tmp_path / "empty.toml"))
+    assert all(
+        shown[table] == default[table] for table in ("montage", "alpha", "ratios", "quality", "limits")
+    )
+    items = [alpha(20, 7), alpha(30, 13.6), alpha(30), noise(60), np.zeros((5000, 1)), Gap(3), alpha(30)]
+    events = of(run(*items), "alarm")
+    assert len(alarms(events)) == 5
+    assert events == of(run(*items, protocol=tmp_path / "empty.toml"), "alarm")
