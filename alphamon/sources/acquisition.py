@@ -1,6 +1,7 @@
 """The acquisition thread: reads a source into the ring buffer, and watches a live one."""
 
 import math
+import sys
 import threading
 import time
 from dataclasses import replace
@@ -19,6 +20,11 @@ _RING_VALUES = 1 << 22
 _MOST_ENTRIES = 64
 _READ_TIMEOUT = 0.1
 _STOP_TIMEOUT = 3.0
+
+
+def _now() -> float:
+    """A steady clock that runs on while the computer sleeps, where there is one: that is an outage too."""
+    return time.clock_gettime(time.CLOCK_BOOTTIME) if sys.platform == "linux" else time.monotonic()
 
 
 class Acquisition:
@@ -42,7 +48,7 @@ class Acquisition:
     def start(self) -> None:
         """Begin to read the source."""
         if self._source.live:
-            self._watchdog = Watchdog(self._rate, time.monotonic())
+            self._watchdog = Watchdog(self._rate, _now())
         self._thread.start()
 
     def take(self, timeout: float) -> list[Item] | None:
@@ -51,10 +57,10 @@ class Acquisition:
         The watchdog runs here, so it barks even while the source's thread is stuck. An error in that thread
         is raised once the items before it have been taken.
         """
-        until = time.monotonic() + timeout
+        until = _now() + timeout
         with self._changed:
             while True:
-                now, wake = time.monotonic(), until
+                now, wake = _now(), until
                 if self._watchdog and not self._ended:
                     self._put(self._watchdog.tick(now))
                     wake = min(until, self._watchdog.deadline)
@@ -97,7 +103,7 @@ class Acquisition:
     def _accept(self, items: list[Item]) -> None:
         with self._changed:
             if self._watchdog:
-                now = time.monotonic()
+                now = _now()
                 self._put(self._watchdog.settled(now))
                 if count := sum(span(item, self._rate) for item in items):
                     items = items + self._rate_check.update(count, now)

@@ -18,7 +18,7 @@ from alphamon.sources.counter import COUNTING, CounterGaps
 from alphamon.sources.options import SourceOptions
 from alphamon.sources.profiles import Profile, profile_for_board, with_profile
 from alphamon.sources.scaling import Scaler
-from alphamon.sources.source import Source, interleave
+from alphamon.sources.source import Source, interleave, reconnection_gap
 from alphamon.stream import Item, Marker, Notice, StreamInfo
 from alphamon.text import listing
 
@@ -55,7 +55,10 @@ class Amplifier(Source):
         self._poll = max(options.gather, _POLL)
         self._connected = False
         self._trouble = ""
-        self._heard = self._give_up_at = self._retry_at = 0.0
+        self._heard: float | None = None
+        self._released = False
+        """Whether the connection has been given up since the last samples."""
+        self._give_up_at = self._retry_at = 0.0
         if trouble := self._connect():
             self.close()
             raise InputError(trouble)
@@ -92,8 +95,11 @@ class Amplifier(Source):
         if codes.any():
             events += [(int(i), Marker(f"{codes[i]:.10g}")) for i in np.flatnonzero(codes)]
             events.sort(key=lambda event: event[0])
-        items = interleave(data[self._rows].T, events) + self._bursts.update(now - self._heard)
-        self._heard, self._give_up_at = now, now + _GIVE_UP
+        waited = 0.0 if self._heard is None else now - self._heard
+        if self._released and waited:
+            events.insert(0, (0, reconnection_gap(waited, data.shape[1], self.info.rate)))
+        items = interleave(data[self._rows].T, events) + self._bursts.update(waited)
+        self._heard, self._give_up_at, self._released = now, now + _GIVE_UP, False
         return self._scaler.scale(items) + self._tell("")
 
     def _connect(self) -> str:
@@ -114,8 +120,7 @@ class Amplifier(Source):
             )
         counting = COUNTING.get(self._board.name)
         self._counter = counting and CounterGaps(counting, self.info.rate)
-        self._connected, self._heard = True, time.monotonic()
-        self._give_up_at = self._heard + _GIVE_UP_AT_FIRST
+        self._connected, self._give_up_at = True, time.monotonic() + _GIVE_UP_AT_FIRST
         return ""
 
     def _reconnect(self, timeout: float) -> list[Item]:
@@ -131,7 +136,7 @@ class Amplifier(Source):
         return [Notice("connection", trouble)] if changed else []
 
     def _release(self) -> None:
-        self._connected, self._retry_at = False, time.monotonic() + _RETRY
+        self._connected, self._released, self._retry_at = False, True, time.monotonic() + _RETRY
         with contextlib.suppress(self._brainflow.BrainFlowError):
             self._shim.release_session()
 

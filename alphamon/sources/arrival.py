@@ -57,12 +57,11 @@ class RateCheck:
             self._faulty = True
             return [Fault("rate_mismatch", True, self._both_rates(statistics.median(recent)))]
         error = statistics.median(errors)
-        if len(errors) == _LONG_INTERVALS and self._warned != (
-            abs(error) > _SLIGHTLY_WRONG / (2 if self._warned else 1)
-        ):
-            self._warned = not self._warned
-            return [Notice("rate", self._both_rates(error) if self._warned else "")]
-        return []
+        off = _SLIGHTLY_WRONG / (2 if self._warned else 1) < abs(error) <= _WRONG
+        if len(errors) < _LONG_INTERVALS or off == self._warned:
+            return []
+        self._warned = off
+        return [Notice("rate", self._both_rates(error) if off else "")]
 
     def _both_rates(self, error: float) -> str:
         return (

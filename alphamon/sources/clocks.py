@@ -2,7 +2,7 @@
 
 import math
 
-_SAME_CLOCK = 5.0
+_SAME_CLOCK, _OLDEST_MARKER = 5.0, 60.0
 _FORGETTING = 0.02
 _WANDERED, _DRIFTED = 0.05, 0.5
 
@@ -54,6 +54,6 @@ class SenderClock:
         if abs(self._wander) > _WANDERED:  # the marker's clock may have stayed behind, or gone along
             times.append(times[0] - self._wander)
         for time in (min(times, key=lambda time: abs(time - arrived)), stamp + correction):
-            if abs(time - arrived) < _SAME_CLOCK:
+            if -_OLDEST_MARKER < time - arrived < _SAME_CLOCK:
                 return time - newest
         return arrived - newest

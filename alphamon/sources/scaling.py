@@ -9,6 +9,7 @@ from alphamon.stream import Item, Notice, StreamInfo
 from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per
 
 _PROBE_SECONDS = 0.5
+_PIECES = 5
 _PLAUSIBLE_EVERY = 10.0
 _PATIENCE = 6
 """Implausible probes in a row before the warning: amplifiers swing wildly as they start."""
@@ -22,7 +23,7 @@ class Scaler:
         self._unknown = [i for i, scale in enumerate(scales) if scale is None]
         self._gains = np.array([scale or 1.0 for scale in scales])
         self._eeg = info.eeg
-        self._probe_size = max(round(_PROBE_SECONDS * info.rate), 8)
+        self._probe_size = max(round(_PROBE_SECONDS * info.rate), 4 * _PIECES)
         self._rest_size = round(_PLAUSIBLE_EVERY * info.rate)
         self._probe: list[Floats] = []
         self._countdown = self._probe_size
@@ -48,10 +49,7 @@ class Scaler:
         return notices + [item * self._gains if isinstance(item, np.ndarray) else item for item in items]
 
     def _judge(self) -> list[Item]:
-        probe = np.concatenate(self._probe, dtype=np.float64)
-        with np.errstate(all="ignore"):
-            # Without the subtraction, rounding gives a constant a tiny spread that passes for EEG in volts.
-            spreads = (probe - probe[0]).std(axis=0) * self._gains
+        spreads = _spreads(np.concatenate(self._probe, dtype=np.float64)[-self._probe_size :]) * self._gains
         self._probe, self._countdown = [], self._probe_size
         if not self._unknown:
             return self._check(_typical(spreads[self._eeg]))
@@ -77,7 +75,20 @@ class Scaler:
         return [Notice("size", f"{doubt}; check the electrodes and the unit (--unit).")]
 
 
+def _spreads(probe: Floats) -> Floats:
+    """Per channel, the standard deviation about the trend in a typical fifth: steps and swings add little."""
+    size = len(probe) // _PIECES
+    pieces = probe[: size * _PIECES].reshape(_PIECES, size, -1)
+    t = np.linspace(-1, 1, size)[:, None]
+    with np.errstate(all="ignore"):
+        # Without this, rounding gives a constant a tiny spread that passes for EEG in volts.
+        pieces = pieces - pieces[:, :1]
+        residue = pieces - t * (pieces * t).sum(axis=1, keepdims=True) / (t**2).sum()
+        spreads: Floats = np.median(np.nan_to_num(residue.std(axis=1), posinf=0), axis=0)
+    return spreads
+
+
 def _typical(spreads: Floats) -> float:
     """The median over the channels that are neither flat nor missing, or 0."""
-    usable = spreads[np.isfinite(spreads) & (spreads > 0)]
+    usable = spreads[spreads > 0]
     return float(np.median(usable)) if len(usable) else 0.0

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
 from alphamon.arrays import Floats
-from alphamon.stream import Item, StreamInfo
+from alphamon.stream import Gap, Item, StreamInfo
 
 
 class Source(ABC):
@@ -31,6 +31,11 @@ def samples_in(seconds: float, rate: float) -> float:
     """How many samples it takes to fill `seconds`, which may be endless."""
     count = seconds * rate
     return max(math.ceil(count - 1e-6), 1) if math.isfinite(count) else count
+
+
+def reconnection_gap(waited: float, count: int, rate: float) -> Gap:
+    """The loss before a new connection's first `count` samples, `waited` seconds after the old one's last."""
+    return Gap(max(waited - count / rate, 1 / rate), "the connection was lost")
 
 
 def interleave(samples: Floats, events: Iterable[tuple[int, Item]]) -> list[Item]:

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import time
 import uuid
 from functools import partial
 
@@ -15,7 +16,8 @@ from alphamon.sources.markers import marker_labels
 from alphamon.sources.opening import open_source
 from alphamon.sources.options import SourceOptions
 from alphamon.stream import Fault, Gap, Notice, Overrides
-from tests.support.items import running, side_by_side
+from tests.support.audio import wait_for
+from tests.support.items import Items, running, side_by_side
 from tests.support.senders import CYTON_LABELS, LslSender, rhythm
 
 UNITS = {
@@ -113,8 +115,22 @@ def test_a_stream_that_comes_back_changed_is_never_mixed_with_the_old(tmp_path):
     raised, cleared = run.items.of(Fault, "stream_changed")
     assert "500 Hz instead of 250 Hz and the channels F3, F4 instead of O1, O2" in raised.message
     assert not cleared.active
+    assert "same person" in run.items.of(Notice, "connection")[0].message
     assert len(run.items.holes) == 1
     assert abs(run.items.samples).max() < 100
+
+
+def test_even_the_quickest_reconnection_leaves_a_gap(tmp_path):
+    with LslSender(tmp_path) as sender:
+        source, items = open_source(f"lsl:{sender.name}"), Items(250)
+        while not items.of(np.ndarray):
+            items += source.read(0.1)
+        sender.kill()
+        killed = time.monotonic()
+        sender.start()
+        wait_for(lambda: items.extend(source.read(0.1)) or items.of(Gap))
+        source.close()
+    assert items.of(Gap)[0].duration == pytest.approx(time.monotonic() - killed, abs=1.5)
 
 
 def test_of_two_streams_with_one_name_both_are_listed_and_the_one_that_sends_is_taken(tmp_path, alphamon):
@@ -169,7 +185,7 @@ def test_with_no_name_the_only_eeg_stream_is_taken(monkeypatch):
 
 
 def test_ctrl_c_ends_a_search():
-    script = "from alphamon.sources.streams import *; find_streams(0.1); print(flush=True); choose_stream('no', 600)"
+    script = "from alphamon.sources.streams import *; load_pylsl(); print(flush=True); choose_stream('?', 99)"
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as child:

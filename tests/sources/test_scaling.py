@@ -38,9 +38,15 @@ def test_an_unstated_unit_is_judged_from_the_size_and_shown(unit, shown, factor)
 
 
 @pytest.mark.parametrize("start", [0.0, -0.1875, np.nan])
-def test_a_flat_start_decides_nothing(start):
-    items = scaled(np.vstack([np.full((520, 2), start), EEG * 1e-6]), None)
-    assert np.allclose(items.samples[520:, :2], EEG)
+@pytest.mark.parametrize("length", [520, 560, 600, 640])
+def test_a_flat_start_decides_nothing(start, length):
+    items = scaled(np.vstack([np.full((length, 2), start), EEG * 1e-6]), None)
+    assert np.allclose(items.samples[length + 75 :, :2], EEG[75:])
+
+
+def test_a_swing_at_the_start_does_not_mislead_about_the_unit():
+    volts = EEG * 1e-6 + 0.5 * np.exp(-np.arange(len(EEG)) / 250)[:, None]
+    assert np.allclose(scaled(volts, None).samples[:, :2], volts * 1e6)
 
 
 def test_an_implausible_size_is_warned_of_while_it_lasts():

@@ -116,4 +116,4 @@ def test_a_marker_that_is_sent_late_keeps_its_own_stamp():
     clock = SenderClock()
     for now in np.arange(100, 110.01, 0.02):
         clock.update(now, now + 0.15, scale=1.0, jumps=0, settled=True)
-    assert clock.after_newest(1008.0, -900.0, 110.2) == pytest.approx(-2)
+    assert clock.after_newest(1002.0, -900.0, 110.2) == pytest.approx(-8)

@@ -75,6 +75,16 @@ class Cyton(Sender):
         super().__init__(folder, samples, {"port": self.port, "daisy": daisy, **settings})
 
 
+class MneLslPlayer(Sender):
+    """mne-lsl's player, which loops the file at `path` in volts under a unique `name`."""
+
+    script = "mne_lsl_player.py"
+
+    def __init__(self, path):
+        self.name = f"test-{uuid.uuid4().hex[:10]}"
+        self.settings = {"path": str(path), "name": self.name}
+
+
 class LslSender(Sender):
     """An outlet with a unique `name`. lsl_emulator.py lists the settings."""
 
