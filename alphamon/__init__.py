@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from alphamon.analysis.erd.api import erd_curve as erd_curve
     from alphamon.analysis.erd.api import erd_map as erd_map
     from alphamon.analysis.iaf import iaf as iaf
+    from alphamon.analysis.monitor import monitor as monitor
     from alphamon.analysis.ratios import ratios as ratios
     from alphamon.analysis.spectrum import spectrum as spectrum
     from alphamon.analysis.spindles import spindles as spindles
@@ -23,6 +24,7 @@ _PUBLIC = {
     "InputError": "errors",
     "compare": "analysis.compare",
     "iaf": "analysis.iaf",
+    "monitor": "analysis.monitor",
     "ratios": "analysis.ratios",
     "spectrum": "analysis.spectrum",
     "spindles": "analysis.spindles",

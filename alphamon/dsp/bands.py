@@ -52,7 +52,7 @@ class Periodogram:
         self.step = rate / size
         bins = np.arange(size // 2 + 1)
         bins = bins[bins * self.step <= highest]
-        self.freqs: Floats = bins * self.step
+        self.freqs: Floats = bins.astype(np.float64) * self.step
         self._window = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(size) / size)
         self._scale = np.where((bins == 0) | (2 * bins == size), 1, 2) / (rate * np.sum(self._window**2))
         self._tapered: Floats = np.empty((0, 0))
@@ -72,7 +72,7 @@ class Periodogram:
 
 def band_bins(bands: Sequence[tuple[float, float]], freqs: Floats, rate: float) -> Ints:
     """Each band's first bin and the one after its last. A band that passes Nyquist gets no bins."""
-    bins = np.searchsorted(freqs, np.array(bands) - 1e-9).astype(np.int64)
+    bins: Ints = np.searchsorted(freqs, np.array(bands) - 1e-9).astype(np.int64)
     bins[[high > rate / 2 for _, high in bands]] = 0
     return bins
 

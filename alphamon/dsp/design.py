@@ -48,7 +48,8 @@ def lowpass(corner: float, rate: float, damping: float = math.sqrt(2)) -> Floats
     """A second-order low-pass, which at the default `damping` is a Butterworth."""
     w = math.tan(math.pi * corner / rate)
     a0 = 1 + damping * w + w * w
-    return np.array([[w * w, 2 * w * w, w * w, a0, 2 * (w * w - 1), 1 - damping * w + w * w]]) / a0
+    section = (w * w, 2 * w * w, w * w, a0, 2 * (w * w - 1), 1 - damping * w + w * w)
+    return np.array([[value / a0 for value in section]])
 
 
 def mains_notches(mains: float | None, rate: float) -> Floats:

@@ -55,7 +55,8 @@ def inspect(block: Floats, missing: Bools, rails: Floats, largest: float) -> Flo
 @kernel
 def peak_to_peak(block: Floats) -> Floats:
     """Each channel's range, of (samples, channels) with one sample or more."""
-    lowest, highest = block[0].copy(), block[0].copy()
+    lowest: Floats = block[0].copy()
+    highest: Floats = block[0].copy()
     for i in range(block.shape[0]):
         for c in range(block.shape[1]):
             lowest[c], highest[c] = min(lowest[c], block[i, c]), max(highest[c], block[i, c])

@@ -100,5 +100,5 @@ class Conditioner:
             dead = faults >= MOVEMENT
             self._slow.state[:, :, dead] = self._fast.state[:, :, dead] = 0.0
         if (factor := self._decimator.factor) > 1:
-            missing, first = missing.reshape(-1, factor).any(axis=1), first // factor
+            missing, first = np.asarray(missing.reshape(-1, factor).any(axis=1)), first // factor
         return Second(signal, missing, first, faults, usable)
