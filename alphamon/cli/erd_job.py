@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from alphamon.analysis.erd.filter_file import filter_text
-from alphamon.analysis.erd.individual import read_iaf
 from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.erd.settings import Settings, Span, make_settings, name_intervals, words
 from alphamon.analysis.erd.sources import open_sources
 from alphamon.analysis.erd.study import Advance, Study, prepare
+from alphamon.cli.resting import input_files
 from alphamon.cli.results import note, progress, write_file
 from alphamon.errors import InputError
 from alphamon.report.erd_tables import trial_account
@@ -32,7 +32,7 @@ class Job:
     inputs: list[Path]
     """Every file that is read, and so must not be written."""
 
-    def settings(self, defaults: dict[str, Any] | None = None, **changes: Any) -> Settings:
+    def settings(self, defaults: dict[str, Any] | None = None, /, **changes: Any) -> Settings:
         settings = make_settings((defaults or {}) | self.options | changes)
         if self.save_filter and settings.spatial == "none":
             raise InputError("--save-filter has no filter to save; choose one with --spatial")
@@ -41,7 +41,7 @@ class Job:
     def study(self, settings: Settings, freqs: Span, fit: Span | None = None) -> Study:
         """Cut the trials, tell the user about them, and save the spatial filter if asked."""
         sources = open_sources(self.files, self.tables or None, self.overrides)
-        with progress("Cutting trials", 1) as advance:
+        with progress("Preparing trials", 1) as advance:
             study = prepare(sources, settings, freqs, advance, fit)
         for sentence in [trial_account(study.basis), *study.basis.notes]:
             note(sentence)
@@ -58,7 +58,7 @@ def make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> Job:
     flags = dict(flags)
     tables, save_filter = flags.pop("event_table"), flags.pop("save_filter")
     overrides = Overrides(labels=flags.pop("labels"), rate=flags.pop("rate"), unit=flags.pop("unit"))
-    inputs = [*files, *tables, *(Path(flags[key]) for key in ("filter", "iaf") if flags.get(key))]
+    inputs = [*input_files(files), *tables, *filter(None, [flags["filter"]])]
     intervals = flags.pop("interval")
     named = {name: (start, end) for name, start, end in intervals}
     if len(named) < len(intervals):
@@ -68,8 +68,6 @@ def make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> Job:
         if flags["reject"]:
             raise InputError("--reject sets limits and --no-reject turns them off; give one of them")
         flags["reject"] = False
-    if flags.get("iaf"):
-        flags["iaf"] = read_iaf(flags["iaf"])
     options = {key: value for key, value in flags.items() if value is not None}
     return Job(files, tables, overrides, save_filter, options, inputs)
 

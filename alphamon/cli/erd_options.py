@@ -1,12 +1,13 @@
 """The flags of ``alphamon erd``. Each is a field of the settings, and takes its default from there."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
 
 import click
 
 from alphamon.analysis.erd import settings
-from alphamon.cli.options import Names, channels_option, override_options, stack
+from alphamon.cli.options import F, Names, channels_option, override_options, stack
 from alphamon.cli.results import output_options
 
 
@@ -18,8 +19,8 @@ def _span(flag: str, text: str, metavar: str = "START END", multiple: bool = Fal
     return click.option(flag, type=float, nargs=2, metavar=metavar, multiple=multiple, help=text)
 
 
-def band_option(text: str, flag: str = "--band") -> Any:
-    return _span(flag, text, "LOW HIGH")
+def band_option(text: str, flag: str = "--band") -> Callable[[F], F]:
+    return stack(_span(flag, text, "LOW HIGH"))
 
 
 _trials = stack(
@@ -84,7 +85,7 @@ analysis_options = stack(shared_options, output_options)
 
 curve_options = stack(
     band_option("The band, in Hz. [8 13]"),
-    click.option("--iaf", metavar="HZ|FILE", help="Set the band from an IAF, or the JSON of 'alphamon iaf'."),
+    click.option("--iaf", type=float, metavar="HZ", help="Set the band from the individual alpha frequency."),
     _choice("--band-name", settings.BandName, "Which band, with --iaf. [upper_alpha]"),
     _choice("--reactive", settings.Rhythm, "Use each channel's most reactive band in this range."),
     click.option(

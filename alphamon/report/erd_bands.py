@@ -24,7 +24,7 @@ def bands_figure(result: Bands) -> Figure:
         result,
         list(result.channels),
         f"{shown} against the reference ({words(result.settings['reference'])} s): {trial_words(result)}",
-        f"Grey: {confidence_words(result)}. Red (ERD) and blue (ERS): reactive bands, at {level_words(result)}.",
+        f"Grey: {confidence_words(result)}. Red (ERD) and blue (ERS): reactive at {level_words(result)}.",
         beside=True,
     )
     colours = dict(zip(intervals, _LINES, strict=False))
@@ -55,7 +55,11 @@ def _spectra(axes: Axes, result: Bands, own: ChannelBands, colours: dict[str, st
     axes.plot(result.freqs, own.reference, color="black", label="reference")
     for name, colour in colours.items():
         axes.plot(
-            result.freqs, own.intervals[name].power, color=colour, linewidth=0.8, label=f" {label(name, 16)}"
+            result.freqs,
+            own.intervals[name].power,
+            color=colour,
+            linewidth=0.8,
+            label=label(name, 16).lstrip("_"),
         )
     if np.nan_to_num(own.reference).any():
         axes.set_yscale("log")

@@ -127,7 +127,7 @@ def _pattern(axes: Axes, pattern: dict[str, float]) -> None:
 
 
 def mark_times(axes: Axes, result: Basis) -> None:
-    """The event as a line of dashes and dots, and the reference between dotted ones, as Graimann draws them."""
+    """The event as dashes and dots, and the reference between dotted lines, as Graimann draws them."""
     axes.axvline(0, color="black", linestyle="-.", linewidth=0.5)
     for edge in result.settings["reference"]:
         axes.axvline(edge, color=GREY, linestyle=":", linewidth=0.6)

@@ -48,7 +48,8 @@ def behaviour_account(result: Basis) -> list[str]:
         return []
     speed = "" if done.reaction_time is None else f"; median reaction time {done.reaction_time:.3f} s"
     return [
-        f"{done.targets} targets: {done.hits} hits, {done.misses} misses, {done.false_presses} false presses{speed}."
+        f"{done.targets} targets: {done.hits} hits, {done.misses} misses, "
+        f"{done.false_presses} false presses{speed}."
     ]
 
 
@@ -97,8 +98,8 @@ def curve_summary(result: Curves) -> list[Table | str]:
     ]
     columns = [_CHANNEL, *own_band, Column("interval", "Interval"), Column("seconds", "Seconds"), *_CHANGE]
     return [
-        f"Change of {result.quantity} in {band_words(result)} from the reference ({words(chosen['reference'])} s): "
-        f"{method_words(result)}.",
+        f"Change of {result.quantity} in {band_words(result)} from the reference "
+        f"({words(chosen['reference'])} s): {method_words(result)}.",
         *behaviour_account(result),
         Table(
             [*columns, _SIGNIFICANT, Column("wilcoxon_p", "Wilcoxon p", ".2g")],

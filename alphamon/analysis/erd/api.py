@@ -77,7 +77,7 @@ def erd_curve(
 ) -> Curves:
     """ERD/ERS in one band over time, for each channel, with confidence limits, tests and measures.
 
-    `data` is a path, an MNE Raw or an array of (channels, samples), or a list of them whose trials are pooled.
+    `data` is a path, an MNE Raw or an array of (channels, samples), or a list of them to pool.
     """
     settings = make_settings(_choices(options) | {"iaf": iaf, "band_name": band_name, "reactive": reactive})
     return curves.curves(prepare(_sources(data, options), settings, curves.curve_band(settings)), settings)

@@ -13,7 +13,7 @@ from alphamon.errors import InputError
 
 _MEMORY_SECONDS = 0.125
 _STEPS_PER_SEGMENT = 16
-_BINS_PER_RESOLUTION = 32  # a model's peak is much narrower than 1 / segment
+_BINS_PER_RESOLUTION = 64  # a model's peak is much narrower than 1 / segment
 
 
 def ar_power(data: Singles, rate: float, bands: Sequence[Span], settings: Settings) -> Singles:
@@ -29,7 +29,9 @@ def ar_power(data: Singles, rate: float, bands: Sequence[Span], settings: Settin
     moments = round(data.shape[-1] / size * _STEPS_PER_SEGMENT)
     starts = np.round(np.arange(moments) * data.shape[-1] / moments).astype(int)
     segments = sliding_window_view(np.pad(data, ((0, 0), (size // 2, size))), size, axis=-1)[:, starts]
-    segments = segments - segments.mean(axis=-1, keepdims=True)
+    # Without a taper, a strong rhythm would leak, and show its ERD at every frequency.
+    taper = np.hanning(size + 1)[:-1].astype(np.float32)
+    segments = (segments - segments.mean(axis=-1, keepdims=True)) * (taper / np.sqrt(np.mean(taper**2)))
     padded = scipy.fft.next_fast_len(2 * size, real=True)
     periodograms = np.abs(scipy.fft.rfft(segments, padded)) ** 2
     covariance = scipy.fft.irfft(periodograms.mean(axis=0, dtype=np.float64), padded)[:, : order + 1] / size

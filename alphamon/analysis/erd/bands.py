@@ -12,13 +12,13 @@ from scipy.special import stdtr, stdtrit
 
 from alphamon.analysis.erd import reactive
 from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS, HELD_OUT_WIDENING, Bootstrap, percent_change
-from alphamon.analysis.erd.individual import transition_frequency
 from alphamon.analysis.erd.power import without_evoked
 from alphamon.analysis.erd.results import Bands, ChannelBands, Comparison, MostReactive, ReactiveBand
 from alphamon.analysis.erd.settings import Rhythm, Settings, Span, length
 from alphamon.analysis.erd.significance import log_differences, significant
 from alphamon.analysis.erd.study import Advance, Study, unwatched
 from alphamon.analysis.erd.trials import Trials
+from alphamon.analysis.individual_bands import transition_frequency
 from alphamon.analysis.peaks import find_peaks, mean_frequency, within
 from alphamon.arrays import Bools, Floats
 from alphamon.errors import InputError

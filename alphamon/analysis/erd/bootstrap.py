@@ -63,15 +63,15 @@ class Bootstrap:
         t = cells.log_ratio / cells.error
         p = np.where(np.isfinite(t) & (self.trials >= FEWEST_TRIALS), 1.0, np.nan)
         rows, columns = np.nonzero((np.abs(t) >= self.student) & (p == 1))
-        sign = np.sign(t[rows, columns]).astype(np.float32)[:, None]
+        inverse = 1 / t[rows, columns, None].astype(np.float32)
         size = np.abs(t[rows, columns])
         beyond = np.empty(len(size))
         for part, resampled in self._resampled_t(cells, rows, columns):
-            resampled *= sign[part]
-            beyond[part] = np.count_nonzero(resampled >= size[part, None].astype(np.float32), axis=1)
+            resampled *= inverse[part]
+            beyond[part] = np.bitwise_count(np.packbits(resampled >= 1, axis=1)).sum(axis=1, dtype=np.int32)
         counted = 2 * (beyond + 1) / (self.resamples + 1)
         tail = np.where(beyond == 0, 2 * stdtr((self.trials - 1) / 2, -size), 1.0)
-        p[rows, columns] = np.clip(np.minimum(counted, tail), 2 * stdtr(self.trials - 1, -size), 1)
+        p[rows, columns] = np.minimum(counted, tail)
         return p
 
     def limits(self, values: Singles, reference: Singles) -> tuple[Floats, Floats]:
@@ -90,7 +90,7 @@ class Bootstrap:
 
     def _cells(self, values: Singles, reference: Singles) -> _Cells:
         with np.errstate(divide="ignore", invalid="ignore"):
-            mean, reference_mean = values.mean(axis=1), reference.mean(axis=1, keepdims=True)
+            mean, reference_mean = _over_trials(values), reference.mean(axis=1, keepdims=True)
             v = reference / reference_mean
             e = values / mean[:, None] - v[:, :, None]
             log_ratio = np.log(mean / reference_mean, dtype=np.float64)
@@ -99,24 +99,42 @@ class Bootstrap:
         return _Cells(e, v, log_ratio, error)
 
     def _resampled_t(self, cells: _Cells, rows: Ints, columns: Ints) -> Iterator[tuple[slice, Singles]]:
-        """The statistic of each resample as (cells, resamples), for a cache-sized part of the cells at a time.
+        """The statistic of every resample as (cells, resamples), a cache-sized part of the cells at a time.
 
-        With <> a resample's mean and g = <e> / <v>, it is log(1 + g) <v + e> / sqrt(<(e - g v)²> / (n - 1)).
+        With <> for a resample's mean and g = <e> / <v>, the statistic is
+        <v> (1 + g) log(1 + g) / sqrt(<(e - g v)²> / (n - 1)). The steps work in place, for speed.
         """
+        with np.errstate(divide="ignore", invalid="ignore"):
+            mean_v, vv = cells.v @ self.weights, cells.v**2 @ self.weights
+        e, v = cells.e[rows, :, columns], cells.v[rows]
+        factors = np.stack([e, e * e / (self.trials - 1), 2 * e * v / (self.trials - 1)])
+        vv /= self.trials - 1
         step = max(1, _CACHED_VALUES // self.resamples)
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
-            e, v = cells.e[rows[part], :, columns[part]], cells.v[rows[part]]
-            products = np.concatenate([e, v, e * e, 2 * e * v, v * v]) @ self.weights
-            mean_e, mean_v, ee, ev, vv = products.reshape(5, len(e), -1)
+            g, ee, ev = (factors[:, part].reshape(-1, self.trials) @ self.weights).reshape(
+                3, -1, self.resamples
+            )
+            t, spread = mean_v[rows[part]], vv[rows[part]]
             with np.errstate(divide="ignore", invalid="ignore"):
-                g = mean_e / mean_v
-                spread = np.maximum((g * vv - ev) * g + ee, _SMALLEST_ERROR**2) / (self.trials - 1)
-                t = np.log(np.maximum(1 + g, 1e-30)) * (mean_v + mean_e) / np.sqrt(spread)
+                g /= t
+                spread *= g
+                spread -= ev
+                spread *= g
+                spread += ee
+                g += 1
+                t *= g
+                t *= np.log(g, out=g)
+                t /= np.sqrt(np.abs(spread, out=spread), out=spread)
             yield part, t
+
+
+def _over_trials(values: Singles) -> Singles:
+    """The mean, as a product: several times faster than numpy's own along a middle axis."""
+    return np.full(values.shape[1], 1 / values.shape[1], np.float32) @ values
 
 
 def percent_change(values: Singles, reference: Singles) -> Floats:
     """100 (P - R) / R, as (rows, cells); NaN where the reference holds nothing."""
     mean = reference.mean(axis=1, keepdims=True).astype(np.float64)
-    return np.asarray(100 * (values.mean(axis=1) / np.where(mean > 0, mean, np.nan) - 1))
+    return np.asarray(100 * (_over_trials(values) / np.where(mean > 0, mean, np.nan) - 1))

@@ -35,6 +35,7 @@ class Decomposition:
 
 def infomax(trials: Trials, settings: Settings) -> Decomposition:
     """Independent components of the windows at 5 to 40 Hz, the largest first. Events play no part."""
+    from mne import use_log_level
     from mne.preprocessing import infomax as unmix
 
     window = trials.during(settings.window)
@@ -49,9 +50,9 @@ def infomax(trials: Trials, settings: Settings) -> Decomposition:
     count = min(settings.components or supported, len(variances))
     weights = (axes / np.sqrt(variances)).T[:count]
     if count > 1:
-        rng = np.random.default_rng(settings.seed)
-        weights = unmix((weights @ signal).T, extended=True, random_state=rng, verbose="error") @ weights
-    patterns = np.linalg.pinv(weights).T
+        with use_log_level("error"):  # MNE logs to stdout, where the results go
+            weights = unmix((weights @ signal).T, extended=True, random_state=settings.seed) @ weights
+    patterns = np.asarray(np.linalg.pinv(weights).T, np.float64)
     size = (patterns**2).sum(axis=1) * _power(weights, covariance)
     weights, patterns = _in_microvolts(weights[np.argsort(-size)], patterns[np.argsort(-size)])
     return Decomposition(weights, patterns, mixed(weights, trials.data))
@@ -118,7 +119,7 @@ def _contrast(reference: Floats, active: Floats, settings: Settings) -> Floats:
 
 
 def _principal_axes(covariance: Floats) -> tuple[Floats, Floats]:
-    """Variances and axes (as columns), largest first, less the empty ones that an average reference leaves."""
+    """Variances and axes (as columns), largest first, less the empty ones of an average reference."""
     variances, axes = np.linalg.eigh(covariance)
     kept = np.flatnonzero(variances > _RANK_TOLERANCE * variances[-1])[::-1]
     if not len(kept):

@@ -9,13 +9,13 @@ import numpy as np
 
 from alphamon.analysis.erd import measures, reactive
 from alphamon.analysis.erd.bootstrap import HELD_OUT_WIDENING, Bootstrap, percent_change
-from alphamon.analysis.erd.individual import individual_bands
 from alphamon.analysis.erd.power import Averager, blocks, time_course
 from alphamon.analysis.erd.results import ChannelCurve, Curves, Interval, Peak
 from alphamon.analysis.erd.settings import ALPHA_BAND, LOWEST_FREQUENCY, Settings, Span, words
 from alphamon.analysis.erd.significance import corrected, log_differences, significant, wilcoxon
 from alphamon.analysis.erd.study import Advance, Study, unwatched
 from alphamon.analysis.erd.trials import Singles, Trials
+from alphamon.analysis.individual_bands import individual_bands
 from alphamon.arrays import Bools, Floats
 from alphamon.errors import InputError
 

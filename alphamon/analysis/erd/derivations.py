@@ -45,8 +45,7 @@ def laplacian(outputs: Sequence[str], living: Sequence[str], *, strict: bool) ->
     weights, known = {}, _on_scalp(outputs)
     for label in outputs:
         if label in known:
-            neighbours = _neighbours(label, placed)
-            weights[label] = {label: 1.0} | dict.fromkeys(neighbours, -1 / len(neighbours))
+            weights[label] = {label: 1.0} | _neighbours(label, placed)
         elif strict:
             raise InputError(
                 f"{label} has no place on the scalp for a Laplacian; choose from {listing(placed)}"
@@ -71,21 +70,23 @@ def _on_scalp(labels: Sequence[str]) -> list[str]:
     ]
 
 
-def _neighbours(label: str, placed: Sequence[str]) -> list[str]:
-    """The nearest electrode in front, behind, to the left and to the right, where there is one near.
+def _neighbours(label: str, placed: Sequence[str]) -> dict[str, float]:
+    """Minus the share of the nearest electrode in front, behind, to the left and to the right.
 
-    The plain four nearest would lie along one line where the rows of the cap converge.
+    The plain four nearest would lie along one line where the rows of the cap converge. Two that are equally
+    near on one side, as O1 and O2 behind Pz, split its share.
     """
     others = [other for other in placed if other != label]
     angles = np.array(degrees_from(label, others))
     across, along = (flat_positions(others) - flat_positions([label])).T
     side = np.round(np.arctan2(along, across) / (np.pi / 2)).astype(int) % 4
-    order = [int(i) for i in np.argsort(angles, kind="stable")]
-    nearest = [i for rank, i in enumerate(order) if side[i] not in side[order[:rank]]]
-    if len(nearest) == 4 and angles[nearest[3]] > 1.5 * angles[nearest[2]]:
-        nearest.pop()
-    nearest += [i for i in order if i not in nearest][: max(3 - len(nearest), 0)]
-    return [others[i] for i in nearest]
+    groups = [np.flatnonzero((side == k) & (angles == angles[side == k].min())) for k in np.unique(side)]
+    groups.sort(key=lambda group: angles[group[0]])
+    if len(groups) == 4 and angles[groups[3][0]] > 1.5 * angles[groups[2][0]]:
+        groups.pop()
+    rest = [np.array([i]) for i in np.argsort(angles, kind="stable") if i not in np.concatenate(groups)]
+    groups += rest[: max(3 - sum(map(len, groups)), 0)]
+    return {others[i]: -1 / (len(groups) * len(group)) for group in groups for i in group}
 
 
 def bipolar(names: Sequence[str], labels: Sequence[str], eeg: Sequence[str]) -> Weights:
@@ -128,11 +129,16 @@ def _following(labels: Sequence[str]) -> dict[str, str]:
     scalp = _on_scalp(labels)
     for label in scalp:
         across, along = (flat_positions(scalp) - flat_positions([label])).T
-        # Going sideways costs more than going back, which keeps a chain in its column.
-        cost = np.where(-along > 0.5 * np.abs(across) + 1e-6, np.hypot(along, 1.5 * across), np.inf)
+        # Going sideways, or to another number, costs more than going back: a chain keeps to its column.
+        column = np.where([_column(other) == _column(label) for other in scalp], 1.0, 1.6)
+        cost = np.where(-along > 0.5 * np.abs(across) + 1e-6, column * np.hypot(along, 1.5 * across), np.inf)
         if np.isfinite(cost.min()):
             following[label] = scalp[int(cost.argmin())]
     return {label: following[label] for label in labels if label in following}
+
+
+def _column(label: str) -> str:
+    return {"T3": "7", "T5": "7", "T4": "8", "T6": "8"}.get(label, label[-1])
 
 
 def _shafts(labels: Sequence[str]) -> list[dict[int, str]]:

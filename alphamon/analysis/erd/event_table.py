@@ -9,7 +9,7 @@ from alphamon.errors import InputError
 from alphamon.formats.columns import SECONDS_PER, split_unit
 from alphamon.formats.recording import Annotation, Recording
 from alphamon.formats.refusals import naming
-from alphamon.formats.tables.cells import decimal_mark, is_number, number
+from alphamon.formats.tables.cells import decimal_mark, number
 from alphamon.formats.tables.rows import read_rows
 from alphamon.text import listing
 
@@ -25,58 +25,71 @@ _LABELS = (
 _WANTED = "head one column 'onset' (seconds) or 'sample', and another 'label'"
 
 
-def read_event_table(path: Path, recording: Recording) -> list[Annotation]:
-    """The events of `recording`, from a column of times and one of labels. Other columns are passed over."""
+def read_event_table(path: Path, recording: Recording) -> tuple[list[Annotation], list[str]]:
+    """The events of `recording`, from a column of times and one of labels; and notes on the rows left out."""
     rows = [(line, cells) for line, cells in read_rows(path) if not re.fullmatch(r"[-: ]+", "".join(cells))]
     with naming(path):
         header = next((i for i, (_, cells) in enumerate(rows) if _column(cells, _TIMES) is not None), None)
         if header is None:
-            raise InputError(
-                f"no column holds times (it starts {listing(rows[0][1] if rows else [], 5)}); {_WANTED}"
-            )
+            raise InputError(f"no column holds times; {_WANTED}")
         headings = rows[header][1]
-        body = [
-            (line, cells) for line, cells in rows[header + 1 :] if cells != headings and cells[0][:1] != "#"
-        ]
-        events = _events(headings, body, recording.info.rate)
+        body = {
+            line: cells for line, cells in rows[header + 1 :] if cells != headings and cells[0][:1] != "#"
+        }
+        found = _events(headings, body, recording.info.rate)
+        events = sorted(found.values(), key=lambda event: event.t)
         if not events:
-            raise InputError("it lists no events; add a row for each")
+            raise InputError("no row has both a time and a label; add a row for each event")
         if sum(not 0 <= event.t <= recording.duration for event in events) > 0.8 * len(events):
             raise InputError(
                 f"its events lie at {events[0].t:g} to {events[-1].t:g} s, and {recording.info.name} lasts "
-                f"{recording.duration:g} s; give seconds from its start, or head the column 'onset (ms)' or 'sample'"
+                f"{recording.duration:g} s; give seconds from its start, "
+                "or head the column 'onset (ms)' or 'sample'"
             )
+    empty = [line for line in body if line not in found]
+    return events, [f"{path.name} has no time or no label in line {listing(empty, 8)}."] if empty else []
+
+
+def _events(headings: Sequence[str], body: dict[int, list[str]], rate: float) -> dict[int, Annotation]:
+    """By line. BIDS writes n/a for what is not known, and such a row is no event."""
+    at, named, lasting = (
+        _column(headings, _TIMES) or 0,
+        _label_column(headings),
+        _column(headings, ["duration"]),
+    )
+    rows = {line: dict(enumerate(cells)) for line, cells in body.items()}
+    decimal = decimal_mark([row.get(at, "") for row in rows.values()], None)
+    unit = _seconds_per_unit(headings[at], rate, 1.0)
+    events = {}
+    for line, row in rows.items():
+        if len(row) > len(headings):
+            raise InputError(
+                f"line {line} has {len(row)} cells under {len(headings)} headings; "
+                "put quotes around a cell that holds the separator"
+            )
+        t = number(row.get(at, ""), decimal) * unit
+        label = UNLABELLED if named is None else re.sub(r"^(\d+)[.,]0+$", r"\1", row.get(named, ""))
+        if math.isnan(t) or label.lower() in ("", "n/a"):
+            continue
+        if not abs(t) < 1e12:
+            raise InputError(f"line {line} has {row.get(at, '')!r:.40} for a time; give a plain number")
+        duration = 0.0
+        if lasting is not None:
+            duration = number(row.get(lasting, ""), decimal) * _seconds_per_unit(
+                headings[lasting], rate, unit
+            )
+        events[line] = Annotation(t, label, duration if math.isfinite(duration) else 0.0)
     return events
 
 
-def _events(headings: Sequence[str], body: Sequence[tuple[int, list[str]]], rate: float) -> list[Annotation]:
-    at, named = _column(headings, _TIMES) or 0, _column(headings, _LABELS)
-    others = [
-        heading for i, heading in enumerate(headings) if i != at and _key(heading) not in ("", "duration")
-    ]
-    if named is None and len(others) > 1:
+def _label_column(headings: Sequence[str]) -> int | None:
+    """The column with a label's usual heading; or else the only one that is left."""
+    if (named := _column(headings, _LABELS)) is not None:
+        return named
+    others = [heading for heading in headings if _key(heading) not in ("", "duration", *_TIMES)]
+    if len(others) > 1:
         raise InputError(f"which of {listing(others, 8)} holds the events' labels is not clear; {_WANTED}")
-    if named is None and others:
-        named = list(headings).index(others[0])
-    seconds = _seconds_per_unit(headings[at], rate)
-    times = [cells[at] if at < len(cells) else "" for _, cells in body]
-    decimal = decimal_mark(times, None)
-    events = []
-    for (line, cells), time in zip(body, times, strict=True):
-        if len(cells) > len(headings):
-            raise InputError(
-                f"line {line} has {len(cells)} cells under {len(headings)} headings; put quotes around a cell "
-                "that holds the separator"
-            )
-        t = number(time, decimal) * seconds
-        if not abs(t) < 1e12:
-            if math.isnan(t) or (not any(map(is_number, cells)) and line == body[-1][0] and len(cells) == 1):
-                continue  # BIDS writes n/a for an event that did not happen; a lone last word is a footnote
-            raise InputError(f"line {line} has {time!r:.40} for a time; give a plain number")
-        label = UNLABELLED if named is None else cells[named] if named < len(cells) else ""
-        if label and label.lower() != "n/a":
-            events.append(Annotation(t, re.sub(r"^(\d+)[.,]0+$", r"\1", label)))
-    return sorted(events, key=lambda event: event.t)
+    return headings.index(others[0]) if others else None
 
 
 def _split(heading: str) -> tuple[str, str]:
@@ -96,6 +109,8 @@ def _column(headings: Sequence[str], names: Sequence[str]) -> int | None:
     return next((keys.index(name) for name in names if name in keys), None)
 
 
-def _seconds_per_unit(heading: str, rate: float) -> float:
+def _seconds_per_unit(heading: str, rate: float, default: float) -> float:
     name, unit = _split(heading)
-    return 1 / rate if name.startswith("sample") or unit.startswith("sample") else SECONDS_PER.get(unit, 1.0)
+    return (
+        1 / rate if name.startswith("sample") or unit.startswith("sample") else SECONDS_PER.get(unit, default)
+    )

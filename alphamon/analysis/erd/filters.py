@@ -13,12 +13,14 @@ from alphamon.arrays import Floats
 Spectra: TypeAlias = NDArray[np.complex64]
 Shape: TypeAlias = Literal["sharp", "hamming", "butterworth", "morlet"]
 
-_NEGLIGIBLE_GAIN = 0.003
+_NEGLIGIBLE_GAIN = 0.01
 
 
 def spectra(data: Singles) -> Spectra:
     """The spectra along the last axis, scaled so that a bin holds the amplitude of its sine."""
-    return np.asarray(2 * scipy.fft.rfft(data, norm="forward"), np.complex64)
+    spectrum = np.asarray(scipy.fft.rfft(data, norm="forward"), np.complex64)
+    spectrum *= 2
+    return spectrum
 
 
 def bin_frequencies(bins: int, span: Span) -> Floats:
@@ -53,20 +55,23 @@ def analytic(spectrum: Spectra, gains: Singles, samples: int) -> Spectra:
     return np.asarray(scipy.fft.ifft(spectrum * gains, samples, norm="forward"))
 
 
-def squared_envelope(spectrum: Spectra, gains: Singles, samples: int) -> Singles:
+class Envelope:
     """The squared magnitude of `analytic`, at `samples` moments or as many more as the band needs.
 
     A magnitude does not care where the band lies, so the band's bins are moved down to 0 Hz, and a short
     transform does the work of a long one.
     """
-    passed = np.flatnonzero(gains)
-    bins = slice(passed[0], passed[-1] + 1)
-    moved = np.zeros((*spectrum.shape[:-1], envelope_size(gains, samples)), np.complex64)
-    np.multiply(spectrum[..., bins], gains[bins], out=moved[..., : len(gains[bins])])
-    envelope: Singles = np.abs(scipy.fft.ifft(moved, norm="forward", overwrite_x=True))
-    return np.square(envelope, out=envelope)
 
+    def __init__(self, gains: Singles, samples: int) -> None:
+        passed = np.flatnonzero(gains)
+        self._bins = slice(passed[0], passed[-1] + 1)
+        self._gains = gains[self._bins].astype(np.complex64)
+        needed = len(self._gains)
+        self.samples = samples if samples >= needed else scipy.fft.next_fast_len(needed, real=True)
 
-def envelope_size(gains: Singles, samples: int) -> int:
-    """At how many moments `squared_envelope` is given."""
-    return max(samples, scipy.fft.next_fast_len(int(np.ptp(np.flatnonzero(gains))) + 1))
+    def __call__(self, spectrum: Spectra) -> Singles:
+        """(..., bins) in, (..., self.samples) out."""
+        moved = np.zeros((*spectrum.shape[:-1], self.samples), np.complex64)
+        np.multiply(spectrum[..., self._bins], self._gains, out=moved[..., : len(self._gains)])
+        envelope: Singles = np.abs(scipy.fft.ifft(moved, norm="forward", overwrite_x=True))
+        return np.square(envelope, out=envelope)

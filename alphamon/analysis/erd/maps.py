@@ -15,6 +15,7 @@ from alphamon.errors import InputError
 
 BLOCK_SECONDS = 0.125
 MOST_CELLS = 30_000_000
+_CACHED_SIGNALS = 160
 
 
 def map_range(settings: Settings) -> Span:
@@ -25,21 +26,23 @@ def map_range(settings: Settings) -> Span:
 
 
 def maps(study: Study, settings: Settings, advance: Advance = unwatched) -> Maps:
-    """The maps of every channel of a study, in steps of 1 Hz. One channel's trials are in memory at a time."""
+    """Every channel's map, in steps of 1 Hz. A few channels are transformed at a time."""
     trials, band = study.trials, map_range(settings)
-    freqs = band[0] + np.arange(math.floor(length(band) + 1e-9) + 1)
+    freqs = band[0] + np.arange(math.floor(length(band) + 1e-9) + 1, dtype=np.float64)
     spans = blocks(settings, BLOCK_SECONDS)
     shape = (len(trials.labels), len(freqs), len(spans))
-    if max(shape[0], len(trials)) * shape[1] * shape[2] > MOST_CELLS:
+    if max(shape[0], len(trials) + _CACHED_SIGNALS) * shape[1] * shape[2] > MOST_CELLS:
         raise InputError(f"the maps would pass the limit of {MOST_CELLS:,} cells; give a longer --smooth")
     bank = FilterBank(trials, freqs.tolist(), np.vstack([spans, settings.reference]), settings)
     bootstrap = Bootstrap(len(trials), settings, study.widening)
     erd, p = np.empty((2, *shape))
-    for channel in range(len(trials.labels)):
-        means = bank(channel)
-        erd[channel] = percent_change(means[..., :-1], means[..., -1])
-        p[channel] = bootstrap.p_values(means[..., :-1], means[..., -1])
-        advance(1 / len(trials.labels))
+    group = math.ceil(_CACHED_SIGNALS / len(trials))
+    for first in range(0, len(trials.labels), group):
+        channels = slice(first, first + group)
+        for channel, means in enumerate(bank(channels).swapaxes(0, 1), first):
+            erd[channel] = percent_change(means[..., :-1], means[..., -1])
+            p[channel] = bootstrap.p_values(means[..., :-1], means[..., -1])
+            advance(1 / len(trials.labels))
     marks = significant(p, settings)
     stated = msgspec.structs.replace(settings, band=band, smooth=float(np.diff(spans[0])[0]))
     return Maps(

@@ -36,7 +36,7 @@ def blocks(settings: Settings, default: float) -> Floats:
             f"blocks of {size:g} s give {max(last - first, 0)} times; "
             f"choose --smooth and --window for 1 to {MOST_TIMES:,}"
         )
-    return size * (np.arange(first, last)[:, None] + np.array([0.0, 1.0]))
+    return np.asarray(size * (np.arange(first, last)[:, None] + np.array([0.0, 1.0])))
 
 
 class Averager:
@@ -60,7 +60,7 @@ class Averager:
 
 
 def without_evoked(data: Singles) -> Singles:
-    """(..., trials, samples) less the mean trial, scaled so that a mean square is a variance (Vogels, 5.4)."""
+    """(..., trials, samples) less the mean trial, scaled to make a mean square a variance (Vogels, 5.4)."""
     count = data.shape[-2]
     if count < 2:
         raise InputError("one trial has no variance between trials; give --method classic, or more trials")
@@ -80,10 +80,10 @@ def time_course(trials: Trials, channel: int, band: Span, settings: Settings) ->
     if settings.method == "wavelet":
         centres = np.linspace(*band, min(math.ceil(length(band)), 30) + 1)
         bank = [filters.gain("morlet", freqs, (f - 1, f + 1), settings.cycles) for f in centres]
-        total = sum(filters.squared_envelope(spectrum, gains, samples) for gains in bank)
+        total = sum(filters.Envelope(gains, samples)(spectrum) for gains in bank)
         return np.asarray(total / (2 * len(bank)))
     if settings.method == "demodulation":
-        return filters.squared_envelope(spectrum, filters.gain("butterworth", freqs, band), samples) / 2
+        return np.asarray(filters.Envelope(filters.gain("butterworth", freqs, band), samples)(spectrum) / 2)
     signal = filters.analytic(spectrum, filters.gain("sharp", freqs, band), samples)
     if settings.method == "hilbert":
         return np.asarray(np.abs(signal))
@@ -102,21 +102,25 @@ class FilterBank:
         freqs = filters.bin_frequencies(trials.data.shape[-1] // 2 + 1, trials.span)
         shapes: dict[str, filters.Shape] = {"wavelet": "morlet", "demodulation": "butterworth"}
         shape = shapes.get(settings.method, "hamming")
-        self._gains = [filters.gain(shape, freqs, band, settings.cycles) for band in self._bands]
         wanted = math.ceil(_POINTS_PER_BLOCK * length(trials.span) / np.diff(spans).min())
-        self._samples = min(scipy.fft.next_fast_len(wanted), trials.data.shape[-1])
+        samples = min(scipy.fft.next_fast_len(wanted, real=True), trials.data.shape[-1])
+        gains = (filters.gain(shape, freqs, band, settings.cycles) for band in self._bands)
+        self._envelopes = [filters.Envelope(each, samples) for each in gains]
         self._averagers: dict[int, Averager] = {}
 
-    def __call__(self, channel: int) -> Singles:
-        """One channel's (centres, trials, spans)."""
-        data = self._trials.data[channel]
+    def __call__(self, channels: slice) -> Singles:
+        """(centres, channels, trials, spans)."""
+        data = self._trials.data[channels]
         data = without_evoked(data) if self._settings.removes_evoked else data
         if self._settings.method == "ar":
-            return self._means(ar_power(data, self._trials.rate, self._bands, self._settings))
+            models = (ar_power(each, self._trials.rate, self._bands, self._settings) for each in data)
+            return np.stack([self._means(power) for power in models], axis=1)
         spectrum = filters.spectra(data)
-        envelopes = (filters.squared_envelope(spectrum, gains, self._samples) for gains in self._gains)
-        amplitude = self._settings.quantity == "amplitude"
-        return np.array([self._means(np.sqrt(each) if amplitude else each) for each in envelopes])
+        means = np.empty((len(self._bands), *data.shape[:2], len(self._spans)), np.float32)
+        for row, envelope in zip(means, self._envelopes, strict=True):
+            squared = envelope(spectrum)
+            row[:] = self._means(np.sqrt(squared) if self._settings.quantity == "amplitude" else squared)
+        return means
 
     def _means(self, values: Singles) -> Singles:
         samples = values.shape[-1]

@@ -9,6 +9,7 @@ import numpy as np
 
 from alphamon.analysis.erd.selection import SPOILED, Onset
 from alphamon.analysis.erd.settings import Settings, Span
+from alphamon.analysis.erd.sources import Source
 from alphamon.arrays import Bools, Floats
 from alphamon.channels import site
 from alphamon.errors import InputError
@@ -64,7 +65,7 @@ def detrended(block: Floats, fitted: slice = slice(None)) -> Floats:
 
 
 def survey(
-    recordings: Sequence[Recording],
+    sources: Sequence[Source],
     onsets: Sequence[Onset],
     labels: Sequence[str],
     window: Span,
@@ -74,10 +75,12 @@ def survey(
     """Read each trial with the `reach` seconds at both ends that the filters need."""
     inside, rows = [], []
     dropped: Counter[str] = Counter()
-    spoiled = [[event for event in each.annotations if SPOILED.match(event.label)] for each in recordings]
+    spoiled = [
+        {e for e in (*each.recording.annotations, *each.events) if SPOILED.match(e.label)} for each in sources
+    ]
     for onset in onsets:
         advance(1 / len(onsets))
-        recording = recordings[onset.file]
+        recording = sources[onset.file].recording
         start, stop = sample_range(recording, onset.t, (window[0] - reach, window[1] + reach))
         if start < 0 or stop > recording.length:
             dropped["edge"] += 1
@@ -127,11 +130,11 @@ def judge(
     """
     used = np.isin(seen.labels, inputs)
     over = (seen.swing > swing_limits(seen.labels, settings.reject)) & ~np.isin(seen.labels, seen.dead)
-    faults = {
-        "hole": seen.missing[:, used].any(axis=1),
-        "flat": seen.flat[:, used].any(axis=1),
+    faults: dict[str, Bools] = {
+        "hole": np.any(seen.missing[:, used], axis=1),
+        "flat": np.any(seen.flat[:, used], axis=1),
         "marked": seen.marked & (settings.reject is not None),
-        "artefact": over.any(axis=1),
+        "artefact": np.any(over, axis=1),
     }
     kept, dropped, culprits = [], seen.dropped.copy(), Counter[str]()
     for number, onset in enumerate(seen.onsets):
@@ -141,7 +144,7 @@ def judge(
         else:
             dropped[reason] += 1
         if reason == "artefact":
-            culprits.update(seen.labels[i] for i in np.flatnonzero(over[number]))
+            culprits.update(seen.labels[i] for i in np.flatnonzero(over[number]).tolist())
     if not kept:
         raise InputError(f"no trial is left: {describe(dropped)}; {_cure(seen, culprits)}")
     return kept, {reason: dropped[reason] for reason in REASONS}, dict(culprits.most_common())

@@ -5,6 +5,7 @@ from scipy.special import ndtr, ndtri
 
 from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS
 from alphamon.analysis.erd.settings import Settings
+from alphamon.analysis.erd.trials import Singles
 from alphamon.arrays import Bools, Floats
 
 
@@ -26,7 +27,7 @@ def significant(p: Floats, settings: Settings) -> Bools:
     return corrected(p, settings) <= settings.alpha
 
 
-def log_differences(active: Floats, reference: Floats) -> Floats:
+def log_differences(active: Floats | Singles, reference: Floats | Singles) -> Floats:
     """The natural log of active over reference power, with the last axis (time) averaged away.
 
     The log of a short mean is lower on average than that of a long one, which would pass for an ERD. So
@@ -34,7 +35,7 @@ def log_differences(active: Floats, reference: Floats) -> Floats:
     """
     size = min(active.shape[-1], reference.shape[-1])
 
-    def mean_log(power: Floats) -> Floats:
+    def mean_log(power: Floats | Singles) -> Floats:
         sums = np.cumsum(np.concatenate([np.zeros_like(power[..., :1]), power], axis=-1), -1, np.float64)
         return np.asarray(np.log(sums[..., size:] - sums[..., :-size]).mean(axis=-1))
 

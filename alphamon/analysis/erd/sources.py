@@ -12,7 +12,7 @@ import numpy as np
 
 from alphamon.analysis.erd.event_table import UNLABELLED, read_event_table
 from alphamon.errors import InputError
-from alphamon.formats.opening import Data, as_recording
+from alphamon.formats.opening import Data, as_recording, main_file
 from alphamon.formats.recording import Annotation, Recording
 from alphamon.stream import Overrides
 
@@ -42,22 +42,23 @@ def open_sources(data: Sequence[Data], events: Sequence[Any] | None, overrides: 
             )
             continue
         recording = as_recording(item, rate=overrides.rate, labels=overrides.labels, unit=overrides.unit)
-        sources[key] = Source(recording, _events(table, recording), recording.info.notes)
+        sources[key] = _source(recording, table)
     return list(sources.values())
 
 
 def _identity(item: object) -> object:
-    return os.path.realpath(item) if isinstance(item, str | os.PathLike) else id(item)
+    return main_file(Path(item)).resolve() if isinstance(item, str | os.PathLike) else id(item)
 
 
-def _events(table: Any, recording: Recording) -> Sequence[Annotation]:
+def _source(recording: Recording, table: Any) -> Source:
     if table is None:
-        return recording.annotations
+        return Source(recording, recording.annotations, recording.info.notes)
     if isinstance(table, str | os.PathLike):
-        return read_event_table(Path(table), recording)
+        events, notes = read_event_table(Path(table), recording)
+        return Source(recording, events, (*recording.info.notes, *notes))
     if not isinstance(table, list | tuple | np.ndarray):
         raise InputError(f"the events are {table!r:.60}; give a table's path, or a list of (seconds, label)")
-    return [_event(entry) for entry in table]
+    return Source(recording, [_event(entry) for entry in table], recording.info.notes)
 
 
 def _event(entry: Any) -> Annotation:

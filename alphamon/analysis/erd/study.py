@@ -77,19 +77,21 @@ def prepare(
         dict.fromkeys([*channels.eeg, *montage.inputs_of(montage.plan(channels, [], settings), [])])
     )
 
-    seen = survey(recordings, onsets, watched, settings.window, margin, lambda part: advance(part / 2))
+    share = 0.1 if settings.spatial == "ica" else 0.5  # of the work, for each of the two readings
+    seen = survey(sources, onsets, watched, settings.window, margin, lambda part: advance(part * share))
     weights = montage.plan(channels, seen.dead, settings)
     inputs = montage.inputs_of(weights, seen.dead)
     if not inputs:
         raise InputError(f"there is no signal in most trials on {listing(seen.dead)}; choose other channels")
     kept, dropped, culprits = judge(seen, inputs, settings)
-    trials = cut_trials(recordings, kept, inputs, settings, margin, rate, lambda part: advance(part / 2))
+    trials = cut_trials(recordings, kept, inputs, settings, margin, rate, lambda part: advance(part * share))
 
     patterns = None
     if settings.spatial in montage.FITTED:
         trials, weights, patterns = montage.fit(trials, settings, fit_band)
     else:
         trials = montage.derive(trials, weights)
+    advance(1 - 2 * share)
     basis = Basis(
         format="",
         files=[recording.info.name for recording in recordings],
