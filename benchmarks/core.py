@@ -160,7 +160,8 @@ def rows() -> Iterator[Row]:
             theirs / ours >= core_reach,
         )
         ours, scipy, ezmsg = race([engine, scipy_envelope, ezmsg_envelope], info, chunks)
-        beside = f"band-pass and envelope only: scipy {scipy:.0f} µs, {scipy / ours:.1f}×; ezmsg {ezmsg:.0f} µs, {ezmsg / ours:.1f}×"
+        beside = f"band-pass and envelope only: scipy {scipy:.0f} µs, {scipy / ours:.1f}×; "
+        beside += f"ezmsg {ezmsg:.0f} µs, {ezmsg / ours:.1f}×"
         yield Row(
             f"The whole engine; {shape}",
             f"{ours:.1f} µs a chunk",
