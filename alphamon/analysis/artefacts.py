@@ -18,8 +18,9 @@ def find_stuck(block: Floats, rate: float) -> Bools:
     samples, channels = block.shape
     stuck = np.zeros((samples, channels), np.bool_)
     for c in range(channels):
-        x = block[:, c].copy()
-        lowest, highest = np.nanmin(x), np.nanmax(x)
+        x, lowest, highest = block[:, c], np.inf, -np.inf
+        for value in x:
+            lowest, highest = value if value < lowest else lowest, value if value > highest else highest
         near = same = 0  # where the present runs of near and of equal values began
         for i in range(1, samples + 1):
             if i == samples or not abs(x[i] - x[near]) < FLAT_RANGE:
@@ -54,11 +55,36 @@ def zero_crossing_cut(wave: Floats, over: Bools, guard: int) -> Bools:
     return cut
 
 
-def bridge(block: Floats, spoiled: Bools) -> Floats:
-    """Replace `spoiled` samples, in place, by straight lines, which set no filter ringing."""
-    for c in np.flatnonzero(spoiled.any(axis=0)):
-        bad, good = np.flatnonzero(spoiled[:, c]), np.flatnonzero(~spoiled[:, c])
-        block[bad, c] = np.interp(bad, good, block[good, c]) if good.size else 0.0
+@kernel
+def _level(block: Floats, spoiled: Bools, c: int, start: int, stop: int) -> float:
+    """The mean of a channel's sound samples from `start` to `stop`; NaN if there are none."""
+    total = count = 0.0
+    for i in range(max(start, 0), min(stop, len(block))):
+        if not spoiled[i, c]:
+            total, count = total + block[i, c], count + 1
+    return total / count
+
+
+@kernel
+def bridge(block: Floats, spoiled: Bools, rate: float) -> Floats:
+    """Replace `spoiled` samples, in place, by straight lines between the levels on their two sides.
+
+    A level is the mean of 0.1 s, which hum cancels out of, so that no step sets a filter ringing.
+    """
+    samples, width = len(block), round(0.1 * rate)
+    for c in range(block.shape[1]):
+        start = 0
+        for stop in range(samples + 1):
+            if stop < samples and spoiled[stop, c]:
+                continue
+            if start < stop:
+                before = _level(block, spoiled, c, start - width, start)
+                after = _level(block, spoiled, c, stop, stop + width)
+                first = before if start else after if stop < samples else 0.0
+                slope = (after - first) / (stop - start) if stop < samples else 0.0
+                for i in range(start, stop):
+                    block[i, c] = first + slope * (i - start)
+            start = stop + 1
     return block
 
 

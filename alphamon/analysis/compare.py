@@ -106,7 +106,7 @@ def compare(
         jobs: processes to use. With more than 1, a script needs the ``if __name__ == "__main__"`` guard.
         scheduler: the address of a Dask scheduler to use instead.
         advance: called with 1 after each recording.
-        options: channels, labels, rate, unit, start, duration, reject and limit, for every recording.
+        options: which signal to use of every recording; see `SignalOptions`.
     """
     check_choice("the correction", correction, get_args(Correction))
     check_range("alpha", alpha, 1e-12, 0.5, "")

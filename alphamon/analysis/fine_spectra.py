@@ -43,7 +43,7 @@ class FineSpectra:
         for onset in onsets:
             start = round((onset + span[0]) * rate)
             block, spoiled = self.signal.read(start, start + round((span[1] - span[0]) * rate))
-            yield start / rate, self._density(block), ~spoiled.any(axis=0)
+            yield start / rate, self._density(block), np.asarray(~spoiled.any(axis=0))
 
     def trial_mean(self, onsets: Sequence[float], span: tuple[float, float]) -> MeanSpectrum:
         mean = MeanSpectrum(self.freqs, len(self.signal.labels), span[1] - span[0])

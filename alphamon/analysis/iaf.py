@@ -54,7 +54,7 @@ def iaf(
         band: the range to search in Hz: by default 7 to 14 with eyes closed, and 6 to 13 in trials.
         anchor: whether the IAF is the ``peak`` or the ``gravity`` frequency. Both need a peak.
         widths: individual bands of 2 Hz (``fixed``) or of a fifth of the IAF (``proportional``).
-        options: channels, labels, rate, unit, start, duration, reject and limit. By default the channels
+        options: which signal to use; see `SignalOptions`. By default the channels
             are those farthest back with eyes closed, and F3, F4, Cz, Pz, O1 and O2 in trials.
     """
     check_choice("the anchor", anchor, get_args(Anchor))

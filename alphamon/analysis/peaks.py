@@ -14,6 +14,8 @@ RHYTHM_SEARCH_HZ = (5.5, 14.0)
 LEAST_RATIO = 2.0
 """A peak has at least twice the power of the background, however long the recording."""
 _LOWEST_HZ = 2.5
+_LEAST_DENSITY = 0.01
+"""µV²/Hz. Less is an artefact of rounding."""
 _FLANK_HZ = (2.0, 5.0)
 _ALONE_HZ = 1.0
 
@@ -44,7 +46,9 @@ def find_peaks(freqs: Floats, density: Floats, seconds: float) -> list[Peak]:
     least = max(LEAST_RATIO, (1 + 2 / math.sqrt(seconds)) ** 3)
     fitted = background(freqs, density, seconds)
     tops = np.flatnonzero((density[1:-1] > density[:-2]) & (density[1:-1] >= density[2:])) + 1
-    tops = tops[(freqs[tops] >= _LOWEST_HZ) & (density[tops] > least * fitted[tops])]
+    tops = tops[
+        (freqs[tops] >= _LOWEST_HZ) & (density[tops] > np.maximum(least * fitted[tops], _LEAST_DENSITY))
+    ]
     peaks: list[Peak] = []
     for k in sorted(tops, key=lambda k: -density[k]):
         offset = freqs - freqs[k]

@@ -8,6 +8,7 @@ from typing import Unpack
 import numpy as np
 
 from alphamon.analysis.checks import check_band
+from alphamon.analysis.drift import drift_slopes
 from alphamon.analysis.screening import SignalOptions, screen
 from alphamon.analysis.signal import WIDE_HZ, Quality, Signal
 from alphamon.arrays import Bools, Floats
@@ -26,7 +27,6 @@ BETA_HZ = (13.0, 21.0)
 EPOCH_WINDOWS = 15
 FEWEST_WINDOWS = 5
 LITERAL_LIMIT = 100.0
-_FEWEST_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def ratios(
         magnitude: add up the spectrum's magnitudes instead of its powers.
         literal: follow the paper to the letter: filter, cut at a fixed limit (100 µV unless `limit` is
             given) and join the ends. By default, every second that a cut touches is left out.
-        options: channels, labels, rate, unit, start, duration, reject and limit. All EEG is used by default.
+        options: which signal to use; see `SignalOptions`. All EEG is used by default.
     """
     bands = {**BANDS, "beta": check_band("beta", beta, WIDE_HZ[1])}
     if literal and options.get("reject", True) and options.get("limit") is None:
@@ -170,22 +170,12 @@ def _epoch_sums(
 def _on_grid(signal: Signal) -> Iterator[tuple[Floats, Bools]]:
     """Each epoch's whole seconds (windows, samples, channels), less their drift, and which are clean."""
     size, channels = round(signal.rate), len(signal.labels)
-    ramp = (np.arange(size) / size)[:, None]
-    for start in signal.span[:: EPOCH_WINDOWS * size]:
-        block, spoiled = signal.read(start, start + EPOCH_WINDOWS * size)
-        windows, clean = block.reshape(-1, size, channels), ~spoiled.reshape(-1, size, channels).any(axis=1)
-        yield windows - ramp * _drift(windows.mean(axis=1), clean), clean
-
-
-def _drift(means: Floats, clean: Bools) -> Floats:
-    """Each channel's steady drift in µV a window, which would leak into delta; 0 if there is none.
-
-    A high-pass would take some of the delta with it, and spread every step over many seconds.
-    """
-    steps, pairs = np.diff(means, axis=0), clean[1:] & clean[:-1]
-    count, ordered = pairs.sum(axis=0), np.sort(np.where(pairs, steps, np.nan), axis=0)
-    low, typical, high = np.take_along_axis(ordered, np.outer([1, 2, 3], count) // 4, axis=0)
-    return np.where((count >= _FEWEST_STEPS) & (np.abs(typical) > high - low), typical, 0.0)
+    ramp, slopes = (np.arange(size) / size)[:, None], drift_slopes(signal, size)
+    for first in range(0, len(slopes), EPOCH_WINDOWS):
+        drift, start = slopes[first : first + EPOCH_WINDOWS, None], signal.span[first * size]
+        block, spoiled = signal.read(start, start + len(drift) * size)
+        clean = np.asarray(~spoiled.reshape(-1, size, channels).any(axis=1))
+        yield block.reshape(-1, size, channels) - ramp * drift, clean
 
 
 def _joined(signal: Signal) -> Iterator[tuple[Floats, Bools]]:

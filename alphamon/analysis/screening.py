@@ -1,26 +1,32 @@
 """The first step of every resting analysis: choose the channels and the time, and mark what is spoiled."""
 
 import math
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TypedDict
 
 import numpy as np
 
 from alphamon.analysis.artefacts import robust_deviation, zero_crossing_cut, zero_phase
 from alphamon.analysis.checks import check_range, split_names
-from alphamon.analysis.signal import SETTLING_SECONDS, Quality, Signal
+from alphamon.analysis.signal import SETTLING_SECONDS, WIDE_HZ, Quality, Signal
 from alphamon.arrays import Floats
 from alphamon.channels import posterior_channels, select_channels
 from alphamon.dsp.design import bandpass
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data, as_recording
 from alphamon.formats.recording import Recording
+from alphamon.sources.profiles import load_profile, open_with_profile
+from alphamon.stream import Overrides
 from alphamon.text import listing
 
 LOWEST_RATE = 32.0
 RHYTHM_HZ = (6.0, 14.0)
 """Left out of the signal that the automatic limit judges, because real alpha can be larger than a blink."""
-LIMIT_RANGE, LIMIT_DEVIATIONS = (100.0, 400.0), 6.0
+SLOWEST_HZ = 0.5
+"""The automatic limit sees swings this slow, since they leak into delta."""
+LIMIT_RANGE, LIMIT_DEVIATIONS = (75.0, 400.0), 6.0
 CEILING = 500.0
 """µV that the whole signal may reach, rhythm included."""
 GUARD_SECONDS = 0.25
@@ -28,7 +34,12 @@ _PROBES, _PROBE_SECONDS = 24, 8.0
 
 
 class SignalOptions(TypedDict, total=False):
-    """The keyword arguments that every resting analysis takes; see `screen`."""
+    """The keyword arguments that every resting analysis takes.
+
+    `channels` names those to use, or is ``all``. `labels`, `rate`, `unit` and a `hardware` profile give what
+    the source does not say. `start` and `duration` choose a part, in seconds. `limit`, in µV, replaces the
+    automatic amplitude limit. With `reject` false, only missing signal is left out.
+    """
 
     channels: str | Sequence[str] | None
     labels: Sequence[str] | None
@@ -60,15 +71,17 @@ def screen(
     """Open `data` and find what is spoiled.
 
     Unless `channels` are named, it takes all the EEG; or, given `sites`, those of them that there are, or
-    else the channels farthest back. `start` and `duration` are in seconds. `limit`, in µV,
-    replaces the automatic amplitude limit, which overlooks the `rhythm`.
-    With `reject` false, only missing signal is left out.
+    else the channels farthest back. The automatic limit overlooks the `rhythm`.
     """
     if limit is not None:
         check_range("the limit", limit, 1, 1e9, "µV")
         if not reject:
             raise InputError("--limit has no effect with --no-reject; give one of them")
-    recording = as_recording(data, rate=rate, labels=labels, unit=unit)
+    recording = _open(
+        data,
+        Overrides(labels=None if labels is None else split_names(labels), rate=rate, unit=unit),
+        hardware,
+    )
     if recording.info.rate < LOWEST_RATE:
         raise InputError(
             f"the rate is {recording.info.rate:g} Hz, and alpha needs {LOWEST_RATE:g} or more; see --rate"
@@ -76,6 +89,14 @@ def screen(
     signal = Signal(recording, _choose(recording, channels, sites), _span(recording, start, duration), reject)
     _mark_spoiled(signal, rhythm, limit)
     return signal
+
+
+def _open(data: Data, said: Overrides, hardware: str | None) -> Recording:
+    if hardware is None:
+        return as_recording(data, rate=said.rate, labels=said.labels, unit=said.unit)
+    if not isinstance(data, str | os.PathLike):
+        raise InputError("a hardware profile describes a file; for an array or a Raw give labels= and unit=")
+    return open_with_profile(Path(data), said, load_profile(hardware))
 
 
 def _choose(
@@ -112,7 +133,9 @@ def _mark_spoiled(signal: Signal, rhythm: tuple[float, float], limit: float | No
     counts = np.zeros((3, len(signal.labels)))
     for start in signal.span[:: signal.block]:
         stop = min(start + signal.block, signal.span.stop)
-        wide, missing, stuck = signal.wide(start - spare, stop + spare)
+        wide, missing, stuck = signal.wide(
+            start - spare, stop + spare, SLOWEST_HZ if automatic else WIDE_HZ[0]
+        )
         absent = missing | stuck
         judged = wide - zero_phase(sections, wide) if automatic else wide
         over = (np.abs(judged) > limits) | (np.abs(wide) > (CEILING if automatic else np.inf))
@@ -131,7 +154,7 @@ def _own_limits(signal: Signal, rhythm: Floats) -> Floats:
     size = round(_PROBE_SECONDS * signal.rate)
     deviations: list[list[float]] = [[] for _ in signal.labels]
     for start in signal.span[:: max(size, math.ceil(len(signal.span) / _PROBES))]:
-        wide, missing, stuck = signal.wide(start, start + size)
+        wide, missing, stuck = signal.wide(start, start + size, SLOWEST_HZ)
         rest, present = wide - zero_phase(rhythm, wide), ~(missing | stuck)
         for c in np.flatnonzero(present.any(axis=0)):
             deviations[c].append(robust_deviation(rest[present[:, c], c]))

@@ -86,8 +86,8 @@ class Signal:
             out[first - start : last - start] = self.recording.read(first, last, self.channels)
         return out
 
-    def wide(self, start: int, stop: int) -> tuple[Floats, Bools, Bools]:
-        """The signal from 1 to 47 Hz with its artefacts; where it is missing; and where it is stuck."""
+    def wide(self, start: int, stop: int, low: float = WIDE_HZ[0]) -> tuple[Floats, Bools, Bools]:
+        """The signal from `low` to 47 Hz with its artefacts; where it is missing; and where it is stuck."""
         spare = round(SETTLING_SECONDS * self.rate)
         start, stop = start - spare, stop + spare
         block = self.raw(start, stop)
@@ -98,11 +98,11 @@ class Signal:
         stuck = find_stuck(block, self.rate) if self.reject else np.zeros_like(missing)
         sections = np.vstack(
             [
-                bandpass(WIDE_HZ[0], min(WIDE_HZ[1], self.highest), self.rate),
+                bandpass(low, min(WIDE_HZ[1], self.highest), self.rate),
                 mains_notches(self.recording.info.mains, self.rate),
             ]
         )
-        wave = zero_phase(sections, bridge(block, missing | stuck))
+        wave = zero_phase(sections, bridge(block, missing | stuck, self.rate))
         return wave[spare:-spare], missing[spare:-spare], stuck[spare:-spare]
 
     def mark(self, start: int, spoiled: Bools) -> None:
@@ -131,7 +131,7 @@ class Signal:
     def read(self, start: int, stop: int) -> tuple[Floats, Bools]:
         """The samples with what is spoiled bridged over, and where that is."""
         spoiled = self.spoiled(start, stop)
-        return bridge(self.raw(start, stop), spoiled), spoiled
+        return bridge(self.raw(start, stop), spoiled, self.rate), spoiled
 
     def windows(self, size: int, hop: int) -> Iterator[tuple[int, Floats, Bools]]:
         """Each whole window's first sample, its samples, and the channels on which all of it is clean."""
@@ -142,4 +142,4 @@ class Signal:
             block, spoiled = self.read(batch[0], batch[-1] + size)
             for start in batch:
                 part = slice(start - batch[0], start - batch[0] + size)
-                yield start, block[part], ~spoiled[part].any(axis=0)
+                yield start, block[part], np.asarray(~spoiled[part].any(axis=0))

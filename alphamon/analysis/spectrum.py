@@ -84,7 +84,7 @@ def spectrum(
             (``averaged``), or a running mean with a time constant of `over` seconds (``weighted``).
         smooth: replace each point by the mean of three neighbouring frequencies.
         band: the range of the mean frequency in Hz. By default it is 8 to 13, moved to hold the peak.
-        options: channels, labels, rate, unit, start, duration, reject and limit. All EEG is used by default.
+        options: which signal to use; see `SignalOptions`. All EEG is used by default.
     """
     check_range("the record length", record_length, 2, 16, "s")
     check_range("the time to average over", over, record_length, 3600, "s")

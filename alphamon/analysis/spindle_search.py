@@ -108,9 +108,12 @@ class Search:
 
     def _count_peaks(self, envelope: Floats, searched: Bools, mean_power: Floats) -> None:
         """Add the envelope's local maxima to the distribution; the last bin takes all that lie beyond it."""
-        middle = envelope[1:-1]
-        tops = (middle > envelope[:-2]) & (middle >= envelope[2:]) & searched[:-2] & searched[2:]
-        heights = middle[tops] / mean_power[np.nonzero(tops)[1]]
+        from scipy.ndimage import maximum_filter1d
+
+        # The envelope ripples with each half cycle, so a peak must be the highest for a cycle on each side.
+        cycle = round(self.signal.rate / self.plan.band[0])
+        tops = searched & (envelope > 0) & (envelope == maximum_filter1d(envelope, 2 * cycle + 1, axis=0))
+        heights = envelope[tops] / mean_power[np.nonzero(tops)[1]]
         self.peak_counts += np.histogram(np.minimum(heights, PEAK_EDGES[-1]), PEAK_EDGES)[0]
 
     def _spindle(self, row: list[float], known: Floats, known_from: int) -> Spindle:

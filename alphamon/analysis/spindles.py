@@ -73,7 +73,7 @@ def spindles(
         smoothing: the corner in Hz of the envelope's low-pass.
         literal: follow the thesis to the letter, with a fixed band and no test for a peak. This finds
             spindles in noise too.
-        options: channels, labels, rate, unit, start, duration, reject and limit. The channels farthest
+        options: which signal to use; see `SignalOptions`. The channels farthest
             back are used by default.
     """
     check_range("the threshold", threshold, 0.01, 100, "times the mean power")

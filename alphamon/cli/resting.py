@@ -13,7 +13,7 @@ import click
 
 from alphamon.analysis.batch import Failure, grouped_notes, run_each, usable_cores
 from alphamon.analysis.folders import find_recordings
-from alphamon.cli.options import POSITIVE, Number, channels_option, override_options, stack
+from alphamon.cli.options import POSITIVE, F, Number, channels_option, override_options, stack
 from alphamon.cli.results import Outputs, check_outputs, note, plain, progress, save_figure
 from alphamon.errors import InputError
 from alphamon.formats.opening import files_of
@@ -57,7 +57,9 @@ batch_options = stack(
 )
 
 
-def pair_option(name: str, metavar: str, text: str, default: tuple[float, float] | None = None) -> Any:
+def pair_option(
+    name: str, metavar: str, text: str, default: tuple[float, float] | None = None
+) -> Callable[[F], F]:
     """An option of two numbers, such as ``--band 8 13``."""
     text += f"  [default: {default[0]:g} {default[1]:g}]" if default else ""
     return click.option(
@@ -65,7 +67,7 @@ def pair_option(name: str, metavar: str, text: str, default: tuple[float, float]
     )
 
 
-def csv_table_option(names: Iterable[str]) -> Any:
+def csv_table_option(names: Iterable[str]) -> Callable[[F], F]:
     choices = list(names)
     return click.option(
         "--csv-table",

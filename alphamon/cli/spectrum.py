@@ -17,7 +17,8 @@ from alphamon.text import listing
 def _tables(result: Spectrum) -> Iterator[Table | str]:
     yield tables.spectrum_channels(result)
     if result.stack.channels and len(result.stack.times):
-        title = f"Over time at {listing(result.stack.channels, 8)} ({result.mode}, {result.record_length:g} s records)"
+        where = listing(result.stack.channels, 8)
+        title = f"Over time at {where} ({result.mode}, {result.record_length:g} s records)"
         yield from resting.first_rows(tables.spectrum_track(result), title, "--csv FILE --csv-table track")
 
 

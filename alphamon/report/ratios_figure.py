@@ -26,10 +26,10 @@ def draw(result: Ratios, name: str) -> Figure:
         "c  Ratios": {ratio.upper(): [getattr(c, ratio) for c in channels] for ratio in RATIOS},
     }
     maps = bool(mappable(labels, np.array([c.power["total"] for c in channels], float)))
-    figure = new_figure(6.8, title=label(name))
-    *parts, last = figure.subfigures(4, height_ratios=[1, 1, 1, 0.8])
+    figure = new_figure(6.0, title=label(name))
+    *parts, last = figure.subfigures(4, squeeze=False, height_ratios=[1, 1, 1, 0.75]).flat
     for part, (title, panels) in zip(parts, rows.items(), strict=True):
-        part.suptitle(title, x=0.01, ha="left", fontsize=9)
+        part.supylabel(title, fontsize=8)
         for axes, (heading, values) in zip(
             part.subplots(1, len(panels), sharey=not maps), panels.items(), strict=True
         ):
@@ -58,7 +58,7 @@ def _bars(axes: Axes, labels: list[str], values: Floats) -> None:
 
 
 def _kept(part: SubFigure, result: Ratios) -> None:
-    part.suptitle("d  Signal kept (%)", x=0.01, ha="left", fontsize=9)
+    part.supylabel("d  Signal kept (%)", fontsize=8)
     axes, count = part.subplots(), len(result.channels)
     axes.bar(range(count), [100 * channel.kept for channel in result.channels.values()], color=GREY)
     axes.set(ylim=(0, 100), xlim=(-0.6, max(count, 8) - 0.4))

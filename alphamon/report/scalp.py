@@ -5,21 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
-from matplotlib.patches import Wedge
 from matplotlib.patheffects import withStroke
 
 from alphamon.analysis.positions import flat_positions
 from alphamon.arrays import Bools, Floats
+from alphamon.channels import site
 from alphamon.report.style import label, nothing_to_show
 
 _FEWEST_SITES = 4
-_WHOLE_HEAD = 16
+_REACH = 0.47
+"""How far from an electrode there is colour, in head radii: enough to fill the head with the 10-20 sites."""
+_EARS = ("A1", "A2", "M1", "M2")
 _MOST_NAMED = 21
 
 
 def mappable(labels: Sequence[str], values: Floats) -> list[int]:
     """The channels that a map would show: none, unless enough have a value and are not all in one line."""
     places = flat_positions(labels)
+    places[[site(name) in _EARS for name in labels]] = np.nan
     first_at = {
         tuple(places[i]): i
         for i in reversed(range(len(labels)))
@@ -58,21 +61,26 @@ def scalp_map(
         places,
         axes=axes,
         sphere=1.0,
-        extrapolate="head" if len(used) >= _WHOLE_HEAD else "local",
-        image_interp="linear",
-        res=160,
+        extrapolate="head",
+        res=128,
         contours=0,
         cmap=colours,
         vlim=(limits[0], limits[1]) if limits != (None, None) else (values[used].min(), values[used].max()),
         mask=None if marked is None else marked[used],
         show=False,
     )[0]
-    axes.add_artist(
-        Wedge((0, 0), 2, 0, 360, width=0.98, color="white", linewidth=0, zorder=0.5, in_layout=False)
-    )
+    _fade_far_from(image, places)
     if names and len(used) <= _MOST_NAMED:
         _name_sites(axes, [labels[i] for i in used], places)
     return image
+
+
+def _fade_far_from(image: AxesImage, places: Floats) -> None:
+    left, right, bottom, top = image.get_extent()
+    rows, columns = image.get_size()
+    x, y = np.meshgrid(np.linspace(left, right, columns), np.linspace(bottom, top, rows))
+    nearest = np.hypot(x[..., None] - places[:, 0], y[..., None] - places[:, 1]).min(axis=-1)
+    image.set_alpha(np.clip((_REACH - nearest) / 0.03, 0, 1))
 
 
 def _name_sites(axes: Axes, labels: Sequence[str], places: Floats) -> None:

@@ -27,7 +27,7 @@ def draw(result: Spindles, name: str) -> Figure:
         nothing_to_show(figure.subplots(), spindle_sentence(result))
         return figure
     figure = new_figure(6.4, title=label(name))
-    top, middle, bottom = figure.subfigures(3, height_ratios=[1, 1.3, 0.95])
+    top, middle, bottom = figure.subfigures(3, squeeze=False, height_ratios=[1, 1.3, 0.95]).flat
     _course(top.subplots(), result)
     agreement, by_duration = middle.subplots(1, 2)
     _agreement(agreement, result)
