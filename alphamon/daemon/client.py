@@ -113,10 +113,7 @@ def request(
 
 
 def _line(message: dict[str, Any]) -> bytes:
-    try:
-        line = to_json(message) + b"\n"
-    except UnicodeEncodeError:
-        raise InputError("the text is not valid in this terminal's encoding; type it as UTF-8") from None
+    line = to_json(message) + b"\n"
     if len(line) > LONGEST_REQUEST:
         raise InputError(f"the request is over the limit of {LONGEST_REQUEST} bytes; send less")
     return line

@@ -160,7 +160,7 @@ class _Run:
             outputs.add([Systemd(notify)])
 
     def _warm_up(self) -> None:
-        message = "Compiling for this machine. Only the first run takes this long."
+        message = "Preparing the signal processing. The first run compiles it, which can take a minute."
         slow = threading.Timer(_SLOW_WARM_UP, self.terminal.say, [message])
         slow.start()
         try:

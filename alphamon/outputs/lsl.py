@@ -35,7 +35,6 @@ class LslOutput(Output):
 
     def __init__(self, name: str) -> None:
         self._name = name
-        # No type is EEG or Markers, or a monitor that reads LSL would take in its own output.
         self._feedback = self._outlet("feedback", FEEDBACK_CHANNELS, 0.0, "double64")
         self._windows = self._outlet("windows", WINDOW_CHANNELS, 1.0, "double64")
         self._events = self._outlet("events", {"json": ""}, 0.0, "string")

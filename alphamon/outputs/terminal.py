@@ -25,7 +25,6 @@ class Terminal(Output):
     def __init__(self, *, lossless: bool = False) -> None:
         self.out = Writer(sys.stdout, self._apology, lossless=lossless)
         self._err = Writer(sys.stderr, lambda count: f"alphamon: {_dropped(count)}\n".encode())
-
         self._bereft = self._training = False
 
     def say(self, message: str) -> None:
