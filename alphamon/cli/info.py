@@ -125,7 +125,7 @@ def _tables(recording: Recording, channels: Table) -> Iterator[Table | str]:
 
 def _facts(recording: Recording) -> Iterator[tuple[str, str]]:
     info, holes = recording.info, recording.holes
-    kinds = Counter(info.kinds)
+    kinds = Counter[str](info.kinds)
     yield "Format", recording.format
     yield "Rate", f"{info.rate:g} Hz"
     yield "Duration", f"{clock(recording.duration)} ({recording.duration:.2f} s)"

@@ -32,7 +32,7 @@ class _Calibrated(Recording):
 def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
     """The recording as the rest of the program expects it, with each assumption in its notes."""
     info = relabelled(native.info, overrides.labels)
-    rate = overrides.rate or info.rate
+    rate = float(overrides.rate or info.rate)
     _check_size(native, rate)
     units, notes = _units(native, info, overrides.unit)
     gains = [microvolts_per(unit) or 1.0 for unit in units]

@@ -11,6 +11,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.channels import channel_kind, site
 from alphamon.formats.triggers import is_trigger
+from alphamon.text import listing
 from alphamon.units import microvolts_per
 
 Role: TypeAlias = Literal["eeg", "eog", "other", "marker", "clock", "counter", "unused"]
@@ -37,11 +38,12 @@ _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,.]+)([^\W\d_]{1,12})")
 _NO_VOLTAGE = re.compile(
     r"g|%|°.*|deg.*|rad.*|dps|m/s.*|bpm|hz|db|k?ohms?|[kM]?Ω|[uµμ][St]|mmhg", re.IGNORECASE
 )
-_ABOUT_EVENTS = re.compile(r"index|type|date|duration|time", re.IGNORECASE)
+_ABOUT_EVENTS = re.compile(r"index|marker.?type|date|duration|time", re.IGNORECASE)
+_SHORT_NAME = re.compile(r"[A-Za-z]{1,3}\d{0,3}")
 _JUDGED = 20_000
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False)
 class Column:
     """One column. Infinities in `values` stand for empty and unreadable cells."""
 
@@ -108,30 +110,32 @@ def is_time_name(name: str) -> bool:
 
 def assign_roles(sheet: Sheet) -> None:
     """Give a role to each column that has none: by its name where that tells, and else by its values."""
-    columns = sheet.columns
-    for column in columns:
-        if (
-            column.role == "marker"
-            and _ABOUT_EVENTS.search(column.name)
-            and column.name.lower() != "event type"
-        ):
+    judged, doubtful = [], []
+    for column in sheet.columns:
+        numbered = bool(_NUMBERED.fullmatch(column.name))
+        if is_trigger(column.name) and _ABOUT_EVENTS.search(column.name) and column.role in (None, "marker"):
             column.role = "unused"
-    doubtful = []
-    for column in (column for column in columns if column.role is None):
-        column.role = _by_name(column) or _by_values(_sample(column), bool(_NUMBERED.fullmatch(column.name)))
-        if sheet.only_eeg and (
-            column.role in (None, "eeg") or (column.role == "marker" and not is_trigger(column.name))
-        ):
-            column.role = "other"
+        elif column.role is None and (role := _by_name(column)):
+            column.role = "other" if sheet.only_eeg and role == "eeg" else role
         elif column.role is None:
-            column.role = "eeg"
-            doubtful += [] if _NUMBERED.fullmatch(column.name) else [column]
-    sure = [column for column in columns if column.role == "eeg" and all(column is not c for c in doubtful)]
+            role = _by_values(_sample(column), numbered)
+            column.role = "other" if sheet.only_eeg and role in (None, "marker") else role or "eeg"
+            judged.append(column)
+            doubtful += [column] if column.role == "eeg" and not numbered else []
+    _rule_out(doubtful, [column for column in sheet.having("eeg") if column not in doubtful])
+    if (
+        others := [column.title for column in judged if column.role in ("other", "marker")]
+    ) and not sheet.device:
+        sheet.notes.append(f"Judged not to be EEG: {listing(others, 8)}.")
+
+
+def _rule_out(doubtful: Sequence[Column], sure: Sequence[Column]) -> None:
+    """A column whose name tells nothing is EEG only if it is of a size with the rest."""
     sizes = [size for column in sure or doubtful if (size := roughness(column))] if doubtful else []
     for column in doubtful:
         alike = not sizes or 1 / 30 < roughness(column) / np.median(sizes) < (30 if sure else np.inf)
-        # Beside named electrodes, a column is EEG only if its name could be an electrode's too.
-        if not alike or (sure and not column.unit and not re.fullmatch(r"[A-Za-z]{1,3}\d{0,3}", column.name)):
+        # Beside named electrodes, its name must be one that an electrode could have, too.
+        if not alike or (sure and column.name and not column.unit and not _SHORT_NAME.fullmatch(column.name)):
             column.role = "other"
 
 
@@ -161,7 +165,7 @@ def _by_name(column: Column) -> Role | None:
     if RATE_NAME.fullmatch(name):
         return "unused"
     if is_trigger(name):
-        return "unused" if _ABOUT_EVENTS.search(name) else "marker"
+        return "marker"
     if is_time_name(name) or (unit.lower() in SECONDS_PER and _rises(_sample(column))):
         return "clock"
     if _COUNT.search(name) and _rises(_sample(column)):
@@ -195,7 +199,8 @@ def _by_values(values: Floats, named_as_eeg: bool) -> Role | None:
         wraps = steps.min() < -0.5 * np.ptp(values) and len(np.unique(values)) < 0.8 * len(values)
         return "counter" if whole and (wraps or np.median(steps[steps > 0]) == 1) else "clock"
     if named_as_eeg:
-        return None
+        # Such a channel may be flat or at its rail, but a level that rests at 0 and steps is a trigger.
+        return "marker" if whole and 0 < changing < 0.05 and values.min() == 0 else None
     if whole and changing < 0.2:
         return "marker" if changing else "other"
     return "other" if changing < 0.3 or (whole and len(np.unique(values)) <= 4 < len(values) / 4) else None

@@ -104,6 +104,10 @@ def _unicorn(sheet: Sheet) -> str | None:
     elif len(eeg) != 8 or _named(sheet, r"EEG ?9") or not _named(sheet, r"(Battery|Validation|Gyro).*"):
         return None
     _set_eeg(sheet, eeg, _UNICORN.split())
+    for flags in _named(sheet, r"Validation.*") or [c for c in columns[16:17] if not c.name]:
+        if np.mean(flags.values == 1) > 0.5:
+            for column in eeg:
+                column.values[flags.values == 0] = np.nan
     sheet.usual_rate, sheet.rails = 250.0, (-750_000.0, 750_000.0)
     return "Unicorn Recorder"
 

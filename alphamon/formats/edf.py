@@ -64,7 +64,8 @@ class _Records:
 def _from_24_bits(part: NDArray[np.uint8]) -> NDArray[np.integer]:
     words = np.zeros((part.size // 3, 4), np.uint8)
     words[:, 1:] = part.reshape(-1, 3)
-    return words.view("<i4")[:, 0] >> 8
+    counts: NDArray[np.integer] = words.view("<i4")[:, 0] >> 8
+    return counts
 
 
 def _physical(signal: Signal, counts: NDArray[np.integer]) -> Floats:
@@ -116,7 +117,7 @@ class EdfRecording(Recording):
         source = np.empty((high - low, 1))
         self._fill(source, [0], [signal], range(low, high))
         if not reach:
-            return source[nearest - low, 0]
+            return source.ravel().take(nearest - low)
         total, weights = np.zeros(len(wanted)), np.zeros(len(wanted))
         phases, which = np.unique(phase, return_inverse=True)
         for tap in range(1 - reach, reach + 1):

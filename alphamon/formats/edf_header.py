@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from alphamon.errors import InputError
-from alphamon.formats.decoding import decode
+from alphamon.formats.decoding import GZIP, decode
 
 _BLOCK = 256
 _WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
@@ -74,6 +74,8 @@ def read_header(path: Path) -> Header:
     size = path.stat().st_size
     with path.open("rb") as file:
         fixed = file.read(_BLOCK)
+        if fixed.startswith(GZIP):
+            raise InputError("it is a gzipped EDF file; unpack it first, so that it can be read in blocks")
         if len(fixed) < _BLOCK:
             raise InputError("it is cut off inside its header; copy it again")
         count = _count(fixed[252:256], "number of signals")

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from alphamon.channels import site
 from alphamon.errors import InputError
 from alphamon.formats.columns import RATE_NAME, Column, Sheet, is_time_name, split_unit
+from alphamon.formats.matlab5 import check_framing
 from alphamon.formats.mne_files import read_with_mne
 from alphamon.formats.recording import MAX_CHANNELS, MAX_VALUES, Recording
 from alphamon.formats.refusals import foreign_reader
@@ -87,6 +88,7 @@ def _matlab_sizes(path: Path) -> dict[str, int]:
     from scipy.io import whosmat
 
     if not h5py.is_hdf5(path):
+        check_framing(path)
         return {name: math.prod(shape) for name, shape, _ in whosmat(path, appendmat=False)}
     sizes: dict[str, int] = {}
     with h5py.File(path, "r") as file:
@@ -132,35 +134,25 @@ def _signals(arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
 def _from_variables(variables: Mapping[str, Any], format: str, overrides: Overrides) -> Recording:
     arrays = dict(_flatten(variables))
     signals = _signals(arrays)
-    notes: list[str] = []
-    name = _choose(signals, arrays, notes)
+    sheet = Sheet(format=format, columns=[], rate=_rate(arrays))
+    sheet.unit = next(filter(microvolts_per, _texts(arrays, _UNIT_NAME, 1)), None)
+    name = _choose(signals, arrays, sheet.notes)
     main = signals[name]
-    length = max(main.shape)
-    vectors = {key: array for key, array in signals.items() if array.shape == (length,)}
-    named = [(_last(key), array) for key, array in vectors.items() if main.ndim == 1 or _is_companion(key)]
-    if main.ndim == 1:
-        labels = _texts(arrays, _LABELS_NAME, 1)
-        named = [
-            (labels[0] if labels else "EEG" if _SIGNAL_NAME.fullmatch(k) else k, v)
-            for k, v in named
-            if v is main
-        ] + [(k, v) for k, v in named if v is not main]
-    else:
-        rows = main.T if main.shape[0] > main.shape[1] else main
-        if len(rows) > MAX_CHANNELS:
-            raise InputError(f"{name} has shape {main.shape}; the limit is {MAX_CHANNELS:,} channels")
-        named = [*zip(_texts(arrays, _LABELS_NAME, len(rows)) or [""] * len(rows), rows, strict=True), *named]
-        notes.append(f"{name!r}, of shape {main.shape}, was read with time along its longer side.")
-    columns = [
-        Column(
-            index=i, values=values.astype(np.float64), name=split_unit(title)[0], unit=split_unit(title)[1]
-        )
-        for i, (title, values) in enumerate(named)
-    ]
-    unit = next(filter(microvolts_per, _texts(arrays, _UNIT_NAME, 1)), None)
-    return from_sheet(
-        Sheet(format=format, columns=columns, rate=_rate(arrays), unit=unit, notes=notes), overrides
-    )
+    rows = np.atleast_2d(main.T if main.shape[0] > main.shape[-1] else main)
+    if len(rows) > MAX_CHANNELS:
+        raise InputError(f"{name} has shape {main.shape}; the limit is {MAX_CHANNELS:,} channels")
+    if main.ndim > 1:
+        sheet.notes.append(f"{name!r}, of shape {main.shape}, was read with time along its longer side.")
+    titles = _texts(arrays, _LABELS_NAME, len(rows)) or ([""] * len(rows) if main.ndim > 1 else [_last(name)])
+    named = list(zip(titles, rows, strict=True))
+    # Beside a matrix, vectors of its length may be times or triggers; beside a vector, channels too.
+    for key, vector in signals.items():
+        if key != name and vector.shape == rows.shape[1:] and (main.ndim == 1 or _is_companion(key)):
+            named.append((_last(key), vector))
+    for index, (title, values) in enumerate(named):
+        label, unit = split_unit(title)
+        sheet.columns.append(Column(index=index, values=values.astype(np.float64), name=label, unit=unit))
+    return from_sheet(sheet, overrides)
 
 
 def _is_companion(name: str) -> bool:

@@ -1,5 +1,6 @@
 """The laboratory formats that MNE reads: BrainVision, EEGLAB, FIF, GDF, and both kinds of .cnt."""
 
+import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -111,7 +112,15 @@ def _ant(io: Any, path: Path, notes: list[str]) -> Any:
         head = file.read(12)
     if int.from_bytes(head[4:] if head.startswith(b"RF64") else head[4:8], "little") > path.stat().st_size:
         raise InputError("this ANT file is cut short; copy it again")
-    return io.read_raw_ant(path)
+    # Its C library prints a complaint of its own before the error that we report.
+    with Path(os.devnull).open("wb") as sink:
+        stderr = os.dup(2)
+        os.dup2(sink.fileno(), 2)
+        try:
+            return io.read_raw_ant(path)
+        finally:
+            os.dup2(stderr, 2)
+            os.close(stderr)
 
 
 def _neuroscan(io: Any, path: Path, notes: list[str]) -> Any:

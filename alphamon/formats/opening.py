@@ -12,7 +12,7 @@ from alphamon.channels import standard_labels
 from alphamon.errors import InputError
 from alphamon.formats import xdf
 from alphamon.formats.calibration import calibrate
-from alphamon.formats.decoding import GZIP, open_bytes
+from alphamon.formats.decoding import open_bytes
 from alphamon.formats.edf import read_edf
 from alphamon.formats.edf_header import is_edf
 from alphamon.formats.matrices import read_matlab, read_numpy
@@ -30,6 +30,7 @@ Data: TypeAlias = Any
 
 _NO_OVERRIDES = Overrides()
 _HEAD_BYTES = 4096
+_XDF_SUFFIXES = (".xdf", ".xdfz", ".xdf.gz")
 _COMPANIONS = {
     **dict.fromkeys([".eeg", ".vmrk"], (".vhdr", ".ahdr")),
     **dict.fromkeys([".trg", ".evt"], (".cnt",)),
@@ -41,8 +42,8 @@ def open_recording(path: str | os.PathLike[str], overrides: Overrides = _NO_OVER
     """Open a file of any format that we know, recognised by its content, with the EEG in µV."""
     path = Path(path)
     with naming(path):
-        file, mark, stream = path.name.rpartition("#")
-        if mark and file and not path.exists() and path.with_name(file).is_file():
+        file, _, stream = path.name.rpartition("#")
+        if file.lower().endswith(_XDF_SUFFIXES) and not path.exists():
             return calibrate(xdf.read_xdf(path.with_name(file), stream, overrides.rate), overrides, path.name)
         return calibrate(_read(main_file(path), overrides), overrides, path.name)
 
@@ -73,11 +74,6 @@ def _read(path: Path, overrides: Overrides) -> Recording:
     if not head:
         raise InputError("it is empty; copy or export it again")
     if is_edf(head):
-        with path.open("rb") as plain:
-            if plain.read(2) == GZIP:
-                raise InputError(
-                    "it is a gzipped EDF file; unpack it first, so that it can be read in blocks"
-                )
         return read_edf(path)
     if head.startswith(xdf.MAGIC):
         return xdf.read_xdf(path, None, overrides.rate)

@@ -53,10 +53,23 @@ def _signals(sheet: Sheet) -> list[Column]:
     signals = sheet.having("eeg") or sheet.having("eog", "other")
     if sheet.derived and not sheet.having("eeg"):
         raise InputError("it holds band powers and no raw EEG; export the raw signal")
+    for key in filter(_names_channels, sheet.columns if len(signals) <= 2 else ()):
+        if any(column is not key and not site(column.name) for column in signals):
+            raise InputError(
+                f"its channels share one column, as {key.title!r} tells; give each its own column"
+            )
     if not signals:
         titles = listing((column.title for column in sheet.columns), 8)
         raise InputError(f"none of its columns ({titles}) holds a signal; export the raw EEG as numbers")
     return signals
+
+
+def _names_channels(column: Column) -> bool:
+    """Whether a column says which channel each row is of, as in a table in long form."""
+    if column.texts:
+        return sum(bool(site(text)) for text in column.texts) > 1 and bool(column.values.all())
+    steps = _steps(column) if column.name.lower() in ("channel", "electrode") else np.zeros(0)
+    return bool(steps.any()) and len(np.unique(steps)) <= 3
 
 
 def _sample_rows(sheet: Sheet, signals: list[Column]) -> tuple[Bools, Ints]:
@@ -109,8 +122,12 @@ def _read_clock(
 ) -> Timing | None:
     stamps = np.asarray(clock.values[rows], np.float64)
     finite = stamps[np.isfinite(stamps)]
-    if len(finite) < _FEWEST_ROWS:
-        return None
+    lag = min(len(finite) // 2, 20)
+    if (
+        len(finite) < _FEWEST_ROWS
+        or np.sum(finite[lag:] < finite[:-lag]) > np.sum(finite[lag:] > finite[:-lag]) / 3
+    ):
+        return None  # it is named as a time, like a reaction time, but is no clock
     scale = SECONDS_PER.get((clock.unit or "").lower()) or _epoch_scale(float(np.median(finite)))
     if scale:
         return read_stamps(stamps * scale, counter)

@@ -174,7 +174,7 @@ def _lasting_steps(times: Floats, places: Ints, period: float, cycle: int) -> tu
     """Samples missing at each step, and which steps go back. A packet's last stamp is its least late."""
     late = times - places * period
     steps = np.diff(late)
-    packet = len(steps) / max(np.count_nonzero(steps > 0.5 * period), 1)
+    packet = len(steps) / max(int(np.count_nonzero(steps > 0.5 * period)), 1)
     shared = len(steps) / np.count_nonzero(np.diff(times))
     packet = packet if np.median(steps) < -0.5 * period else shared
     window = int(min(max(2 / period, 3 * packet, 8), max(len(late) // 4, 2)))

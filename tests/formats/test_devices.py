@@ -106,6 +106,13 @@ def test_older_openbci_in_half_second_bursts_over_midnight(path, count, rate, la
     assert recording.info.rails[:1] == (((-187_500, 187_500),) if count == 8 else ())
 
 
+def test_samples_that_a_unicorn_calls_invalid_are_a_hole(path):
+    lines = exports.unicorn(path, eeg(500, 8)).read_text().splitlines()
+    lines[101:104] = [line[:-1] + "0" for line in lines[101:104]]
+    path.write_text("\n".join(lines))
+    assert open_recording(path).holes == [Hole(100, 3)]
+
+
 def test_an_sd_card_file_has_motion_in_every_tenth_row_only(path):
     data = eeg(1000, 8)
     rows = [[i % 256, *values, *[0.1, 0.2, 0.9] * (i % 10 == 0)] for i, values in enumerate(data)]

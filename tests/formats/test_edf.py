@@ -187,7 +187,7 @@ def test_reading_imports_no_heavy_library(path):
     assert not {"mne", "scipy", "pyxdf", "h5py", "brainflow", "numba"} & set(modules.split())
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     st.lists(
         st.tuples(

@@ -211,6 +211,7 @@ def damaged_files(folder):
     yield binary.edf(folder / "hole.edf", [binary.signal("O1", X.T)], onsets=[0, 10**11])
     yield copy(folder / "good.npy", "shape.npy", at=60, new=b"(99999999999, 9), }")
     yield copy(folder / "good.mat", "shape.mat", at=160, new=b"\xff\xff\xff\x7f" * 2)
+    yield copy(folder / "good.mat", "type.mat", at=176, new=b"\xff\x7f")
     yield copy(cnt, "channels.cnt", at=370, new=b"\xff\xff")
     yield copy(others[0], "zeros.cnt", at=others[0].stat().st_size - 6000, new=bytes(6000))
     yield copy(others[1], "records.gdf", at=236, new=b"\xff" * 6)

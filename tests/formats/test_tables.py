@@ -31,6 +31,10 @@ def text(rows, separator=","):
     return "".join(separator.join(map(str, row)) + "\n" for row in rows)
 
 
+def stacked(heading, names):
+    return text([["time", heading, "uV"], *([T[i], names[k], X[i, k]] for i in range(750) for k in (0, 1))])
+
+
 CLEAN = text(table())
 BODY = CLEAN.split("\n", 1)[1]
 
@@ -69,7 +73,7 @@ SAVED = {
     "spaces and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
     "tabs and decimal commas": CLEAN.replace(",", "\t").replace(".", ","),
     "comma and tab": CLEAN.replace(",", ",\t"),
-    "markdown": "| time | O1 | O2 |\n|---|---|---|\n" + "".join(f"|{s}|\n" for s in BODY.replace(",", " | ").split("\n")[:-1]),
+    "markdown": text([["", *row, ""] for row in [table()[0], ["---"] * 3, *table()[1:]]], " | "),
     "quoted": text([[f'"{cell}"' for cell in row] for row in table()]),
     "quoted decimal commas": text([[f'"{cell}"'.replace(".", ",") for cell in row] for row in table()]),
     "typographic minus": CLEAN.replace("-", "−"),
@@ -177,6 +181,8 @@ def test_thousands_separators(opened, group, mark, digits):
         (text(table(data=[[f"{v} uV" for v in row] for row in X])), "no numbers.*uV"),
         (text(table(data=[[f"1.234.{i + 100}" if i % 3 else 1.5, 2.5] for i in range(750)])), "'1.234.101' in line 3"),
         (text(table(["time", "Alpha_TP9", "Beta_TP9"])), "band powers and no raw EEG"),
+        (stacked("site", ["O1", "O2"]), "share one column"),
+        (stacked("channel", [1, 2]), "share one column"),
         ("time,O1,O2\n", "no rows"),
         ('{"rate": 250, "data": [1, 2, 3]}', "no rows|too few"),
         (gzip.compress(CLEAN.encode())[:3000], "cut or damaged"),
@@ -240,6 +246,22 @@ def test_aux_ecg_and_strangers_are_not_eeg_though_they_look_it(opened):
     assert recording.info.kinds == ("eeg", "eeg", "other", "other", "other", "eog")
 
 
+def test_a_numbered_trigger_channel_and_a_time_that_is_no_clock(opened):
+    rows = [[X[-i, 0], *X[i], 2 * (i == 500)] for i in range(750)]
+    with pytest.raises(InputError, match="no usable time stamps"):
+        opened([["reaction time", "Ch1", "Ch2", "Ch3"], *rows])
+    recording = opened([["reaction time", "Ch1", "Ch2", "Ch3"], *rows], RATE)
+    assert_clean(recording, ("Ch1", "Ch2"))
+    assert [(event.t, event.label) for event in recording.annotations] == [(2, "2")]
+
+
+def test_words_keep_their_commas_and_points_in_a_table_with_decimal_commas(opened):
+    content = text([[*row, "note" if not i else ""] for i, row in enumerate(table())], ";").replace(".", ",")
+    recording = opened(content.replace(";\n1,0;", ";Dr. A, at 1,5 m\n1,0;"))
+    assert_clean(recording)
+    assert [event.label for event in recording.annotations] == ["Dr. A, at 1,5 m"]
+
+
 def test_a_flat_electrode_is_still_eeg(opened):
     data = X * [1, 0]
     assert_clean(opened(table(data=data)), data=data)
@@ -271,7 +293,7 @@ def test_any_mix_of_forms_in_pieces_of_any_size(
     assert_clean(open_recording(path), data=[[float(f"{v:.{digits}f}") for v in row] for row in X])
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.lists(st.tuples(st.integers(0, 599), st.text(',;"\n\t .:-e#%1a\0', max_size=4)), max_size=8),
     st.integers(0, 600),

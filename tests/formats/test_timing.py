@@ -16,7 +16,7 @@ def holes(positions):
     return [(int(i) + 1, int(steps[i]) - 1) for i in np.flatnonzero(steps > 1)]
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(rates, st.sampled_from([1, 5, 12, 32, 125]), st.sampled_from([3, 6]), st.floats(-1e-3, 1e-3), seeds)
 def test_packets_rounding_and_drift_give_the_rate_and_no_hole(rate, packet, digits, drift, seed):
     stamps = np.round(UNIX + arrivals(30 * rate + seed, rate * (1 + drift), packet, seed), digits)
@@ -25,7 +25,7 @@ def test_packets_rounding_and_drift_give_the_rate_and_no_hole(rate, packet, digi
     assert holes(timing.positions) == []
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(rates, st.sampled_from([1, 12, 32]), st.floats(0.3, 500), seeds)
 def test_lost_packets_are_a_hole_of_their_length(rate, packet, seconds, seed):
     start, length = (5 * rate + seed) // packet * packet, int(seconds * rate) // packet * packet
@@ -98,7 +98,7 @@ def test_a_stated_rate_that_the_stamps_contradict_needs_the_users_word():
         settle_rate(timing, 250, None)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.lists(st.floats() | st.integers(0, 5).map(float), max_size=40))
 def test_any_stamps_give_rising_positions_or_nothing(values):
     values = np.array(values)

@@ -2,7 +2,6 @@
 
 import array
 import csv
-import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import TextIO
@@ -13,7 +12,15 @@ from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.formats.columns import Column
 from alphamon.formats.recording import MAX_VALUES
-from alphamon.formats.tables.cells import EMPTY, UNREADABLE, clock_seconds, number, numbers, unwrap_clock
+from alphamon.formats.tables.cells import (
+    EMPTY,
+    UNREADABLE,
+    clock_seconds,
+    number,
+    numbers,
+    swap_marks,
+    unwrap_clock,
+)
 from alphamon.formats.tables.layout import Layout, split
 
 MAX_CHARACTERS = 4 << 30
@@ -57,12 +64,10 @@ class _Body:
     def _plain(self, text: str) -> list[Floats] | None:
         """NumPy's parser, which is several times faster; None unless every row is regular."""
         layout, separator = self.layout, self.layout.separator
-        if '"' in text:
+        if '"' in text or separator == layout.decimal:
             return None
         if layout.decimal == ",":
-            if self.legends or "." in text:
-                return None
-            text = text.replace(",", ".")
+            (text,) = swap_marks([text])
         lines = [line for line in text.split("\n") if line.strip()]
         counts = {line.count(separator) + 1 if separator else len(line.split()) for line in lines}
         if not lines or min(counts) < layout.least:
@@ -77,15 +82,18 @@ class _Body:
             table = np.loadtxt(lines, kinds, comments=None, delimiter=separator, usecols=self.wanted, ndmin=1)
         except ValueError:
             return None
+        restore = swap_marks if layout.decimal == "," else list
         return [
-            table[name] if kind == "f8" else self._convert(int(name), table[name]) for name, kind in kinds
+            table[name] if kind == "f8" else self._convert(int(name), restore(table[name].tolist()))
+            for name, kind in kinds
         ]
 
     def _careful(self, text: str) -> list[Floats]:
         layout = self.layout
-        rows, numbered = [], []
+        rows: list[list[str]] = []
+        numbered = []
         for line, row in _rows(text, layout.separator):
-            if not row or (len(row) == 1 and not row[0].strip()) or re.match(r"\s*(%|# |```)", row[0]):
+            if not row or (len(row) == 1 and not row[0].strip()) or row[0].startswith(("%", "# ", "```")):
                 continue
             if len(row) > len(layout.names) and any(cell.strip() for cell in row[len(layout.names) :]):
                 _check_surplus(row, self.line + line, layout)

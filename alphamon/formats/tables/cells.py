@@ -1,5 +1,6 @@
 """One cell of a table: a number as people write it, or a time of day."""
 
+import contextlib
 import math
 import re
 import unicodedata
@@ -49,13 +50,17 @@ def number(cell: str, decimal: str = ".") -> float:
 
 def numbers(cells: Sequence[str], decimal: str) -> Floats:
     """`number` of each cell, quickly where they are plain."""
-    if decimal == ".":
-        try:
-            return np.array(cells, np.float64)
-        except ValueError:
-            pass
+    plain = cells if decimal == "." else swap_marks(cells)
+    with contextlib.suppress(ValueError):
+        return np.array([cell or EMPTY for cell in plain], np.float64)
     values = {cell: number(cell, decimal) for cell in set(cells)}
     return np.array([values[cell] for cell in cells], np.float64)
+
+
+def swap_marks(texts: Sequence[str]) -> list[str]:
+    """Commas for points and points for commas. A point between thousands thus spoils a plain number."""
+    swapped = "\0".join(texts).replace(".", "\1").replace(",", ".").replace("\1", ",")
+    return swapped.split("\0")[: len(texts)]
 
 
 def is_number(cell: str) -> bool:

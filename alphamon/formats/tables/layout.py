@@ -221,13 +221,12 @@ def _aligned(
     """The names, one over each column, or a refusal where it is unclear which belongs to which."""
     whole = all(re.fullmatch(r"[+-]?\d+", row[i]) for row in sample for i in dense[1:] if i < len(row))
     halves = any(re.fullmatch(r"0\d+|-0", cell) for row in sample for cell in row[1:])
-    if separator == "," and whole and (len(header) <= dense[-1] if header else halves):
-        cut = halves or len(header) < dense[-1]
-        if cut:
-            raise InputError(
-                "commas seem to mark both its decimals and its columns; "
-                "save it with decimal points, or with semicolons between the columns"
-            )
+    too_wide = len(header) < dense[-1] + halves if header else halves
+    if separator == "," and whole and too_wide:
+        raise InputError(
+            "commas seem to mark both its decimals and its columns; "
+            "save it with decimal points, or with semicolons between the columns"
+        )
     if not header or len(header) > dense[-1]:
         return header
     if (
@@ -251,11 +250,11 @@ def _decimal(columns: Sequence[Sequence[str]], separator: str | None) -> str:
     cells = {cell for column in columns for cell in column if len(cell) < 64}
     # Whole numbers such as 987 beside 1.012, and that mark in no other form: it stands between thousands.
     for group, decimal in ".,", ",.":
-        if all(
-            re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+", cell) for cell in cells if group in cell
-        ):
+        grouped = re.compile(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+")
+        if all(grouped.fullmatch(cell) for cell in cells if group in cell):
             for column in columns:
-                if min(sum(group in cell for cell in column), sum(cell.isdigit() for cell in column)) >= 3:
+                below = sum(cell.isdigit() and len(cell) == 3 for cell in column)
+                if min(below, sum(group in cell for cell in column)) >= 3:
                     return decimal
     return decimal_mark(cells, separator)
 
