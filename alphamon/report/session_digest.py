@@ -3,7 +3,6 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -71,6 +70,8 @@ class Digest:
     """Per channel, rows of frequency, duration and amplitude."""
     events: list[Event]
     """The rarer events, in order."""
+    damaged: int
+    """Lines that could not be read."""
     duration: float
 
     def of(self, *types: str) -> list[Event]:
@@ -105,13 +106,13 @@ class Digest:
 
 def digest(lines: Iterable[bytes]) -> Digest:
     """`lines` are those of an event log. One that is damaged is left out."""
-    numbers, events = array("d"), []
+    numbers, events, damaged = array("d"), [], 0
     reasons: dict[str, int] = defaultdict(int)
     states: dict[str, bytearray] = {}
     spindles: dict[str, array[float]] = defaultdict(lambda: array("d"))
     windows, spindle_of = msgspec.json.Decoder(_Window), msgspec.json.Decoder(_Spindle).decode
     for line in lines:
-        with suppress(ValueError, RecursionError):
+        try:
             kind = event_type(line)
             if kind == "window":
                 _add_window(windows.decode(line), numbers, reasons, states)
@@ -120,6 +121,10 @@ def digest(lines: Iterable[bytes]) -> Digest:
                 spindles[spindle.channel].extend((spindle.hz, spindle.duration, spindle.amplitude))
             elif kind in _KEPT and (event := parse_event(line)):
                 events.append(event)
+            else:
+                damaged += kind is None or kind in _KEPT
+        except (ValueError, RecursionError):
+            damaged += 1
     t, hz, fraction, tbr, adr = np.frombuffer(numbers).reshape(-1, 5).T
     return Digest(
         t=t,
@@ -131,6 +136,7 @@ def digest(lines: Iterable[bytes]) -> Digest:
         states={label: np.frombuffer(codes, np.uint8) for label, codes in states.items()},
         spindles={label: np.frombuffer(spindles[label]).reshape(-1, 3) for label in states},
         events=events,
+        damaged=damaged,
         duration=max([float(t.max(initial=0)), *(e["t"] for e in events if e["type"] != "marker")]),
     )
 

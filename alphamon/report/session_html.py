@@ -140,6 +140,10 @@ class _Page:
             warnings.append(
                 "For some or all of the time there was no sound, so alarms may not have been heard."
             )
+        if damaged := self._digest.damaged:
+            warnings.append(
+                f"Damaged lines of its event log were left out: {damaged:,}. Alarms may be missing."
+            )
         return warnings
 
     def tiles(self) -> list[tuple[str, str, str]]:

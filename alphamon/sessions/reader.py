@@ -1,6 +1,7 @@
 """Reads a stored session, in constant memory, as far as it was written."""
 
 import os
+from codecs import BOM_UTF8
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -65,6 +66,7 @@ class Session:
         self.unrecorded = 0.0
         """Seconds of signal that were monitored, and that the disk did not take."""
         self._ending: list[str] = []
+        self._unreadable, self._no_log = 0, False
         self._check_signal()
 
     @property
@@ -84,9 +86,13 @@ class Session:
             self._ending = [f"The session was cut short at {end}, or is still being recorded."]
 
     def shortfalls(self) -> list[str]:
-        """A sentence on each way in which the signal that was read is less than what was monitored."""
-        hole = f"{self.unrecorded:,.1f} s of signal were monitored, but the disk did not take them."
-        return [hole, *self._ending] if self.unrecorded else [*self._ending]
+        """A sentence on each way in which what was read so far is less than what was monitored."""
+        sentences = {
+            f"{self.unrecorded:,.1f} s of signal were monitored, but the disk did not take them.": self.unrecorded,
+            f"Damaged lines of {EVENTS} were left out: {self._unreadable:,}.": self._unreadable,
+            "It has no stored events, so its alarms are unknown; 'alphamon replay' finds them.": self._no_log,
+        }
+        return [*(sentence for sentence, holds in sentences.items() if holds), *self._ending]
 
     def _check_signal(self) -> None:
         """Refuse a session whose signal is missing, or is not its own. One that is cut short is fine."""
@@ -121,14 +127,21 @@ class Session:
         """The whole lines of the event log, each with its newline. A session without a log has none."""
         if (self.folder / EVENTS).is_file():
             with (self.folder / EVENTS).open("rb", buffering=1 << 18) as file:
+                file.seek(len(BOM_UTF8) if file.read(len(BOM_UTF8)) == BOM_UTF8 else 0)
                 while (line := file.readline(MAX_LINE_BYTES)).endswith(b"\n"):
-                    yield line
+                    yield line[:-2] + b"\n" if line.endswith(b"\r\n") else line  # as Windows tools leave it
 
     def events(self, types: Collection[str] | None = None) -> Iterator[Event]:
         """The logged events, or those of some `types`, which is much quicker. A damaged line is left out."""
+        self._unreadable, kind = 0, None
         for line in self.lines():
-            if (types is None or event_type(line) in types) and (event := parse_event(line)):
-                yield event
+            kind = event_type(line)
+            if types is None or kind is None or kind in types:
+                if event := parse_event(line):
+                    yield event
+                else:
+                    self._unreadable += 1
+        self._no_log = kind is None and not self._unreadable
 
 
 def event_type(line: bytes) -> str | None:

@@ -57,7 +57,8 @@ def test_offsets_rails_and_triggers_cost_no_precision(export, kind, tmp_path):
     signals = getattr(edfio, f"read_{kind}")(tmp_path / f"out.{kind}").signals
     assert signals[2].data.tolist() == data[:, 2].tolist()
     np.testing.assert_allclose(signals[3].data, data[:, 3], atol=2e-6)
-    assert not said
+    assert "no stored events" in said
+    assert len(said.splitlines()) == 1
 
 
 def test_each_loss_is_told(export):

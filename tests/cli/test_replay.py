@@ -38,6 +38,8 @@ def test_it_computes_and_does_not_copy_the_log(alphamon, session):
     assert "differs from the stored log from the window event at 0:20" in alphamon("replay", session).out
     (session / "events.jsonl").write_bytes(log[: len(log) // 2])
     assert "the log lacks the last" in alphamon("replay", session).out
+    (session / "events.jsonl").write_bytes(b"\xef\xbb\xbf" + log.replace(b"\n", b"\r\n"))
+    assert "matches the stored log: all" in alphamon("replay", session).out
     (session / "events.jsonl").unlink()
     assert alphamon("replay", session, "--jsonl").out.encode() == log
 

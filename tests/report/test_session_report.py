@@ -42,8 +42,10 @@ def test_a_cut_log_is_told_and_a_missing_one_is_replayed(alphamon, tmp_path):
     log = (folder / "events.jsonl").read_bytes()
     (folder / "events.jsonl").unlink()
     assert report(alphamon, folder)[1] == whole
-    (folder / "events.jsonl").write_bytes(log[: len(log) // 2])
-    assert "cut short" in report(alphamon, folder)[1]
+    (folder / "events.jsonl").write_bytes(log[: len(log) // 2].replace(b'"raised"', b"?"))
+    assert re.search(
+        "cut short.*Damaged lines of its event log were left out: 1", report(alphamon, folder)[1]
+    )
 
 
 @pytest.mark.parametrize(("items", "words"), [([], "no whole second"), ([Gap(5)], "no signal, 5 s")])

@@ -96,6 +96,7 @@ def test_damaged_lines_of_the_log_are_left_out(tmp_path):
     bad = ["", "[]", '{"type":"mark","t":1}', '{"type":"mark","t":-1,"text":""}', '{"type":[]}', "\0\0"]
     (tmp_path / "events.jsonl").write_text("\n".join([*bad, *map(json.dumps, good), '{"type":"mark","t":3,']))
     assert list(session.events()) == list(session.events({"mark"})) == good
+    assert session.shortfalls() == ["Damaged lines of events.jsonl were left out: 6."]
 
 
 def test_format_1_opens_for_ever(alphamon, tmp_path):
