@@ -1,7 +1,8 @@
 """What the bedside window and the practitioner's share: banner, notices, notes, and closing."""
 
+import shlex
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -16,7 +17,7 @@ from alphamon.ui.link import Answer
 from alphamon.ui.siren import Siren
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Label, Line, button, column, restyle, row, tooltip
-from alphamon.ui.words import sentence, time_of_day
+from alphamon.ui.words import time_of_day
 
 TICK_MS = 40
 MESSAGE_SECONDS = 12.0
@@ -30,6 +31,9 @@ class Sender(Protocol):
 
 class Window(QWidget):
     """A dark window whose text and spaces grow with it."""
+
+    zoom = 1.0
+    """A window with little in it has everything larger."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -51,7 +55,7 @@ class Window(QWidget):
         QShortcut(QKeySequence(keys), self, autoRepeat=False).activated.connect(action)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if (scale := theme.scale_for(self.width(), self.height())) != self.scale:
+        if (scale := theme.scale_for(self.zoom * self.width(), self.zoom * self.height())) != self.scale:
             self.scale = scale
             restyle(self, scale)
 
@@ -65,7 +69,7 @@ class Frame(Window):
         super().__init__()
         self.state, self._send = state, send
         self._shown: tuple[int, float] | None = None
-        self._message, self._message_until = "", 0.0
+        self._message, self._message_until, self._now = "", 0.0, 0.0
         self._siren = Siren()
         self._may_close = False
         self.banner, self.others = Banner(self._acknowledge, self._silence), OtherAlarms()
@@ -78,13 +82,19 @@ class Frame(Window):
         self.key("A", self.banner.acknowledge.click)
         self.key("S", self._silence)
         self.key("M", self.note.setFocus)
-        self._timer = QTimer(self, interval=TICK_MS, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(lambda: self.tick(time.monotonic()))
+        self.timers: list[QTimer] = []
+
+    def every(self, milliseconds: int, action: Callable[[float], None]) -> None:
+        """Call `action` with the time, until the window closes."""
+        timer = QTimer(self, interval=milliseconds, timerType=Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(lambda: action(time.monotonic()))
+        timer.start()
+        self.timers.append(timer)
 
     def build(self, middle: QLayout) -> None:
         footer = row(self.recording, (self.about, 5), (self.note, 2), self.mark, self.stop)
         self.fill(column(self.banner, self.others, self.notices, (middle, 1), footer), 0.85)
-        self._timer.start()
+        self.every(TICK_MS, self.tick)
 
     def calm(self) -> Headline:
         raise NotImplementedError
@@ -111,10 +121,10 @@ class Frame(Window):
             self.command("silence")
 
     def tell(self, message: str) -> None:
-        self._message, self._message_until, self._shown = message, time.monotonic() + MESSAGE_SECONDS, None
+        self._message, self._message_until, self._shown = message, self._now + MESSAGE_SECONDS, None
 
     def tick(self, now: float) -> None:
-        state = self.state
+        state, self._now = self.state, now
         state.tick(now)
         if self._message and now > self._message_until:
             self._message, self._shown = "", None
@@ -137,7 +147,7 @@ class Frame(Window):
             QApplication.alert(self)
         title = f"{alarm.title + ' – ' if alarm else ''}alphamon {self.activity} – {printable(state.name)}"
         self.setWindowTitle(title.replace("[*]", "[*][*]"))
-        notices = [printable(sentence(notice)) for notice in self.standing_notices()]
+        notices = [printable(notice) for notice in self.standing_notices()]
         lines = [f"⚠  {notice[:300]}" for notice in notices[:MOST_NOTICES]]
         more = (
             f"  (and {len(notices) - MOST_NOTICES} more: point here)" if len(notices) > MOST_NOTICES else ""
@@ -180,9 +190,10 @@ class Frame(Window):
         self._send("mark", {"text": text}, answered)
         self.setFocus()
 
-    def ask(self, title: str, text: str, choices: dict[str, Callable[[], object]]) -> None:
+    def ask(self, title: str, text: str, choices: Mapping[str, Callable[[], object]]) -> None:
         """Put a question without holding the window up. The first choice is the safe one, and the default."""
-        dialog = QDialog(self, windowTitle=title)
+        dialog = QDialog(self)
+        dialog.setWindowTitle(title)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         buttons = [button(name, dialog.accept) for name in choices]
         for each, action in zip(buttons, choices.values(), strict=True):
@@ -209,13 +220,15 @@ class Frame(Window):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._may_close or not self.state.live:
-            self._timer.stop()
+            for timer in self.timers:
+                timer.stop()
             self._siren.update(False, 0.0)
             return
         event.ignore()
         self.ask(
             f"Closing the window does not stop the {self.activity}",
-            f"Alarms, sound and recording go on without it. To see it again, run: alphamon view --name {self.state.name}",
+            f"Alarms, sound and recording go on without it. To see it again, run:\n"
+            f"alphamon view --name {shlex.quote(self.state.name)}",
             {
                 "Keep the window": self.setFocus,
                 "Close only the window": self.dismiss,

@@ -56,9 +56,8 @@ def trouble(state: State) -> Headline | None:
         cause = f"{_BREAKS[state.phase].format(at=at)} {sentence(state.farewell)}".strip()
         detail = f"{cause} Check the person, then start alphamon again."
         label = "!!!  HIGH PRIORITY  ·  EQUIPMENT"
-        return Headline(
-            "NOT MONITORING", detail, "warning", "high", label, not state.break_unheeded, technical=True
-        )
+        title = "SESSION INTERRUPTED" if state.start.get("training") else "NOT MONITORING"
+        return Headline(title, detail, "warning", "high", label, not state.break_unheeded, technical=True)
     if (alarm := leading_alarm(state)) is None:
         return None
     technical, priority = alarm["kind"] == "technical", alarm["priority"]

@@ -28,6 +28,8 @@ class Limits:
         self.ratios = {name: Label(style="figure") for name in _RATIOS}
         self.refusal = Label(style="refusal", wrap=True)
         self.refusal.hide()
+        self._expiry = QTimer(self.refusal, singleShot=True, interval=REFUSAL_MS)
+        self._expiry.timeout.connect(self.refusal.hide)
 
     def alpha_row(self) -> QBoxLayout:
         layout = row()
@@ -93,5 +95,4 @@ class Limits:
     def _say(self, text: str, *, briefly: bool = False) -> None:
         self.refusal.setText(text)
         self.refusal.setVisible(bool(text))
-        if briefly and text:
-            QTimer.singleShot(REFUSAL_MS, self.refusal, lambda: self.refusal.text() == text and self._say(""))
+        self._expiry.start() if briefly else self._expiry.stop()

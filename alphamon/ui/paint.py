@@ -18,6 +18,7 @@ from PySide6.QtGui import (
     QPainterPath,
     QPen,
     QPixmap,
+    QPolygonF,
     QRadialGradient,
 )
 
@@ -83,9 +84,8 @@ def path(steps: str) -> QPainterPath:
 
 def through(points: list[tuple[float, float]]) -> QPainterPath:
     """Straight lines through the points."""
-    result = QPainterPath(QPointF(*points[0]))
-    for x, y in points[1:]:
-        result.lineTo(x, y)
+    result = QPainterPath()
+    result.addPolygon(QPolygonF([QPointF(x, y) for x, y in points]))
     return result
 
 
@@ -98,7 +98,7 @@ def star_outline(points: int = 5, waist: float = 0.5) -> QPainterPath:
     return result
 
 
-def pen(colour: Colour | None, width: float) -> QPen:
+def _pen(colour: Colour | None, width: float) -> QPen:
     if colour is None:
         return QPen(Qt.PenStyle.NoPen)
     return QPen(
@@ -106,8 +106,11 @@ def pen(colour: Colour | None, width: float) -> QPen:
     )
 
 
+_named_pen = functools.lru_cache(256)(_pen)
+
+
 def _style(p: QPainter, fill: Fill | None, edge: Colour | None, width: float) -> None:
-    p.setPen(pen(edge, width))
+    p.setPen(_pen(edge, width) if isinstance(edge, QColor) else _named_pen(edge, width))
     if fill is None:
         p.setBrush(Qt.BrushStyle.NoBrush)
     else:
@@ -187,7 +190,8 @@ def placed(
 def font(size: float, *, bold: bool = False, playful: bool = False) -> QFont:
     result = QFont(PLAYFUL if playful else FAMILIES)
     result.setPixelSize(max(round(size), 1))
-    result.setBold(bold)
+    if bold:  # several of the playful faces have no bold, and Qt would smear their semi-bold to make one
+        result.setWeight(QFont.Weight.DemiBold if playful else QFont.Weight.Bold)
     return result
 
 

@@ -68,7 +68,7 @@ class State:
 
     @property
     def real_time(self) -> bool:
-        return self.status.get("speed", 1) == 1
+        return bool(self.status.get("speed", 1) == 1)
 
     def last(self, kind: str) -> Event:
         """The newest event of a type, or nothing."""

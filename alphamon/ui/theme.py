@@ -11,7 +11,7 @@ BODY = 15
 """The size of ordinary text in pixels, in a window of 1280 by 720."""
 
 
-def scale_for(width: int, height: int) -> float:
+def scale_for(width: float, height: float) -> float:
     """How much larger than at 1280 by 720 everything is, in steps so that a drag restyles only now and then."""
     return max(int(min(width / 1280, height / 720) * 10 + 0.2) / 10, 0.7)
 

@@ -42,10 +42,10 @@ def _typical(peaks: list[float]) -> float:
 
 
 class Trace(QWidget):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, *, with_alpha: bool = True) -> None:
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self._state = state
+        self._state, self._with_alpha = state, with_alpha
         self._traces: list[Event] = []
         self._spindles: list[tuple[str, float, float]] = []
         self._tiles: dict[tuple[str | None, float], QPixmap] = {}
@@ -94,13 +94,13 @@ class Trace(QWidget):
     def _lanes(self) -> list[tuple[str | None, QRectF]]:
         """As many channels as there is room for, and last the envelope, whose label is None."""
         newest, plot = self._traces[-1], QRectF(self._plot())
-        height, labels = round(0.72 * plot.height()), list(newest["signals"])
+        height, labels = round((0.72 if self._with_alpha else 1) * plot.height()), list(newest["signals"])
         room = max(int(height / (_LANE * scale_of(self))), 1)
         if newest["channel"] not in labels[:room]:
             labels[room - 1] = newest["channel"]
         each = height // len(labels := labels[:room])
         lanes = [(label, QRectF(plot.x(), n * each, plot.width(), each)) for n, label in enumerate(labels)]
-        return [*lanes, (None, plot.adjusted(0, height + 4, 0, 0))]
+        return [*lanes, (None, plot.adjusted(0, height + 4, 0, 0))] if self._with_alpha else [*lanes]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         scale = scale_of(self)
@@ -130,7 +130,7 @@ class Trace(QWidget):
     def _draw_lane(self, p: QPainter, label: str | None, lane: QRectF) -> None:
         second = math.ceil(lane.width() / SECONDS)
         origin = round(lane.right() - self.edge * second)
-        for channel, start, end in self._spindles:
+        for channel, start, end in self._spindles if self._with_alpha else ():
             if channel == (label or self._traces[-1]["channel"]):
                 p.fillRect(
                     QRectF(
@@ -156,7 +156,8 @@ class Trace(QWidget):
         self, label: str | None, before: Event | None, trace: Event, width: float, height: float, p: QPainter
     ) -> None:
         def values(of: Event | None) -> Floats:
-            return np.array(of and (of["signals"].get(label) if label else of["envelope"]) or [None], float)
+            found = of and (of["signals"].get(label) if label else of["envelope"])
+            return np.array(found or [None], float)
 
         scale, points = scale_of(self), np.concatenate([values(before)[-1:], values(trace)])
         p.fillRect(QRectF(0, 0, 1, height), faded(theme.LINE, 0.5))

@@ -99,22 +99,9 @@ class Trend(Plot):
                 p.fillRect(QRectF(left, y - 0.6, right - left, 1.2), faded(theme.DIM, 0.7))
         if steps:
             _, low, high = steps[-1]
-            write(
-                p,
-                QRectF(6, self.y_of(high) + 1, rect.width() - 12, 16),
-                f"high limit {high:g}",
-                12,
-                theme.DIM,
-                LEFT,
-            )
-            write(
-                p,
-                QRectF(6, self.y_of(low) - 17, rect.width() - 12, 16),
-                f"low limit {low:g}",
-                12,
-                theme.DIM,
-                LEFT,
-            )
+            x = min(edges[-2] + 6, rect.width() - 84)
+            write(p, QRectF(x, self.y_of(high) + 1, 120, 16), f"high limit {high:g}", 12, theme.DIM, LEFT)
+            write(p, QRectF(x, self.y_of(low) - 17, 120, 16), f"low limit {low:g}", 12, theme.DIM, LEFT)
 
     def _draw_marks(self, p: QPainter, rect: QRectF) -> None:
         """The newest are labelled first, and the operator's marks in a row over the source's markers."""

@@ -42,10 +42,9 @@ class Menu(QComboBox):
         return str(self.currentData() or "")
 
 
-def labelled(caption: str | Label, *parts: Part | tuple[Part, int]) -> QWidget:
+def labelled(caption: str, *parts: Part | tuple[Part, int]) -> QWidget:
     line = QWidget()
-    label = Label(caption, "quiet") if isinstance(caption, str) else caption
-    line.setLayout(row((label, 1), (row(*parts), 5)))
+    line.setLayout(row((Label(caption, "quiet"), 1), (row(*parts), 5)))
     return line
 
 
@@ -77,10 +76,12 @@ class DemoPage(Page):
         super().__init__()
         self.scenario = Menu()
         names = sorted(SCENARIOS, key=lambda name: name != "slowing")
-        self.scenario.offer({name: f"{name.title()}: {SCENARIOS[name].summary}" for name in names})
-        self.arrange(
-            Label("A simulated person, so no hardware is needed.", "quiet"), labelled("Story", self.scenario)
+        story = Label(style="quiet", wrap=True)
+        self.scenario.currentIndexChanged.connect(
+            lambda: story.setText(f"A simulated person: {SCENARIOS[self.scenario.value].summary}.")
         )
+        self.scenario.offer({name: name.title() for name in names})
+        self.arrange(labelled("Story", self.scenario), story)
 
     def source(self) -> list[str]:
         return [f"sim:{self.scenario.value}"]
@@ -115,7 +116,7 @@ class AmplifierPage(Page):
         boards = sorted(survey.get("boards", ()), key=lambda b: (not b["profile"], b["name"] == "synthetic"))
         self._boards = {board["source"]: board for board in boards}
         options = {source: f"{board['title']}  ({source})" for source, board in self._boards.items()}
-        self.board.offer(options or {"": "No amplifier can be used on this computer"})
+        self.board.offer({"": "Choose yours…" if options else "None can be used on this computer"} | options)
         if (ports := survey.get("ports", [])) != [self.port.itemText(n) for n in range(self.port.count())]:
             typed = self.port.currentText()
             self.port.clear()

@@ -14,11 +14,17 @@ from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
 from alphamon.ui.words import sentence
 
 _TASKS = {"Monitor, with alarms": "monitor", "Train, with feedback": "train"}
+_PURPOSES = (
+    "Shows the frequency of the alpha rhythm in large digits, and sounds an alarm when it leaves its limits.",
+    "A two-minute session with a simulated trainee, whose brain waves fly a dragon.",
+)
 _USUAL = {"monitor": "bedside", "train": "smr"}
 
 
 class Chooser(Window):
     """Once it has closed, `chosen` holds the command's arguments, or nothing if it was cancelled."""
+
+    zoom = 1.3
 
     def __init__(self) -> None:
         super().__init__()
@@ -49,13 +55,14 @@ class Chooser(Window):
             labelled("Channels", self.channels),
             labelled("Trainee", self.subject),
         )
+        self.purpose = Label(style="quiet", wrap=True)
         self._arrange()
         self.check.wanted.connect(self._check)
         self.check.released.connect(self._finish)
         for signal in (self.protocol.currentIndexChanged, self.channels.textChanged):
             signal.connect(self._changed)
         for page in self.pages.values():
-            page.changed.connect(lambda page=page: page.isVisible() and self._changed())
+            page.changed.connect(lambda page=page: self._changed() if page.isVisible() else None)
             page.look_again.connect(self._look)
         self.key("Return", self.start.click)
         self.tasks.buttons[next(iter(_TASKS))].setChecked(True)
@@ -66,14 +73,14 @@ class Chooser(Window):
         source = Card(
             Label("1   Where does the signal come from?", "heading"), self.kinds, *self.pages.values()
         )
-        task = Card(Label("2   What is it for?", "heading"), self.tasks, *self._lines, None)
+        task = Card(Label("2   What is it for?", "heading"), self.tasks, *self._lines, self.purpose, None)
         title = row(
             Label("alphamon", "title"),
             Label("  An EEG alpha monitor and neurofeedback trainer", "quiet"),
             None,
         )
         caution = Label("A research tool, not a certified medical device.", "quiet")
-        steps = row((column((source, 1), (task, 1)), 3), (self.check, 2))
+        steps = row((column((source, 9), (task, 10)), 13), (self.check, 7))
         self.fill(column(title, (steps, 1), row(caution, (self.message, 1), self.start)), 0.6)
 
     def arguments(self) -> list[str]:
@@ -95,6 +102,8 @@ class Chooser(Window):
             line.setVisible(shown and kind != "Demo")
         if kind in ("Amplifier", "LSL stream") and self._survey is None:
             self._look()
+        self.purpose.setText(_PURPOSES[training])
+        self.purpose.setVisible(kind == "Demo")
         self._offer_protocols()
         self._changed()
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPainter, QPixmap
+from PySide6.QtGui import QPainter, QPixmap, QTransform
 
-from alphamon.ui.game.creatures import draw_friend
+from alphamon.ui.game.creatures import Friend, draw_friend
 from alphamon.ui.game.scenes import Scene
 from alphamon.ui.game.skies import RAINBOW
 from alphamon.ui.game.world import HEIGHT
@@ -29,7 +29,13 @@ from alphamon.ui.paint import (
 
 TILE = 2400.0
 """The width after which a layer repeats."""
-SKY_STEPS = 120
+SKY_STEPS, SIZE_STEPS, BEAT_STEPS = 120, 12, 5
+_SNOWCAP = "M-98 -214 L-24 -282 Q0 -304 24 -282 L98 -214 L52 -226 L22 -192 L-14 -226 L-52 -198 L-66 -222 Z"
+_BUTTE = "M-250 0 L-120 -110 L-100 -236 Q-98 -250 -80 -250 L50 -250 L60 -205 L96 -205 L116 -110 L250 0 Z"
+_CLOUD = (
+    "M-120 30 C-160 30 -156 -22 -112 -18 C-108 -66 -44 -72 -26 -40 C0 -96 86 -78 84 -20 "
+    "C146 -34 160 30 116 30 Z"
+)
 _WRAPS = (-TILE, 0.0, TILE)
 
 
@@ -54,14 +60,12 @@ def _horizon(p: QPainter, scene: Scene) -> None:
             with placed(p, x + wrap, 745, size):
                 if scene.horizon == "peaks":
                     shape(p, "M-330 0 L-24 -282 Q0 -304 24 -282 L330 0 Z", haze)
-                    cap = "M-98 -214 L-24 -282 Q0 -304 24 -282 L98 -214 L52 -226 L22 -192 L-14 -226 L-52 -198 L-66 -222 Z"
-                    shape(p, cap, mix(colour, "white", 0.78))
+                    shape(p, _SNOWCAP, mix(colour, "white", 0.78))
                     shape(
                         p, "M0 -293 Q12 -293 24 -282 L330 0 L70 0 L10 -130 L40 -190 Z", faded("#202a70", 0.13)
                     )
                 elif scene.horizon == "mesas":
-                    butte = "M-250 0 L-120 -110 L-100 -236 Q-98 -250 -80 -250 L50 -250 L60 -205 L96 -205 L116 -110 L250 0 Z"
-                    shape(p, butte, haze)
+                    shape(p, _BUTTE, haze)
                     line(p, "M-102 -190 L90 -190 M-108 -150 L100 -150", faded("white", 0.1), 11)
                 else:
                     shape(
@@ -92,10 +96,13 @@ def _ground(p: QPainter, scene: Scene) -> None:
         oval(p, x, y, radius, radius / 3.5, faded("white" if chance() < 0.5 else "#14204a", 0.12))
 
 
+def _plant(p: QPainter, scene: Scene, colour: str, form: int) -> None:
+    scene.plant(p, colour, form)
+
+
 def _cloud(p: QPainter, scene: Scene) -> None:
-    puffs = "M-120 30 C-160 30 -156 -22 -112 -18 C-108 -66 -44 -72 -26 -40 C0 -96 86 -78 84 -20 C146 -34 160 30 116 30 Z"
     p.setOpacity(0.85)
-    shape(p, puffs, downwards(-70, 30, "white", mix("white", scene.late_sky[1], 0.4)))
+    shape(p, _CLOUD, downwards(-70, 30, "white", mix("white", scene.late_sky[1], 0.4)))
 
 
 def _mote(p: QPainter, scene: Scene) -> None:
@@ -113,16 +120,28 @@ def _sparkle(p: QPainter, colour: str) -> None:
 
 
 class Sprite:
-    """A small drawing, kept as pixels."""
+    """A small drawing, kept as pixels at each size that is asked for. It follows only the painter's origin."""
 
     def __init__(self, bounds: QRectF, scale: float, draw: Callable[[QPainter], None]) -> None:
-        self._pixmap = rendered(bounds, scale, draw)
-        self._source = QRectF(self._pixmap.rect())
-        self._bounds = QRectF(bounds.topLeft(), self._source.size() / scale)
+        self._bounds, self._scale, self._draw = bounds, scale, draw
+        self._pixmaps: dict[int, QPixmap] = {}
 
     def draw(self, p: QPainter, x: float, y: float, size: float = 1.0) -> None:
-        corner = self._bounds.topLeft() * size + QPointF(x, y)
-        p.drawPixmap(QRectF(corner, self._bounds.size() * size), self._pixmap, self._source)
+        if (step := round(size * SIZE_STEPS)) < 1:
+            return
+        scale = self._scale * step / SIZE_STEPS
+        if step not in self._pixmaps:
+            self._pixmaps[step] = rendered(self._bounds, scale, self._draw)
+        world, ratio = p.worldTransform(), p.device().devicePixelRatioF()
+        corner = world.map(QPointF(x, y)) * ratio + self._bounds.topLeft() * scale
+        p.setWorldTransform(QTransform.fromScale(1 / ratio, 1 / ratio))
+        p.drawPixmap(corner.toPoint(), self._pixmaps[step])
+        p.setWorldTransform(world)
+
+
+def _pose(p: QPainter, friend: Friend, beat: float, facing: int) -> None:
+    p.scale(facing, 1)
+    draw_friend(p, friend, beat)
 
 
 def _square(reach: float) -> QRectF:
@@ -147,19 +166,25 @@ class Scenery:
             for pace, top, bottom, draw in layers
         ]
         self.plants = [
-            Sprite(QRectF(-72, -135, 144, 150), scale, partial(scene.plant, colour=colour, form=form))  # type: ignore[call-arg]
+            Sprite(QRectF(-72, -135, 144, 150), scale, partial(_plant, scene=scene, colour=colour, form=form))
             for colour in scene.blooms
             for form in range(3)
         ]
-        self.portraits = [
-            Sprite(_square(88), scale / 2, partial(draw_friend, friend=friend, beat=0))
-            for friend in scene.friends
-        ]
+        self._poses: dict[tuple[int, float, int], Sprite] = {}
         self.sparkles = [Sprite(_square(27), scale, partial(_sparkle, colour=colour)) for colour in RAINBOW]
         self.cloud = Sprite(QRectF(-160, -90, 320, 125), scale, partial(_cloud, scene=scene))
         self.mote = Sprite(_square(12), scale, partial(_mote, scene=scene))
         self.star = Sprite(_square(50), scale, partial(star, x=0, y=0, radius=40))
-        self.halo = Sprite(_square(210), scale, lambda p: glow(p, 0, 0, 210, "#fff3b0", 0.7))
+        self.halo = Sprite(_square(190), scale, lambda p: glow(p, 0, 0, 190, "#fff3b0", 0.7))
+
+    def friend(self, index: int, beat: float = 0.0, facing: int = 1) -> Sprite:
+        """A friend whose wings are at `beat`, from -1 to 1, and who faces right (1) or left (-1)."""
+        beat = round(beat * BEAT_STEPS) / BEAT_STEPS
+        key = index, beat, facing
+        if key not in self._poses:
+            draw = partial(_pose, friend=self.scene.friends[index], beat=beat, facing=facing)
+            self._poses[key] = Sprite(QRectF(-88, -74, 176, 140), self.scale, draw)
+        return self._poses[key]
 
     def draw_land(self, p: QPainter, distance: float, growth: float) -> None:
         """The sky and the land, copied pixel for pixel, which is several times quicker than scaling them."""

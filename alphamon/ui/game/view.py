@@ -4,9 +4,9 @@ import math
 import random
 
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QLinearGradient, QPainter
+from PySide6.QtGui import QPainter
 
-from alphamon.ui.game.creatures import INK, draw_friend, draw_pip
+from alphamon.ui.game.creatures import INK, draw_pip
 from alphamon.ui.game.scenery import Scenery
 from alphamon.ui.game.skies import RAINBOW
 from alphamon.ui.game.world import FRIENDS, HEIGHT, STAR_SECONDS, World, friend_progress
@@ -41,9 +41,9 @@ def draw_flight(p: QPainter, scenery: Scenery, world: World) -> None:
             scenery.sparkles[2].draw(p, speck.x, speck.y)
         _next_friend(p, scenery, world)
         _friends(p, scenery, world)
-        with placed(p, 0, world.y, opacity=world.shine):
+        with placed(p, 0, world.y, opacity=world.pace):
             scenery.halo.draw(p, 10, 0)
-        with placed(p, 0, world.y + 4 * math.sin(world.flap), 0.95, clamp(-world.climb / 45, -16, 16)):
+        with placed(p, 0, world.y + 4 * math.sin(world.flap), 0.95, clamp(-35 * world.climb, -14, 14)):
             draw_pip(p, world.time, world.flap, world.shine, helmet=scenery.scene.airless)
         for spark in world.sparks:
             scenery.sparkles[spark.variety].draw(
@@ -60,11 +60,11 @@ def draw_album(p: QPainter, scenery: Scenery, world: World) -> None:
     """The friends found, and a ring that fills towards the next."""
     left, progress = scenery.width / 2 - 39 * FRIENDS, friend_progress(world.growth)
     box(p, QRectF(left - 10, 26, 78 * FRIENDS + 20, 84), 42, PANEL)
-    for n, portrait in enumerate(scenery.portraits):
+    for n in range(FRIENDS):
         x, found = left + 78 * n + 39, n < len(world.joined)
         oval(p, x, 68, 32, 32, faded("white", 0.3 if found else 0.1))
         if found:
-            portrait.draw(p, x + 3, 72, 0.56)
+            scenery.friend(n).draw(p, x + 3, 72, 0.58)
             continue
         write(p, QRectF(x - 30, 40, 60, 58), "?", 34, faded("white", 0.6), bold=True, playful=True)
         if n == len(world.joined):
@@ -77,9 +77,8 @@ def draw_party(p: QPainter, scenery: Scenery, world: World, age: float) -> None:
     for n, friend in enumerate(scenery.scene.friends[:count]):
         side = 1 if n % 2 else -1
         x = middle + side * (95 + min(135, scenery.width / 9) * (n // 2 + 1))
-        with placed(p, x, 690 - 34 * abs(math.sin(2.6 * age + n)), 1.15 * ease(2 * age - 0.3 * n)):
-            p.scale(-side, 1)
-            draw_friend(p, friend, math.sin(8 * age + n))
+        with placed(p, x, 690 - 34 * abs(math.sin(2.6 * age + n)), opacity=ease(2 * age - 0.3 * n)):
+            scenery.friend(n, math.sin(8 * age + n), -side).draw(p, 0, 0, 1.17)
         _tag(p, x, 772, friend.name, ease(2 * age - 0.3 * n))
     with placed(p, middle, 630 + 16 * math.sin(2.2 * age), 1.15, -360 * ease(age / 1.6)):
         draw_pip(p, age, 7 * age, 1.0, helmet=scenery.scene.airless)
@@ -109,17 +108,16 @@ def _air(p: QPainter, scenery: Scenery, world: World) -> None:
 def _ribbon(p: QPainter, world: World, length: float) -> None:
     """A rainbow along Pip's path, as wide as the reward was there."""
     points = [
-        (d - world.distance - 40, y + 20, shine) for d, y, shine in world.trail if world.distance - d < length
+        (-40 - behind, y + 20, math.sqrt(shine * (1 - behind / length)))
+        for behind, y, shine in world.wake
+        if behind < length
     ]
-    if len(points) < 3 or max(shine for _, _, shine in points) < 0.02:
+    if max(shine for _, _, shine in points) < 0.1:
         return
-    points = [(-30.0, world.y + 20, world.shine), *points[3::2]]
-    edges = [[(x, y + (n - 3) * 10 * shine) for x, y, shine in points] for n in range(len(RAINBOW) + 1)]
+    points = [(-30.0, world.y + 20, world.shine), *points[1:]]
+    edges = [[(x, y + (n - 3) * 11 * shine) for x, y, shine in points] for n in range(len(RAINBOW) + 1)]
     for n, colour in enumerate(RAINBOW):
-        fade = QLinearGradient(0, 0, -length, 0)
-        fade.setColorAt(0.2, faded(colour, 0.9))
-        fade.setColorAt(1, faded(colour, 0))
-        shape(p, through(edges[n] + edges[n + 1][::-1]), fade)
+        shape(p, through(edges[n] + edges[n + 1][::-1]), faded(colour, 0.88))
 
 
 def _next_friend(p: QPainter, scenery: Scenery, world: World) -> None:
@@ -130,11 +128,12 @@ def _next_friend(p: QPainter, scenery: Scenery, world: World) -> None:
     way = clamp(friend_progress(world.growth) - index)
     far = scenery.width * (1 - PIP_AT) - 110
     y = 470 + 14 * math.sin(1.4 * world.time) + (world.y - 470) * ease(8 * way - 7)
-    with placed(p, far + (170 - far) * way, y, ease(world.time - max(world.joined, default=-1.0) - 0.5)):
+    with placed(
+        p, far + (170 - far) * way, y, opacity=ease(world.time - max(world.joined, default=-2.0) - 0.5)
+    ):
         oval(p, 0, 0, 66, 66, faded("white", 0.3), faded("white", 0.9), 3.5)
-        with placed(p, 4, 8, 0.8, opacity=0.15 + 0.85 * way * way):
-            p.scale(-1, 1)
-            scenery.portraits[index].draw(p, 0, 0)
+        with placed(p, opacity=0.15 + 0.85 * way * way):
+            scenery.friend(index, facing=-1).draw(p, -4, 8, 0.83)
         write(
             p, QRectF(-50, -50, 100, 100), "?", 72, faded("white", 1.2 - 1.4 * way), bold=True, playful=True
         )
@@ -148,8 +147,7 @@ def _friends(p: QPainter, scenery: Scenery, world: World) -> None:
         way = ease(age / 1.6)
         y = world.height_behind(behind) + (-48 if n % 2 else 62) + 9 * math.sin(2.3 * world.time + 1.7 * n)
         x, y = 170 - (170 + behind) * way, world.y + (y - world.y) * way - 130 * math.sin(math.pi * way)
-        with placed(p, x, y, 0.92):
-            draw_friend(p, friend, math.sin(0.9 * world.flap + n))
+        scenery.friend(n, math.sin(0.9 * world.flap + n)).draw(p, x, y, 0.92)
         if age < 5:
             _tag(p, x, y - 92, f"Hello, {friend.name}!", ease(3 * age) * ease(5 - age))
 

@@ -5,15 +5,21 @@ import random
 from collections import deque
 from dataclasses import dataclass
 
+import numpy as np
+
 from alphamon.ui.paint import approach, clamp
 
 HEIGHT = 900.0
 FRIENDS = 6
 LOWEST, HIGHEST = 660.0, 220.0
 FOLLOW_SECONDS = 0.04
-"""The time constant with which Pip's height follows the level: one update's worth, to hide the steps."""
+"""The time constant of whatever follows the level at once: about one update, to hide the steps."""
+GLIDE_SECONDS, PROMPT_SHARE = 0.9, 0.16
+"""A real level swings from end to end several times a second. So only a share of Pip's height follows it at
+once, and the rest glides: a dragon that was thrown about would be tiring, and would make the eyes move."""
 STAR_SECONDS = 0.9
 SLOW, FAST = 75.0, 400.0
+TRAIL_STEP, TRAIL_POINTS = 14.0, 64
 TRAIL = 1100.0
 
 
@@ -66,11 +72,15 @@ class World:
         self._random = random.Random(0)
         self.time = self.distance = self.flap = self.shine = self.climb = 0.0
         self.y, self.speed = LOWEST, SLOW
+        self._prompt = self._glide = 0.0
         self.growth, self.stars = start.growth, start.stars
         self.joined = [-math.inf] * friends_found(start.growth)
         """When each friend joined."""
-        self.trail: deque[tuple[float, float, float]] = deque([(0.0, self.y, 0.0)])
-        """Distance, height and shine, the newest first."""
+        self._trail: deque[tuple[float, float, float]] = deque(
+            [(-n * TRAIL_STEP, self.y, 0.0) for n in range(TRAIL_POINTS)], TRAIL_POINTS
+        )
+        self.wake = self._smoothed_trail()
+        """The length behind Pip, the height and the shine of each point of the path, the newest first."""
         self.sprouts: list[Sprout] = []
         self.dust: list[Speck] = []
         self.sparks: list[Speck] = []
@@ -84,23 +94,37 @@ class World:
         self._grow(dt, play, ahead)
         self._gather(dt, play, ahead)
 
+    @property
+    def pace(self) -> float:
+        """From 0 when drifting to 1 at full speed."""
+        return (self.speed - SLOW) / (FAST - SLOW)
+
     def height_behind(self, length: float) -> float:
-        """Pip's height about `length` back, smoothed, which is where a friend flies."""
-        near = [y for distance, y, _ in self.trail if abs(self.distance - distance - length) < 110]
-        return sum(near) / len(near) if near else self.trail[-1][1]
+        """Pip's height `length` back, which is where a friend flies."""
+        behind, y, _ = zip(*self.wake, strict=True)
+        return float(np.interp(length, behind, y))
 
     def _fly(self, dt: float, play: Play) -> None:
-        before = self.y
-        self.y = approach(self.y, LOWEST + (HIGHEST - LOWEST) * clamp(play.height), dt, FOLLOW_SECONDS)
-        self.climb = approach(self.climb, (before - self.y) / max(dt, 1e-3), dt, 0.15)
-        self.shine = approach(self.shine, float(play.rewarded), dt, 0.08 if play.rewarded else 0.3)
-        self.speed = approach(self.speed, FAST if play.rewarded else SLOW, dt, 0.35)
+        self._prompt = approach(self._prompt, play.height, dt, FOLLOW_SECONDS)
+        self._glide = approach(self._glide, play.height, dt, GLIDE_SECONDS)
+        height = PROMPT_SHARE * self._prompt + (1 - PROMPT_SHARE) * clamp(1.5 * self._glide - 0.25)
+        self.y = LOWEST + (HIGHEST - LOWEST) * height
+        self.climb = approach(self.climb, play.height - self._glide, dt, 0.3)
+        self.shine = approach(self.shine, float(play.rewarded), dt, 0.08 if play.rewarded else 0.4)
+        self.speed = approach(self.speed, FAST if play.rewarded else SLOW, dt, 0.4 if play.rewarded else 0.7)
         self.distance += self.speed * dt
-        self.flap += dt * (5 + 7 * self.speed / FAST)
-        if self.distance - self.trail[0][0] >= 6:
-            self.trail.appendleft((self.distance, approach(self.trail[0][1], self.y, 6, 22), self.shine))
-        while self.distance - self.trail[-1][0] > TRAIL:
-            self.trail.pop()
+        self.flap += dt * (6 + 6 * self.pace)
+        while self.distance - self._trail[0][0] >= TRAIL_STEP:
+            self._trail.appendleft((self._trail[0][0] + TRAIL_STEP, self.y, self.shine))
+        self.wake = self._smoothed_trail()
+
+    def _smoothed_trail(self) -> list[tuple[float, float, float]]:
+        """Pip's path is jagged, and what streams behind should flow: it is smoothed more the further back it is."""
+        behind, y, shine = np.array(self._trail).T
+        behind = self.distance - behind
+        weights = np.exp(-0.5 * ((behind[:, None] - behind) / np.minimum(8 + behind / 2, 70)[:, None]) ** 2)
+        weights /= weights.sum(axis=1, keepdims=True)
+        return list(zip(behind.tolist(), (weights @ y).tolist(), (weights @ shine).tolist(), strict=True))
 
     def _grow(self, dt: float, play: Play, ahead: float) -> None:
         chance = self._random.random

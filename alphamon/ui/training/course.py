@@ -9,7 +9,7 @@ from alphamon.ui.headline import Headline
 from alphamon.ui.state import State
 from alphamon.ui.words import sentence
 
-POINTS_A_MINUTE = {"continuous": 24.0, "spindles": 12.0, "scp": 3.5, "erd": 3.5}
+POINTS_A_MINUTE = {"continuous": 24.0, "spindles": 30.0, "scp": 3.5, "erd": 3.5}
 """What a good block earns in each mode, which is what finds every friend in the game."""
 
 
@@ -50,7 +50,7 @@ class Course:
 
     @property
     def instruction(self) -> str:
-        return str((self.state.last("check") if self.act == "check" else self.block).get("instruction", ""))
+        return str(self.block.get("instruction", ""))
 
     @property
     def remaining(self) -> float:
@@ -133,10 +133,12 @@ class Course:
                 return Headline("Electrode check", "Press Start when every electrode is good.", "plug")
             case "done":
                 outcome = self.state.last("end").get("training", {}).get("outcome", "complete")
-                title = {"complete": "Session complete", "refused": "The baseline was refused"}
+                titles = {"complete": "Session complete", "refused": "The baseline was refused"}
                 detail = f"{self.status.get('points', 0)} points in {clock(self.state.t)}."
                 return Headline(
-                    title.get(outcome, "Session stopped"), detail, "tick" if outcome == "complete" else "stop"
+                    titles.get(outcome, "Session stopped"),
+                    detail,
+                    "tick" if outcome == "complete" else "stop",
                 )
         paused = self.act == "paused"
         title = f"{'Paused: ' * paused}{sentence(self.block['name'])}  ·  {clock(self.remaining + 0.5)} left"

@@ -1,9 +1,7 @@
 """The practitioner's window, which also opens and closes the trainee's display."""
 
-import time
 from itertools import takewhile
 
-from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QScreen, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QSizePolicy
 
@@ -34,7 +32,11 @@ class Practitioner(Frame):
         self.course = course = Course(state)
         self.trainee = Show(course)
         self.preview, self.stage, self.dimmer = Stage(self.trainee), Stage(self.trainee), Dimmer(self.trainee)
-        self.timeline, self.trace, self.electrodes = Timeline(course), Trace(state), Electrodes()
+        self.timeline, self.trace, self.electrodes = (
+            Timeline(course),
+            Trace(state, with_alpha=False),
+            Electrodes(),
+        )
         self.rules = [RuleCard(course, rule, self.command) for rule in course.rules]
         self.figures = {name: Label(style="figure") for name in ("rate", "points", "clean")}
         self.advice = Line(style="refusal")
@@ -46,13 +48,11 @@ class Practitioner(Frame):
         self.skip = button("Skip…", self._ask_to_skip, "big", "End this block now")
         self._plotted = self._previewed = 0.0
         self._placed = False
-        self._frames = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
-        self._frames.timeout.connect(lambda: self.next_frame(time.monotonic()))
         self.banner.add_buttons(self.start, self.pause, self.skip)
         self.build(self._middle())
         self.key("P", self.pause.click)
         self.key("F11", self._toggle_display)
-        self._frames.start()
+        self.every(FRAME_MS, self.next_frame)
 
     def _middle(self) -> QBoxLayout:
         course, title = self.course, Line(style="heading")
@@ -108,9 +108,10 @@ class Practitioner(Frame):
 
     def animate(self, now: float) -> None:
         self.trace.animate(now)
+        self.dimmer.update()  # it changes slowly, and the video needs the processor
         if now - self._plotted >= PLOT_SECONDS:
             self._plotted, newest = now, self.course.feedback
-            since = newest["t"] - SECONDS if newest else float("inf")
+            since = max(newest["t"] - SECONDS, self.course.block["t"]) if newest else float("inf")
             recent = list(
                 takewhile(lambda event: event["t"] > since, reversed(self.state.events["feedback"]))
             )
@@ -119,12 +120,15 @@ class Practitioner(Frame):
 
     def next_frame(self, now: float) -> None:
         self.trainee.step(now)
-        own = self.stage if self.stage.isVisible() else self.dimmer if self.dimmer.isVisible() else None
-        if own:
-            own.update()
-        if own is None or now - self._previewed >= PREVIEW_SECONDS:
+        self.stage.update()
+        if not self._displaying or now - self._previewed >= PREVIEW_SECONDS:
             self._previewed = now
             self.preview.update()
+
+    @property
+    def _displaying(self) -> bool:
+        """Whether the trainee has a display of their own."""
+        return self.stage.isVisible() or self.dimmer.isVisible()
 
     def _other_screen(self) -> QScreen | None:
         return next((screen for screen in QGuiApplication.screens() if screen is not self.screen()), None)
@@ -145,7 +149,7 @@ class Practitioner(Frame):
         display.show() if display is self.dimmer else display.showFullScreen()
 
     def _toggle_display(self) -> None:
-        if self.stage.isVisible() or self.dimmer.isVisible():
+        if self._displaying:
             self.stage.hide()
             self.dimmer.hide()
         else:
@@ -153,7 +157,7 @@ class Practitioner(Frame):
 
     def _choose_display(self, name: str) -> None:
         self.trainee.display = name.lower()
-        if self.stage.isVisible() or self.dimmer.isVisible():
+        if self._displaying:
             self._open_display()
 
     def _pause(self) -> None:
@@ -176,6 +180,5 @@ class Practitioner(Frame):
     def closeEvent(self, event: QCloseEvent) -> None:
         super().closeEvent(event)
         if event.isAccepted():
-            self._frames.stop()
             self.stage.close()
             self.dimmer.close()

@@ -1,5 +1,6 @@
 """One rule of the protocol for the practitioner: its measure over time, and its threshold to move by hand."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QSizePolicy
 
+from alphamon.arrays import Floats
 from alphamon.events import Event
 from alphamon.ui import theme, words
 from alphamon.ui.paint import LEFT, clamp, faded, write
@@ -16,7 +18,7 @@ from alphamon.ui.plot import Plot
 from alphamon.ui.training.course import Course
 from alphamon.ui.widgets import Card, Field, Label, Line, button, number, row, scale_of
 
-SECONDS = 12
+SECONDS = 8
 
 
 class RulePlot(Plot):
@@ -24,7 +26,7 @@ class RulePlot(Plot):
 
     def __init__(self, rule: dict[str, Any]) -> None:
         super().__init__(time_axis=False)
-        self._rule, self.excuse = rule, ""
+        self._rule, self._logarithmic, self.excuse = rule, rule["unit"] == "ratio", ""
         self.curve = pg.PlotCurveItem(connect="finite", antialias=True)
         self.curve.setSegmentedLineMode("on")
         self.line = pg.InfiniteLine(angle=0, movable=True)
@@ -32,24 +34,44 @@ class RulePlot(Plot):
         self.addItem(self.curve)
         self.addItem(self.line)
 
-    def show_feedback(self, recent: list[Event], threshold: float | None, signed: bool) -> None:
+    @property
+    def dragged_to(self) -> float:
+        place = self.line.value()
+        return float(f"{10**place if self._logarithmic else place:.3g}")
+
+    def show_feedback(self, recent: list[Event], threshold: float | None, *, signed: bool) -> None:
         name, scale = self._rule["name"], scale_of(self)
         values = np.array([event["rules"].get(name, {}).get("value") for event in recent], float)
         times = np.array([event["t"] - recent[-1]["t"] for event in recent])
-        self.curve.setData(times, values, pen=pg.mkPen(theme.TEXT, width=1.4 * scale))
+        values[np.diff(times, prepend=-SECONDS) > 0.5] = np.nan  # no line across a pause
+        self.curve.setData(times, self._place(values), pen=pg.mkPen(theme.TEXT, width=1.4 * scale))
         self.line.setVisible(threshold is not None)
         self.getAxis("left").setStyle(showValues=threshold is not None)
         if threshold is None or self.line.moving:
             return
         self.line.setPen(theme.VIOLET, width=2.5 * scale)
         self.line.setHoverPen("w", width=4 * scale)
-        self.line.setValue(threshold)
-        known = np.abs(values[np.isfinite(values)])
-        size = max(2 * abs(threshold), 1.1 * float(np.percentile(known, 90)) if len(known) else 0.0) or 1.0
-        top = 1.5 ** np.ceil(np.log(size) / np.log(1.5))  # in steps, so that the axis is not always moving
-        ticks = [float(f"{share * top:.2g}") for share in ((-0.6, 0, 0.6) if signed else (0.25, 0.75))]
-        self.getAxis("left").setTicks([[(tick, f"{tick:g}") for tick in ticks]])
-        self.view.setRange(xRange=(-SECONDS, 0), yRange=(-top if signed else 0, top), padding=0)
+        self.line.setValue(self._place(threshold))
+        low, high, ticks = self._axis(np.abs(values[np.isfinite(values)]), threshold, signed)
+        self.getAxis("left").setTicks([[(self._place(tick), f"{tick:g}") for tick in ticks]])
+        self.view.setRange(xRange=(-SECONDS, 0), yRange=(low, high), padding=0)
+
+    def _place(self, values: Floats | float) -> Any:
+        return np.log10(np.maximum(values, 1e-9)) if self._logarithmic else values
+
+    def _axis(self, sizes: Floats, threshold: float, signed: bool) -> tuple[float, float, list[float]]:
+        """The ends and the ticks. They move in steps, so that a threshold that moves is seen to."""
+        if self._logarithmic:
+            middle = round(2 * self._place(threshold)) / 2
+            return (
+                middle - 1.4,
+                middle + 1.4,
+                [10.0**n for n in range(math.ceil(middle - 1), math.floor(middle + 1) + 1)],
+            )
+        size = max(1.6 * abs(threshold), 1.2 * float(np.percentile(sizes, 90)) if len(sizes) else 0.0) or 1.0
+        top = 1.5 ** math.ceil(math.log(size, 1.5))
+        ticks = [float(f"{share * top:.1g}") for share in ((-0.6, 0, 0.6) if signed else (0.25, 0.7))]
+        return -top if signed else 0.0, top, ticks
 
     def annotate(self, p: QPainter, rect: QRectF) -> None:
         if self.line.isVisible():
@@ -59,7 +81,7 @@ class RulePlot(Plot):
                 faded(theme.GOOD, 0.12),
             )
             where = QRectF(6, 1 if up else rect.height() - 17, 200, 16)
-            write(p, where, "rule is met", 12, theme.GOOD, LEFT)
+            write(p, where, "meets the rule", 12, theme.GOOD, LEFT)
         write(p, rect, self.excuse, 15, theme.DIM)
 
 
@@ -69,15 +91,14 @@ class RuleCard(Card):
     ) -> None:
         self._course, self._name, self._command = course, rule["name"], command
         self.plot = RulePlot(rule)
-        self.plot.line.sigPositionChangeFinished.connect(
-            lambda: self._move(value=float(f"{self.plot.line.value():.3g}"))
-        )
+        self.plot.line.sigPositionChangeFinished.connect(lambda: self._move(value=self.plot.dragged_to))
         self.threshold = Field(f"The threshold of {rule['name']}", "small", self._typed)
         self.easier = button("Easier", lambda: self._move(easier=1), "small")
         self.harder = button("Harder", lambda: self._move(easier=-1), "small")
         side = "above" if rule["direction"] == "up" else "below"
         title = Line(style="heading")
-        title.say(f"{rule['name']}: {'reward' if rule['role'] == 'reward' else 'keep'} {side}")
+        measure = f"{rule['name']} the cued way" if course.mode == "scp" else rule["name"]
+        title.say(f"{measure}: {'reward' if rule['role'] == 'reward' else 'keep'} {side}")
         unit = Label(rule["unit"] if rule["unit"] != "ratio" else "", "quiet")
         super().__init__(row((title, 7), (self.threshold, 2), unit, self.easier, self.harder), (self.plot, 1))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

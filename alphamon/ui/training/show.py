@@ -10,8 +10,8 @@ STALE_SECONDS = 0.75
 HINT_SECONDS = 1.5
 """A hint stays this long after its cause, so that it can be read and cannot flicker."""
 DARKEST = 0.85
-DIM_SECONDS = 0.7
-"""The least time from clear to darkest, which keeps a whole screen from flashing."""
+DIM_SECONDS = 3.4
+"""The least time from clear to darkest, which keeps a whole screen from flashing as the level swings."""
 AHEAD = 1400.0
 
 
@@ -71,8 +71,7 @@ class Show:
         hinting = training and now - self._blocked < HINT_SECONDS
         self.hint_opacity = approach(self.hint_opacity, float(hinting), dt, 0.1) if training else 0.0
         level = feedback["level"] if self.visible else 0.0
-        dimness = DARKEST * clamp(1 - 2 * level) if self.visible or why else DARKEST / 2
-        dimness = 0.0 if self.rewarded else max(dimness, 0.3)
+        dimness = 0.0 if self.rewarded else DARKEST if self.visible or why else DARKEST / 2
         reach = DARKEST * dt / DIM_SECONDS
         self.dimness += clamp(dimness - self.dimness, -reach, reach)
         if course.mode != "scp":

@@ -25,7 +25,10 @@ def notice(show: Show) -> tuple[str, str]:
     course, game = show.course, show.display == "game"
     match show.act:
         case "check":
-            return f"Hello, {course.subject}!" if course.subject else "Hello!", course.instruction
+            return (
+                f"Hello, {course.subject}!" if course.subject else "Hello!",
+                "Get comfy while we check the sensors.",
+            )
         case "baseline":
             return "Quiet time", course.instruction
         case "transfer":
@@ -59,15 +62,16 @@ def _draw_overlay(p: QPainter, show: Show, width: float) -> None:
     if act == "train":
         cards.draw_stars(p, course.stars())
         if course.mode == "erd":
-            cards.draw_erd(p, QRectF(width - 498, 480, 470, 280), course.state.last("erd"))
+            left, top = (0.5 * width, 360) if show.display == "bar" else (width - 498, 450)
+            cards.draw_erd(p, QRectF(left, top, width - left - 28, 720 - top), course.state.last("erd"))
         if (opacity := ease(INSTRUCTION_SECONDS - show.age) * (1 - show.hint_opacity)) > 0.01:
             with placed(p, width * 0.15, 736, 0.7, opacity=opacity):
                 cards.draw_notice(p, width, 0, *notice(show))
     else:
         cards.draw_notice(p, width, 140, *notice(show))
     if show.cue_opacity > 0.01:
-        x, y = (width - 200, 300) if act == "train" else (width / 2, 560)
-        with placed(p, x, y, opacity=show.cue_opacity):
+        x, y, size = (width - 138, 232, 0.75) if act == "train" else (width / 2, 560, 1.0)
+        with placed(p, x, y, size, opacity=show.cue_opacity):
             cards.draw_cue(p, show.cue, course.mode)
     elif act in _STILL:
         cards.draw_fixation(p, width / 2, 500)
@@ -111,8 +115,9 @@ class Stage(QWidget):
             p.fillRect(screen, theme.BACK)
             if show.act == "train":
                 direction = show.cue.get("direction", "up") if show.course.mode == "scp" else None
+                middle = width * (0.29 if show.course.mode == "erd" else 0.5)
                 cards.draw_bar(
-                    p, QRectF(width / 2 - 120, 70, 240, 650), show.height, show.world.shine, direction
+                    p, QRectF(middle - 120, 130, 240, 590), show.height, show.world.shine, direction
                 )
         else:
             p.fillRect(screen, downwards(0, HEIGHT, "#7fb8e8", "#e8d8c0"))
