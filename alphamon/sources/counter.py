@@ -63,6 +63,6 @@ class CounterGaps:
             # That much time has not passed, so the counter itself was spoiled; the packets have no checksum.
             return Gap(1 / self._rate, "a packet was damaged")
         cycle = counting.modulus / counting.step * counting.samples / self._rate
-        seconds += cycle * max((min(lag.seconds, lag.waited) - seconds + _SLACK) // cycle, 0)
+        seconds += cycle * max((min(lag.seconds, lag.waited) - seconds + min(_SLACK, cycle / 2)) // cycle, 0)
         lag.explain(seconds)
         return Gap(seconds, LOST)

@@ -29,6 +29,7 @@ class Link:
         self._changed: set[str] = set()
         self._joined = -math.inf
         self._fault = ""
+        self._mute = False
 
     def tend(self, visible: list[Stream], now: float, heard: float) -> list[Item]:
         """Look for the stream if it has been quiet since `heard`. This may change `inlet`."""
@@ -36,12 +37,13 @@ class Link:
         if self.inlet is not None and silence < _QUIET:
             if now - heard < _FRESH:
                 self._strangers |= self._namesakes(visible)
-            return self._set_fault("")
+                return self._set_fault("") + self._set_mute(False)
+            return []
         # A connection can die unnoticed, so in the end even a sender that still answers is joined afresh.
         for stream in self._candidates(visible, rejoin=self.inlet is None or silence > _DEAD):
             if opened := _open(stream):
                 return self._consider(stream, *opened, now)
-        return []
+        return self._set_mute(self.inlet is not None and any(s.uid == self.stream.uid for s in visible))
 
     def _candidates(self, visible: list[Stream], *, rejoin: bool) -> list[Stream]:
         ours = self.stream
@@ -72,6 +74,13 @@ class Link:
 
     def _namesakes(self, streams: list[Stream]) -> set[str]:
         return {stream.uid for stream in streams if stream.name == self.stream.name} - {self.stream.uid}
+
+    def _set_mute(self, mute: bool) -> list[Item]:
+        changed, self._mute = mute != self._mute, mute
+        message = (
+            f"The stream {self.stream.name!r} is found but sends nothing; check its sender and amplifier."
+        )
+        return [Notice("mute", message if mute else "")] if changed else []
 
     def _set_fault(self, message: str) -> list[Item]:
         changed, self._fault = message != self._fault, message

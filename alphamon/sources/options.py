@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from alphamon.errors import InputError
+from alphamon.formats.recording import MAX_RATE
 from alphamon.stream import Overrides
 from alphamon.text import listing
 
@@ -68,5 +69,7 @@ class SourceOptions:
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and value > 0):
                 raise InputError(f"the {name} is {value}; give a number above 0")
+        if (self.overrides.rate or 0) > MAX_RATE:
+            raise InputError(f"the rate is {self.overrides.rate:g}; the limit is {MAX_RATE:,.0f} Hz")
         if self.seed < 0:
             raise InputError(f"the seed is {self.seed}; give a whole number from 0")

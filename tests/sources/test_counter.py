@@ -6,6 +6,7 @@ from alphamon.sources.counter import COUNTING, CounterGaps
 FIRMWARE_2 = np.concatenate([[0], np.repeat(np.arange(101, 201), 2)])
 BOARDS = {
     "cyton": ("cyton", 250, lambda n: n % 256),
+    "wifi": ("cyton_wifi", 1000, lambda n: n % 256),
     "daisy": ("cyton_daisy", 125, lambda n: 2 * n % 256),
     "ganglion 3": ("ganglion", 200, lambda n: 100 + n // 2 % 100),
     "muse": ("muse_2", 256, lambda n: (65500 + n // 12) % 65536),

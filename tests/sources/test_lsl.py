@@ -42,6 +42,7 @@ def received(tmp_path_factory):
         "half the rate": ({"rate": 125, "declared": 250, "chunk": 25, "stamps": "pushed"}, {}),
         "rate given": ({"rate": 125, "declared": 0}, {"overrides": Overrides(rate=125)}),
         "bare": ({"labels": None, "chunk": 125}, {"hardware": "cyton", "gather": 0.05}),
+        "mute": ({"silent": True}, {}),
         "mixed": ({"labels": ["EEG O1-Ref", "Right AUX", "Counter", "ECG", "TRIGGER"]}, {}),
     }
 
@@ -88,6 +89,12 @@ def test_half_the_declared_rate_is_a_fault_and_no_gap(received):
     [fault] = received["half the rate"][1].items.of(Gap | Fault)
     assert (fault.name, fault.active) == ("rate_mismatch", True)
     assert "declares 250 samples a second and sends 12" in fault.message
+
+
+def test_a_stream_that_is_found_but_sends_nothing_is_a_gap_and_says_so(received):
+    items = received["mute"][1].items
+    assert items.holes == [(0, items.length)]
+    assert "found but sends nothing" in items.of(Notice, "mute")[0].message
 
 
 def test_large_chunks_are_warned_of(received):
