@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import click
+from markupsafe import Markup
 
 from alphamon.cli.results import check_outputs, note
 from alphamon.errors import InputError
@@ -25,10 +26,18 @@ def command(path: Path, out: Path | None) -> None:
     check_outputs([out], session.files)
     if session_folder(out):
         raise InputError(f"{out} is part of a session and would be overwritten; choose another name")
-    page = session_page(session.manifest, _digest(session))
+    page = session_page(session.manifest, _digest(session), _sections(session))
     with replacing(out) as file:
         file.write(page.encode("utf-8", "replace"))
     click.echo(printable(str(out)))
+
+
+def _sections(session: Session) -> list[Markup]:
+    if not session.manifest.protocol.get("training"):
+        return []
+    from alphamon.report.training_html import training_section
+
+    return [training_section(session)]
 
 
 def _digest(session: Session) -> Digest:

@@ -17,7 +17,12 @@ from alphamon.text import clock
 if TYPE_CHECKING:
     from alphamon.engine.protocol import Protocol
 
-_DEMO_BLOCKS = (("Baseline", "baseline", 20), ("Training 1", "train", 45), ("Rest", "rest", 5), ("Training 2", "train", 45))  # fmt: skip
+_DEMO_BLOCKS = (
+    ("Baseline", "baseline", 20),
+    ("Training 1", "train", 45),
+    ("Rest", "rest", 5),
+    ("Training 2", "train", 45),
+)
 
 
 @click.command("train")
@@ -120,6 +125,12 @@ def train(
                 "not_recorded", "This session is not recorded, so 'progress' will not count it; see --record."
             )
         )
-    summary = run(replace(plan, subject=settings.subject, outputs=outputs, items=items))["training"]
+    extras = {
+        "view": plan.view,
+        "sound": plan.sound and plan.speed == 1,
+        "streamed": bool(osc or plan.lsl_out),
+    }
+    plan = replace(plan, subject=settings.subject, outputs=outputs, items=items, extras=extras)
+    summary = run(plan)["training"]
     if summary["outcome"] == "refused":
         raise AlphamonError(summary["reason"])

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from alphamon.analysis.training.allocation import subject_name, token_of
+from alphamon.analysis.training.iaf_file import read_iaf
 from alphamon.analysis.training.sham import sham_from
 from alphamon.engine.protocol import Protocol, amend, load_protocol, protocol_to_dict
 from alphamon.errors import InputError
@@ -43,9 +44,7 @@ def _choose(settings: dict[str, Any], flag: str, value: Any) -> None:
         case "baseline":
             settings["blocks"][0]["duration"] = value
         case "iaf":
-            from alphamon.analysis.iaf_result import read_iaf
-
-            settings["iaf"] = round(read_iaf(value), 2)
+            settings["iaf"] = read_iaf(value)
         case "direction" if settings["rules"]:
             settings["rules"][0]["direction"] = value
         case "target":

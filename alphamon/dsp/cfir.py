@@ -9,7 +9,7 @@ from alphamon.dsp.jit import kernel
 
 FLOOR = 1e-3
 """The least weight of a frequency, over the band's mean: what the baseline lacked is still kept out."""
-FLATNESS = 20.0
+FLATNESS = 30.0
 """The weight of a true gain in the middle half of the band, likewise."""
 _PROBES, _ROUNDS = 17, 200
 

@@ -14,7 +14,7 @@ from alphamon.dsp.jit import kernel
 BURST, TENSION, SLOW, SWING = range(4)
 # The limits have those rows, and one more: the swing under which a channel is dead.
 DEAD = 4
-UNREST = 0.7
+UNREST = 0.78
 """The share of a limit from which an artefact may be beginning."""
 
 
@@ -90,7 +90,7 @@ def judge(signs: Floats, limits: Floats, trained: int, near_eyes: Bools) -> tupl
             fault = BLINK if near_eyes[c] else MOVEMENT
         elif muscle > 1:
             fault = MUSCLE
-        unrest = unrest or slow > UNREST or signs[BURST, c] > UNREST * limits[BURST, c]
+        unrest = unrest or max(slow, muscle) > UNREST
         if c < trained:
             own = max(own, fault)
         else:

@@ -76,7 +76,8 @@ def rows(status: dict[str, Any]) -> list[tuple[str, str]]:
 def summary(end: Event) -> list[str]:
     """The lines that close a session."""
     training = end["training"]
-    head = f"Training {_OUTCOMES[training['outcome']]}, after {clock(end['duration'])}, with {training['points']} points."
+    outcome = _OUTCOMES[training["outcome"]]
+    head = f"Training {outcome}, after {clock(end['duration'])}, with {training['points']} points."
     blocks = [f"  {_result(block)}" for block in training["blocks"] if block["kind"] != "rest"]
     return [
         head,

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.channels import channel_kind, standard_labels
+from alphamon.channels import channel_kind
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.design import bandpass
 from alphamon.sources.simulator import DEFAULT_LABELS, Simulator
@@ -26,7 +26,7 @@ _RHYTHMS = (
     ((15.0, 20.0), 3.0, 0.4, 0.45),
 )
 _MU = ((9.5, 12.0), 12.0, 0.0, 0.5)
-_DAY_SCATTER, _WANDER = 0.07, 0.05
+_DAY_SCATTER, _WANDER = 0.05, 0.04
 """Of each rhythm's log gain: from one session to the next, and of each slow wave within a session."""
 
 
@@ -36,11 +36,9 @@ class Trainee(Simulator):
     def __init__(
         self, scenario: str, *, rate: float = 250.0, channels: Sequence[str] = TRAINEE_LABELS, seed: int = 0
     ) -> None:
-        labels = standard_labels(channels)
-        kinds = tuple(map(channel_kind, labels))
-        sites = ["Nz" if kind == "eog" else label for label, kind in zip(labels, kinds, strict=True)]
-        super().__init__(scenario, rate=rate, channels=sites, seed=seed)
-        self.info = replace(self.info, labels=labels, kinds=kinds, dc_coupled=True)
+        super().__init__(scenario, rate=rate, channels=channels, seed=seed)
+        labels = self.info.labels
+        self.info = replace(self.info, kinds=tuple(map(channel_kind, labels)), dc_coupled=True)
         self._day, name = seed, self.scenario.name
         rhythms = [rhythm for rhythm in (*_RHYTHMS, *[_MU] * (name == "mover")) if rhythm[0][1] < 0.45 * rate]
         bands, sizes, effects, places = map(np.array, zip(*rhythms, strict=True))
@@ -50,13 +48,13 @@ class Trainee(Simulator):
         sizes = sizes * np.exp(self._noise.normal(0, _DAY_SCATTER, len(bands)))
         self._sizes = sizes * np.sqrt(rate / 2 / (bands[:, 1] - bands[:, 0]))
         self._effects = effects * (name == "learner")
-        self._spread = np.exp(-(((backness(sites) - places[:, None]) / 0.35) ** 2))
+        self._spread = np.exp(-(((backness(labels) - places[:, None]) / 0.35) ** 2))
         self._periods = self._noise.uniform((8, 25, 90), (20, 70, 400), (len(bands), 3))
         self._phases = self._noise.uniform(0, 2 * np.pi, self._periods.shape)
 
     def skill(self, t: Floats) -> Floats:
         """From 0 to about 1: what earlier sessions left, and what this one adds after its first half minute."""
-        return 0.7 * (1 - math.exp(-self._day / 12)) + 0.35 * (1 - np.exp(-np.maximum(t - 30, 0) / 150))
+        return 0.9 * (1 - math.exp(-self._day / 10)) + 0.35 * (1 - np.exp(-np.maximum(t - 30, 0) / 150))
 
     def read(self, count: int) -> Floats:
         t = (self.position + np.arange(count))[:, None] / self.info.rate

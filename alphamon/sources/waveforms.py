@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.channels import site
+from alphamon.channels import channel_kind, site
 from alphamon.dsp.jit import kernel
 from alphamon.sources.scenarios import Artefact
 
@@ -22,7 +22,8 @@ _DEPTH = {row: i / 8 for i, rows in enumerate(_ROWS_FROM_FRONT) for row in rows.
 
 def backness(labels: Sequence[str]) -> Floats:
     """Per channel, 0 at the forehead to 1 at the back of the head; 1 where the label does not tell."""
-    return np.array([_DEPTH.get((site(label) or "").rstrip("0123456789zh"), 1.0) for label in labels])
+    rows = ("N" if channel_kind(label) == "eog" else site(label) or "" for label in labels)
+    return np.array([_DEPTH.get(row.rstrip("0123456789zh"), 1.0) for row in rows])
 
 
 def alpha_weights(labels: Sequence[str]) -> Floats:

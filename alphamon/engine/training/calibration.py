@@ -34,9 +34,9 @@ def make_task(settings: Training, front: Front, baseline: Baseline) -> Task:
 
 def describe(t: float, task: Task, baseline: Baseline, dt: float, geometric: bool) -> Event:
     """The `calibrated` event, but for its thresholds."""
-    seconds = [Tally(geometric) for _ in range(int((len(task.rehearsal) - 1) * dt) + 1)]
+    seconds = [Tally(geometric) for _ in range(int(round((len(task.rehearsal) - 1) * dt, 6)) + 1)]
     for i, value in enumerate(task.rehearsal):
-        seconds[int(i * dt)].add(value, None, None)
+        seconds[int(round(i * dt, 6))].add(value, None, None)
     return {
         "type": "calibrated",
         "t": t,

@@ -11,7 +11,7 @@ from alphamon.errors import InputError
 from alphamon.events import Event
 from alphamon.text import listing
 
-HAND_STEP = 0.15
+HAND_STEP = 0.18
 """Baseline deviations for one step of `easier`: about five points of reward rate."""
 HARDER_ABOVE, EASIER_BELOW = 0.1, 0.15
 """How far a block's reward rate must be from the target for the thresholds to step."""

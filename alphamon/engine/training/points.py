@@ -12,12 +12,12 @@ class Hold:
         self._charge = self._waiting = 0
 
     def __call__(self, met: bool | None, wait: bool = False) -> bool:
-        """`wait` keeps back a point that is due."""
+        """While it must `wait`, nothing is gained."""
         if self._waiting or met is None:
             self._charge, self._waiting = 0, max(self._waiting - 1, 0)
             return False
-        self._charge = min(self._charge + 1, self._needed) if met else max(self._charge - 1, 0)
-        if self._charge < self._needed or wait:
+        self._charge = self._charge + (not wait) if met else max(self._charge - 1, 0)
+        if self._charge < self._needed:
             return False
         self._charge, self._waiting = 0, self._pause
         return True

@@ -50,8 +50,9 @@ class Threshold:
 
     def start(self, score: float, scores: Floats) -> None:
         """Put the threshold at `score`, and take the spread from the baseline's `scores`."""
-        low, high = np.quantile(scores, [0.16, 0.84])
-        self.spread = max(float(high - low) / 2, 0.05 if self._logarithmic else 0.5)
+        # The narrower side, because a change in percent has a long tail one way and a bound the other.
+        narrower = np.diff(np.quantile(scores, [0.16, 0.5, 0.84])).min()
+        self.spread = max(float(narrower), 0.05 if self._logarithmic else 0.5)
         self.calibrated = self.automatic = self.current = float(score)
 
     def step(self, deviations: float) -> None:

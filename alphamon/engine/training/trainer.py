@@ -65,7 +65,7 @@ class Trainer:
 
     @property
     def _elapsed(self) -> float:
-        return self._total.frames * self.front.dt
+        return round(self._total.frames * self.front.dt, 6)
 
     @property
     def _remaining(self) -> float:
@@ -191,7 +191,9 @@ class Trainer:
             self._why, value, met = reading.why, loop.value, loop.met
             for event in events[1:]:
                 if event["type"] == "trial":
-                    self._trials.add(None, event["why"], event["success"])
+                    self._trials.add(
+                        event["value"] and reading.sign * event["value"], event["why"], event["success"]
+                    )
         else:
             value = loop.task.read(self.front.recent, frame, why, None).value
         if self._phase != "block" or self._paused:
@@ -200,10 +202,9 @@ class Trainer:
             self._baseline.add(frame)
         self._total.add(value, self._why, met)
         self._second.add(value, self._why, met)
-        dt = self.front.dt
-        if self._remaining < dt / 2:
+        if not self._remaining:
             events += self._next_block(complete=True)
-        elif int(self._elapsed + dt / 2) > int(self._elapsed - dt / 2):
+        elif int(self._elapsed) > int(round(self._elapsed - self.front.dt, 6)):
             events += self._close_second()
         return events
 
@@ -288,7 +289,7 @@ class Trainer:
             "kind": block.kind,
             "duration": round(self._elapsed, 2),
             "complete": complete,
-            "value": total.value,
+            "value": (self._trials if self._settings.in_trials else total).value,
             "reward_rate": self._reward_rate(),
             "artefact_share": total.artefact_share,
             "artefacts": {why: round(count * dt, 2) for why, count in total.artefacts.most_common()},

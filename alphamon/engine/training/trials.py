@@ -144,7 +144,7 @@ class Trials(Task):
         )
         if isinstance(value, str):
             trial.why = value
-            return Reading(value, hidden=trial.hidden)
+            return Reading(value, hidden=trial.hidden, sign=trial.sign)
         if moment >= self._active[0]:
             trial.values.append(value)
         scores = [self.thresholds[0].score(trial.sign * value)]

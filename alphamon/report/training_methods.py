@@ -1,0 +1,168 @@
+"""The methods of a training session in words, and the items of the CRED-nf checklist that software can know."""
+
+from alphamon.analysis.training.delay import Delay, Lag
+from alphamon.analysis.training.summary import SessionSummary
+from alphamon.engine.training.front import FILTER_SECONDS
+from alphamon.text import clock, listing
+
+NOT_KNOWN = (
+    "Only you can report the rest: pre-registration and sample size, who was blind and whether that held, "
+    "psychosocial factors, the strategies used, group comparisons, behavioural outcomes, and data sharing."
+)
+
+
+def delay_words(delay: Delay) -> str:
+    def lag(found: Lag) -> str:
+        return f"{1000 * found.seconds:.0f} ms (r = {found.correlation:.2f})"
+
+    if delay.value is None:
+        return "The delay could not be measured: there was too little clean feedback, or too little change in it."
+    level = f", and the smoothed level by {lag(delay.level)}" if delay.level else ""
+    return (
+        f"The measure lagged the same measure taken with hindsight by {lag(delay.value)}{level}; "
+        "the amplifier, its link, the screen and the sound card add delays of their own."
+    )
+
+
+def _signal(summary: SessionSummary, name: str) -> str:
+    signal, calibrated = summary.settings.signals[name], summary.last("calibrated") or {}
+    bands = calibrated.get("bands") or summary.settings.bands(summary.settings.iaf)
+
+    def band(part: str) -> str:
+        return "{:g}-{:g} Hz".format(*bands[part]) if part in bands else "a band around the alpha frequency"
+
+    if signal.ratio:
+        return f"the ratio of power at {band(signal.ratio[0])} to power at {band(signal.ratio[1])}"
+    if signal.spindles:
+        return f"the rate of spindles at {band(signal.spindles)}"
+    if summary.settings.mode == "erd":
+        reference = "{:g} to {:g} s".format(*summary.settings.erd.reference)
+        return f"power at {band(name)} after each marker, in percent change from that at {reference}"
+    iaf = calibrated.get("iaf_hz")
+    around = f" (alpha frequency {iaf:g} Hz)" if iaf else " (no alpha peak was found)"
+    return f"the amplitude at {band(name)}{around if signal.around_iaf and calibrated else ''}"
+
+
+def _feature(summary: SessionSummary) -> str:
+    settings, montage, start = summary.settings, summary.protocol.montage, summary.last("start") or {}
+    references = {"none": "the recording reference", "average": "the average reference"}
+    reference = (
+        references[montage.reference] if isinstance(montage.reference, str) else listing(montage.reference)
+    )
+    place = f"{'the spatial filter ' * bool(montage.weights)}{listing(start.get('channels', []))} against {reference}"
+    updates = f"{start.get('training', {}).get('updates', 0):.0f} times a second"
+    if settings.mode == "scp":
+        return (
+            f"The measure was the mean potential of the last 0.5 s at {place}, less that of the "
+            f"{settings.scp.baseline:g} s before the cue and less the electrodes' drift, taken {updates}."
+        )
+    feedback = settings.feedback
+    return (
+        f"The measure was {_signal(summary, summary.rule.signal)} at {place}. Envelopes came {updates} from a "
+        f"complex FIR filter of {feedback.delay + FILTER_SECONDS:g} s, fitted to the baseline's spectrum for a "
+        f"delay of {1000 * feedback.delay:.0f} ms."
+    )
+
+
+def _artefacts(summary: SessionSummary) -> str:
+    settings, start = summary.settings, summary.last("start") or {}
+    watched, mains = (
+        start.get("training", {}).get("watched"),
+        summary.protocol.montage.mains or summary.session.info.mains,
+    )
+    eyes = (
+        f"the eyes were also watched at {listing(watched)}"
+        if watched
+        else "no other channel watched the eyes"
+    )
+    text = (
+        f"Mains was notched at {f'{mains:g}' if mains else '50 and 60'} Hz. Reward was blocked by muscle (RMS "
+        f"above 30 Hz over {settings.artefacts.muscle:g} times the baseline's lower quartile), by slow waves (over "
+        f"{settings.artefacts.blink:g} times) and by lost signal, until these had left the filter; {eyes}."
+    )
+    if weights := (summary.last("calibrated") or {}).get("eye_weights"):
+        fitted = f"regressed out (weights {listing(f'{weight:.3f}' for weight in weights)})"
+        limit = settings.scp.eye_limit if any(weights) else settings.scp.eye_limit / 2
+        treated = fitted if any(weights) else "not corrected"
+        text += f" Eye movement was {treated}, and blocked feedback beyond {limit:g} µV."
+    return text
+
+
+def _schedule(summary: SessionSummary) -> str:
+    settings, feedback = summary.settings, summary.settings.feedback
+    target = (
+        f"{settings.thresholds.target:.0%} of {'trials cut from ' * settings.in_trials}the clean baseline"
+    )
+    rules = " and ".join(
+        f"{_signal(summary, rule.signal) if k else 'the measure'} {'above' if rule.direction == 'up' else 'below'} "
+        + (f"a fixed {rule.threshold:g}" if rule.threshold else "its threshold")
+        for k, rule in enumerate(settings.rules)
+    )
+    point = {
+        "continuous": f"A point took {feedback.hold:g} s with {rules}, less any time without; "
+        f"{feedback.pause:g} s then passed before the next began.",
+        "spindles": f"A point was given once for each run of {feedback.hold:g} s or more with {rules}.",
+        "scp": f"A point was given for each trial whose mean shift over {settings.scp.active:g} s passed the "
+        f"threshold in the cued direction; {settings.scp.transfer_share:.0%} of trials showed only their result.",
+        "erd": "A point was given for each trial with {} on average at {:g} to {:g} s.".format(
+            rules, *settings.erd.active
+        ),
+    }[settings.mode]
+    moves = [event["by"] for event in summary.events if event["type"] == "threshold"]
+    return (
+        f"{point} Thresholds were aimed at paying {target}; they stepped between blocks {moves.count('step')} "
+        f"times and were moved by hand {moves.count('hand')} times."
+    )
+
+
+def _modality(summary: SessionSummary) -> str:
+    feedback, extras = summary.settings.feedback, summary.session.manifest.extras
+    seen = {"game": "a game", "bar": "a bar", "dimmer": "a dimmer over other windows", "none": ""}[
+        feedback.display
+    ]
+    parts = [seen] if seen and extras.get("view", "window") == "window" else []
+    parts += ["a tone with a chime for each point"] if feedback.sound and extras.get("sound", True) else []
+    parts += ["a stream to another program"] if extras.get("streamed") else []
+    given = (
+        f"Feedback was set to be {' and '.join(parts)}." if parts else "No display or sound was switched on."
+    )
+    return f"{given} Blocks: {listing(f'{block.kind} {clock(round(block.duration))}' for block in summary.blocks)}."
+
+
+def control_words(summary: SessionSummary) -> str:
+    control = summary.settings.control
+    sham = "another session's feedback, blocked by the trainee's own artefacts"
+    if control is None:
+        return "The feedback was the trainee's own, with no control condition."
+    if not control.token:
+        return f"The feedback was a sham: {sham}. The operator knew this."
+    chosen = (
+        f"A concealed allocation (trial {control.trial}) chose between the trainee's own feedback and {sham}."
+    )
+    if summary.withheld:
+        return f"{chosen} It has not been unblinded here."
+    return f"{chosen} It was unblinded on {summary.unblinded}: the feedback was {summary.arm}."
+
+
+def checklist(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str]]:
+    """Each item's number, its subject, and the answer. Joined, the answers are the methods paragraph."""
+    info, software = summary.session.info, summary.session.manifest.software
+    told = dict.fromkeys(block.start["instruction"] for block in summary.blocks if block.kind == "train")
+    instruction = " ".join(f"“{text}”" for text in told if text)
+    equipment = (
+        f"EEG came from {info.name} at {info.rate:g} Hz, and was processed by alphamon "
+        f"{software.get('alphamon', '')} with the protocol {summary.protocol.name}."
+    )
+    return [
+        ("4e", "hardware and software", equipment),
+        ("4a", "the online feature", f"{_feature(summary)} {delay_words(delay)}"),
+        ("3d", "online processing and artefacts", _artefacts(summary)),
+        ("4b", "the reinforcement schedule", _schedule(summary)),
+        ("4c", "the feedback's form", _modality(summary)),
+        (
+            "3b",
+            "the strategy given",
+            f"The instruction was: {instruction}" if instruction else "No instruction was shown.",
+        ),
+        ("2a, 2b", "control and blinding", control_words(summary)),
+    ]
