@@ -10,7 +10,7 @@ from alphamon.analysis.erd.settings import Method
 from alphamon.arrays import Floats
 
 RATE, SPACING = 100, 12
-MAPS, FITS = 200, 100
+MAPS, FITS = 200, 200
 
 
 def noise(seed: int, trials: int, channels: int = 1, spread: float = 0.0) -> tuple[Floats, Options]:

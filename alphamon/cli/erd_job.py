@@ -47,7 +47,7 @@ class Job:
             note(sentence)
         if self.save_filter and study.basis.weights:
             about = (
-                f"{listing(study.basis.files, 5)}: {study.basis.trials} trials, "
+                f"{listing(study.basis.files)}: {study.basis.trials} trials, "
                 f"reference {words(settings.reference)} s, active {words(settings.first_interval)} s"
             )
             write_file(self.save_filter, filter_text(settings.spatial, about, study.basis.weights))

@@ -28,6 +28,7 @@ def curve_figure(result: Curves, scale: str = "percent") -> Figure:
     ]
     # One scale for all, from the curves alone: a limit may lie very far off.
     values = np.nan_to_num([line[0] for line in lines])
+    values = values if panels.large else np.minimum(values, max(np.quantile(values, 0.99), 0))
     room = 0.3 * (np.ptp(values) or 1)
     lowest = min(values.min(), 0) - room
     for axes, curve, (middle, low, high) in zip(panels.main, result.channels.values(), lines, strict=True):
@@ -92,6 +93,7 @@ def scalp_figure(result: Curves) -> Figure | None:
     if not mappable(labels, values[0]):
         return None
     figure = new_figure(2.6)
+    figure.set_layout_engine("compressed")
     grid = figure.subplots(1, len(names), squeeze=False)[0]
     most = max(float(np.nanmax(np.abs(values))), 1.0)
     for axes, name, row, own in zip(grid, names, means, values, strict=True):

@@ -1,11 +1,13 @@
 """One HTML page with the bands, curves and maps of the same trials."""
 
 import json
+from dataclasses import replace
 
 from alphamon.analysis.erd.results import Bands, Curves, Maps
 from alphamon.report import erd_tables
 from alphamon.report.erd_bands import bands_figure
 from alphamon.report.erd_curves import area_figure, curve_figure, scalp_figure
+from alphamon.report.erd_layout import MOST_LARGE
 from alphamon.report.erd_maps import map_figure
 from alphamon.report.html import render
 from alphamon.report.style import inline, paper
@@ -23,6 +25,13 @@ def erd_page(bands: Bands, curves: Curves, maps: Maps, scale: str) -> str:
     def parts(summary: list[Table | str]) -> list[Table | str]:
         return [part for part in summary if part not in behaviour]
 
+    counts = {label: int(own.significant.sum()) for label, own in maps.channels.items()}
+    leading = [label for label in sorted(counts, key=lambda label: -counts[label])[:3] if counts[label]]
+    enlarged = []
+    if leading and len(counts) > MOST_LARGE:
+        few_curves = replace(curves, channels={label: curves.channels[label] for label in leading})
+        few_maps = replace(maps, channels={label: maps.channels[label] for label in leading})
+        enlarged = [curve_figure(few_curves, scale), map_figure(few_maps)]
     stated = [
         [key, json.dumps(value, ensure_ascii=False)]
         for key, value in curves.settings.items()
@@ -35,6 +44,7 @@ def erd_page(bands: Bands, curves: Curves, maps: Maps, scale: str) -> str:
         notes=bands.notes,
         cross_validated=curves.cross_validated,
         most_open=_MOST_OPEN_ROWS,
+        enlarged=[inline(figure, "The channels with the most change", "png") for figure in enlarged],
         curve_image=inline(curve_figure(curves, scale), "ERD/ERS over time", "png"),
         curve_parts=parts(erd_tables.curve_summary(curves))[:-1],
         scalp_image=scalp and inline(scalp, "The mean change on the scalp", "png"),

@@ -94,6 +94,7 @@ def test_a_saved_filter_serves_a_protocol_and_a_later_analysis(alphamon, task, t
         "erd", "curve", task, "--event", "go", "--filter", saved, "--channels", "1", "--json"
     ).json()
     assert later["channels"]["1"]["intervals"]["A"]["erd"] == pytest.approx(-75, abs=3)
+    assert "fitted to task.edf" in later["notes"][-1]
 
 
 @pytest.mark.parametrize(
@@ -112,16 +113,16 @@ def test_figures(alphamon, task, tmp_path, flags):
 
 def test_the_report_keeps_labels_as_text(alphamon, tmp_path):
     labels = ("<script>$x^$", "F3", "F4", "C3", "Cz", "C4", "P3", "P4")
-    path = Planted(10, labels).rhythm().write_edf(tmp_path / "<i>&.edf")
+    path = Planted(16, labels).rhythm().write_edf(tmp_path / "<i>&.edf")
     assert alphamon("erd", "report", path, "--range", 7, 14, "--out", tmp_path / "r.html").code == 0
     tags, texts = [], []
     parser = html.parser.HTMLParser()
     parser.handle_starttag, parser.handle_data = lambda tag, _: tags.append(tag), texts.append
     parser.feed((tmp_path / "r.html").read_text())
-    assert tags.count("img") == 5
+    assert tags.count("img") == 7
     assert not {"script", "i"} & set(tags)
     assert "<script>$x^$" in texts
-    assert any("Only 10 trials" in text for text in texts)
+    assert any("Only 16 trials" in text for text in texts)
 
 
 @pytest.mark.parametrize(

@@ -17,11 +17,13 @@ from scipy.special import stdtr, stdtrit
 from alphamon.analysis.erd.settings import Settings
 from alphamon.analysis.erd.trials import Singles
 from alphamon.arrays import Floats, Ints
+from alphamon.errors import InputError
 
 FEWEST_TRIALS = 8
 """With fewer, nothing is called significant and no limits are given."""
-HELD_OUT_WIDENING = math.sqrt(2)
-"""Each held-out trial helps to choose for the others, which can double the variance of their mean."""
+HELD_OUT_WIDENING = 1.5
+"""Each held-out trial helps to choose for the others, so their mean varies more than their scatter shows."""
+MOST_DRAWS = 50_000_000
 _SMALLEST_ERROR = 1e-4  # trials without noise would make rounding errors significant
 _CACHED_VALUES = 32_768
 
@@ -47,6 +49,8 @@ class Bootstrap:
     def __init__(self, trials: int, settings: Settings, widening: float = 1.0) -> None:
         self.trials, self.alpha, self.widening = trials, settings.alpha, widening
         self.resamples = max(settings.resamples, fewest_resamples(settings.alpha))
+        if trials * self.resamples > MOST_DRAWS:
+            raise InputError(f"{trials} trials allow {MOST_DRAWS // trials:,} resamples; lower --resamples")
         draws = np.random.default_rng(settings.seed).multinomial(
             trials, [1 / trials] * trials, self.resamples
         )
@@ -57,7 +61,8 @@ class Bootstrap:
         """Two-sided, as (rows, cells); NaN where there is no test. Any above alpha may be given as 1.
 
         A cell must pass Student's test too, so only those that do are resampled. Beyond all resamples,
-        where counting cannot tell how far, Student's tail with half the degrees of freedom goes on.
+        where counting cannot tell how far, Student's tail goes on: with half the degrees of freedom, as
+        power is skewed, and fewer still where some trials outweigh the others.
         """
         cells = self._cells(values, reference)
         t = cells.log_ratio / cells.error
@@ -70,7 +75,8 @@ class Bootstrap:
             resampled *= inverse[part]
             beyond[part] = np.bitwise_count(np.packbits(resampled >= 1, axis=1)).sum(axis=1, dtype=np.int32)
         counted = 2 * (beyond + 1) / (self.resamples + 1)
-        tail = np.where(beyond == 0, 2 * stdtr((self.trials - 1) / 2, -size), 1.0)
+        freedom = (self.trials - 1) / (1 + (cells.v**2).mean(axis=1))
+        tail = np.where(beyond == 0, 2 * stdtr(freedom[rows], -size), 1.0)
         p[rows, columns] = np.minimum(counted, tail)
         return p
 

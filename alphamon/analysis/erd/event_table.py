@@ -22,6 +22,7 @@ _LABELS = (
     *("label", "trialtype", "event", "description", "type", "marker", "trigger"),
     *("stimulus", "condition", "name", "value", "code"),
 )
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #REF!
 _WANTED = "head one column 'onset' (seconds) or 'sample', and another 'label'"
 
 
@@ -34,7 +35,9 @@ def read_event_table(path: Path, recording: Recording) -> tuple[list[Annotation]
             raise InputError(f"no column holds times; {_WANTED}")
         headings = rows[header][1]
         body = {
-            line: cells for line, cells in rows[header + 1 :] if cells != headings and cells[0][:1] != "#"
+            line: cells
+            for line, cells in rows[header + 1 :]
+            if cells != headings and not _COMMENT.match(cells[0])
         }
         found = _events(headings, body, recording.info.rate)
         events = sorted(found.values(), key=lambda event: event.t)

@@ -1,12 +1,13 @@
 """A fitted spatial filter as a TOML file, which later analyses and live protocols can name."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 from alphamon.analysis.erd.derivations import Weights
 from alphamon.engine.protocol import Montage, SavedFilter
 from alphamon.errors import InputError
-from alphamon.text import printable
+from alphamon.text import listing, printable
 from alphamon.tomlfile import convert, read_toml
 
 
@@ -25,6 +26,17 @@ def read_filter(path: Path) -> Weights:
     if not weights:
         raise InputError(f"{path} holds no component; save the filter again with --save-filter")
     return convert({"weights": weights}, Montage, path).weights
+
+
+def reuse_notes(path: str | None, files: Sequence[str]) -> list[str]:
+    """A warning if a saved ERDmax filter is applied to files that its description names."""
+    saved = convert(read_toml(Path(path)), SavedFilter, path) if path else None
+    if not saved or saved.method != "erdmax":
+        return []
+    named = saved.description.rpartition(": ")[0].split(", ")
+    if reused := [name for name in files if name in named]:
+        return [f"The filter was fitted to {listing(reused)}, so it overstates the change there."]
+    return []
 
 
 def _quoted(text: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from alphamon.analysis.erd import derivations, montage
 from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS, HELD_OUT_WIDENING, fewest_resamples
 from alphamon.analysis.erd.derivations import Weights
+from alphamon.analysis.erd.filter_file import reuse_notes
 from alphamon.analysis.erd.power import reach
 from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.erd.screening import judge, survey
@@ -108,6 +109,7 @@ def prepare(
             *_source_notes(sources, channels),
             *_channel_notes(trials, weights, seen.dead, settings),
             *_statistical_notes(trials, settings),
+            *reuse_notes(settings.filter, [recording.info.name for recording in recordings]),
         ],
     )
     return Study(trials, settings, basis)
@@ -166,7 +168,8 @@ def _statistical_notes(trials: Trials, settings: Settings) -> list[str]:
         )
     elif len(trials) < RELIABLE_TRIALS:
         notes.append(f"Only {len(trials)} trials: a reliable ERD needs {RELIABLE_TRIALS} or more.")
-    if crowded := int((trials.overlaps(settings.window).sum(axis=1) > 1).sum()):
+    start, end = trials.overlaps(settings.window)
+    if crowded := int((end - start > 1).sum()):
         notes.append(
             f"{crowded} trials overlap another within {words(settings.window)} s. A reference may then hold "
             "the response to an earlier event, and the tests take the trials to be independent."

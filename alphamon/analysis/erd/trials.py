@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from alphamon.analysis.erd.screening import detrended, sample_range, swing_limits
 from alphamon.analysis.erd.selection import Onset
 from alphamon.analysis.erd.settings import Settings, Span, length
-from alphamon.arrays import Bools, Floats
+from alphamon.arrays import Bools, Floats, Ints
 from alphamon.errors import InputError
 from alphamon.formats.recording import Recording
 
@@ -20,7 +20,8 @@ Singles: TypeAlias = NDArray[np.float32]
 
 TAPER_SECONDS = 1.0
 MOST_SAMPLES = 500_000_000
-FOLDS = 10
+FOLDS = 4
+"""More folds would depend on each other more, and need a larger `bootstrap.HELD_OUT_WIDENING`."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Trials:
     """The whole seconds around the event that `data` covers."""
     labels: tuple[str, ...]
     onsets: Sequence[Onset]
+    """In order of file and time."""
 
     def __len__(self) -> int:
         return len(self.onsets)
@@ -47,17 +49,21 @@ class Trials:
         first, last = (round((t - self.span[0]) * self.rate) for t in span)
         return slice(first, max(last, first + 1))
 
-    def overlaps(self, span: Span) -> Bools:
-        """(trials, trials): whether two trials share signal within `span`."""
-        files, times = np.array([(onset.file, onset.t) for onset in self.onsets]).T
-        return np.asarray((files[:, None] == files) & (np.abs(times[:, None] - times) < length(span) - 1e-3))
+    def overlaps(self, span: Span) -> tuple[Ints, Ints]:
+        """For each trial, the start and the end of the run of trials that share signal with it in `span`."""
+        moments = np.array([1e9 * onset.file + onset.t for onset in self.onsets])
+        apart = length(span) - 1e-3
+        return np.searchsorted(moments, moments - apart), np.searchsorted(moments, moments + apart)
 
     def folds(self, settings: Settings) -> list[tuple[Bools, Bools]]:
         """(training, held-out) trials. Neighbours are held out together, and the two share no signal."""
         spans = (*settings.reference, *settings.first_interval)
-        shared = self.overlaps((min(spans), max(spans)))
-        fold = np.arange(len(self)) * min(FOLDS, len(self)) // len(self)
-        folds = [(~shared[fold == k].any(axis=0), fold == k) for k in np.unique(fold)]
+        start, end = self.overlaps((min(spans), max(spans)))
+        numbers = np.arange(len(self))
+        folds = [
+            ((numbers < start[part[0]]) | (numbers >= end[part[-1]]), np.isin(numbers, part))
+            for part in np.array_split(numbers, min(FOLDS, len(self)))
+        ]
         if min(training.sum() for training, _ in folds) < 3:
             raise InputError(
                 f"{len(self)} trials are too few, or overlap too much, to choose on some and test on others; "
