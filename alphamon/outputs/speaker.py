@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any, NoReturn
 
 HEARTBEAT, PATIENCE = 0.5, 20.0
@@ -28,7 +29,7 @@ NO_PACKAGE = (
 )
 
 # The seconds in a block, and the latency asked for. Alarms can wait, and long blocks cost less.
-_TIMING = {"quick": (0.008, 0.032), "calm": (0.05, 0.15)}
+_TIMING = {"quick": (0.008, 0.04), "calm": (0.05, 0.15)}
 _LAST_WORDS = "high technical"
 
 
@@ -128,6 +129,8 @@ class _Speaker:
 
 
 def _main(timing: str) -> NoReturn:
+    with suppress(OSError, AttributeError):  # where it is allowed, a busy machine then makes no clicks
+        os.nice(-10)
     try:
         import sounddevice
     except ImportError:

@@ -1,6 +1,5 @@
 """Sums the alarm, the chimes and the feedback tone into blocks of audio."""
 
-import functools
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
@@ -76,7 +75,7 @@ class Synth:
     """
 
     def __init__(self, rate: float) -> None:
-        self._clip = functools.cache(functools.partial(sounds.render, rate=rate))
+        self._clips = {name: sounds.render(name, rate) for name in sounds.NAMES}
         self._fade = np.cos(np.linspace(0, np.pi / 2, round(FADE * rate))) ** 2
         self._inbox: deque[tuple[Any, ...]] = deque()
         self._playing: list[_Playing] = []
@@ -88,7 +87,7 @@ class Synth:
 
     def send(self, message: list[Any]) -> None:
         kind, first, *rest = message
-        self._inbox.append((kind, self._clip(first) if isinstance(first, str) else first, *rest))
+        self._inbox.append((kind, self._clips[first] if isinstance(first, str) else first, *rest))
 
     def render(self, frames: int) -> Floats:
         while self._inbox:
