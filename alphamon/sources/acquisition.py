@@ -19,7 +19,7 @@ _RING_SECONDS, _LEAST_SECONDS = 60, 4
 _RING_VALUES = 1 << 22
 _MOST_ENTRIES = 64
 _READ_TIMEOUT = 0.1
-_STOP_TIMEOUT = 3.0
+_STOP_TIMEOUT = 5.0  # a Ganglion takes up to 4 s to let go
 
 
 def _now() -> float:

@@ -166,7 +166,8 @@ class Amplifier(Source):
             notes.append("This board's packet counter is not understood, so short losses go unnoticed.")
         if board.name.startswith(_FOUND_BY_SCANNING) and not {"mac_address", "serial_number"} & set(settings):
             notes.append(
-                "The first device in range is used, also after a dropout; name yours (--serial-number)."
+                "The first device in range is used, also after a dropout; name yours with "
+                "--serial-number or --mac-address."
             )
         version = self._brainflow.BoardShim.get_version()
         device = {

@@ -53,25 +53,34 @@ def load_brainflow() -> ModuleType:
     return module
 
 
+@functools.cache
+def _log_file() -> int:
+    """The descriptor of the file that BrainFlow logs to. It is set once: a change races with its threads."""
+    descriptor, path = tempfile.mkstemp(prefix="alphamon-brainflow-")
+    load_brainflow().BoardShim.set_log_file(path)
+    with contextlib.suppress(OSError):  # Windows keeps a file that is open
+        Path(path).unlink()
+    return descriptor
+
+
 @contextlib.contextmanager
 def logged_errors() -> Iterator[list[str]]:
-    """Gives a list that afterwards holds what BrainFlow logged as errors: its exceptions have only a code."""
-    brainflow, errors = load_brainflow(), list[str]()
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError, brainflow.BrainFlowError):  # a full disk must not stop a reconnect
-            log = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))) / "log"
-            log.touch()
-            brainflow.BoardShim.set_log_file(str(log))
-            brainflow.BoardShim.set_log_level(brainflow.LogLevels.LEVEL_ERROR.value)
-            stack.callback(_end_log, log, errors)
+    """Gives a list that afterwards holds BrainFlow's errors, or else warnings: it raises only codes."""
+    brainflow, errors, log = load_brainflow(), list[str](), None
+    with contextlib.suppress(OSError, brainflow.BrainFlowError):  # a full disk must not stop a reconnect
+        os.ftruncate(_log_file(), 0)
+        log = _log_file()
+        brainflow.BoardShim.set_log_level(brainflow.LogLevels.LEVEL_WARN.value)
+    try:
         yield errors
-
-
-def _end_log(log: Path, errors: list[str]) -> None:
-    shim = load_brainflow().BoardShim
-    shim.set_log_file(os.devnull)
-    shim.disable_board_logger()
-    errors += dict.fromkeys(re.findall(r"\[error\] (.+)", log.read_text(errors="replace")))
+    finally:
+        brainflow.BoardShim.disable_board_logger()
+        if log is not None:
+            os.lseek(log, 0, os.SEEK_SET)
+            text = os.read(log, 1 << 16).decode(errors="replace")
+            errors += dict.fromkeys(
+                re.findall(r"\[error\] (.+)", text) or re.findall(r"\[warning\] (.+)", text)
+            )
 
 
 @dataclass(frozen=True)

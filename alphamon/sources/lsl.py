@@ -16,12 +16,11 @@ from alphamon.sources.profiles import Profile, with_profile
 from alphamon.sources.scaling import Scaler
 from alphamon.sources.source import Source, reconnection_gap
 from alphamon.sources.stamps import StampGaps
-from alphamon.sources.streams import SEARCH_SECONDS, Stream, choose_stream, pull
+from alphamon.sources.streams import SEARCH_SECONDS, Lookout, choose_stream, pull
 from alphamon.stream import Item, Marker, Notice, StreamInfo
 from alphamon.units import microvolts_per
 
 _LOOK_EVERY = 0.5
-_FORGET_AFTER = 4.0  # two of liblsl's search waves
 
 
 class LslSource(Source):
@@ -42,7 +41,7 @@ class LslSource(Source):
         self._correction = clock_correction(self._link.inlet)
         self._markers = MarkerStreams()
         self._markers.follow(found)
-        self._resolver = self._pylsl.ContinuousResolver(forget_after=_FORGET_AFTER)
+        self._lookout = Lookout(found)
         self._gather = options.gather
         self._heard: float = self._pylsl.local_clock()
         self._look_at = 0.0
@@ -61,7 +60,8 @@ class LslSource(Source):
         return self._scaler.scale(items)
 
     def close(self) -> None:
-        self._link.inlet = self._resolver = None
+        self._link.inlet = None
+        self._lookout.close()
         self._markers.close()
 
     def _pull(self, timeout: float) -> list[Item]:
@@ -97,7 +97,9 @@ class LslSource(Source):
 
     def _look_around(self, now: float) -> list[Item]:
         """The chores that need not be done for every chunk."""
-        visible = [Stream.of(info) for info in self._resolver.results()]
+        if now - self._heard > _LOOK_EVERY:
+            self._lookout.hurry()
+        visible = self._lookout.visible
         self._markers.follow(visible)
         inlet = self._link.inlet
         items = self._link.tend(visible, now, self._heard)

@@ -1,6 +1,7 @@
 """Finds LSL streams, connects to one, and reads what it says of itself."""
 
 import re
+import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -18,6 +19,7 @@ from alphamon.text import listing
 
 SEARCH_SECONDS = 5
 _WAVE = 0.7  # of several senders on one machine, all but one answer after 0.5 s
+_PAUSE = 1.0
 _CONNECT_TIMEOUT = 1.0
 _LISTEN_SECONDS = 1.5
 _BUFFER_SECONDS = 60
@@ -73,6 +75,37 @@ def find_streams(wait: float = _WAVE) -> list[Stream]:
     """Every stream that answers within `wait` seconds."""
     streams = map(Stream.of, load_pylsl().resolve_streams(wait))
     return sorted(streams, key=lambda stream: (stream.name, stream.source_id))
+
+
+class Lookout:
+    """Keeps `visible` up to date from a thread of its own.
+
+    liblsl's continuous resolver would hold about five of the 32 ports that outlets on this computer need.
+    """
+
+    def __init__(self, visible: list[Stream]) -> None:
+        self.visible = visible
+        self._hurry = threading.Event()
+        self._closed = False
+        self._thread = threading.Thread(target=self._search, name="lookout", daemon=True)
+        self._thread.start()
+
+    def hurry(self) -> None:
+        """Search again without the usual pause."""
+        self._hurry.set()
+
+    def close(self) -> None:
+        self._closed = True
+        self._hurry.set()
+        self._thread.join()
+
+    def _search(self) -> None:
+        while True:
+            self._hurry.wait(_PAUSE)
+            if self._closed:
+                return
+            self._hurry.clear()
+            self.visible = find_streams()
 
 
 def connect(stream: Stream) -> Any | None:

@@ -5,7 +5,7 @@ import pytest
 
 from alphamon.errors import InputError
 from alphamon.sources import ports
-from alphamon.sources.boards import all_boards, find_board
+from alphamon.sources.boards import all_boards, find_board, load_brainflow, logged_errors
 from alphamon.sources.counter import COUNTING
 from alphamon.sources.opening import open_source
 from alphamon.sources.options import SourceOptions
@@ -63,6 +63,9 @@ def test_a_dongle_whose_board_is_off_is_refused_with_brainflows_own_cause(tmp_pa
         pytest.raises(InputError, match=r"Cyton is off.*check that it is on"),
     ):
         open_source("brainflow:cyton", SourceOptions(connection={"serial_port": board.port}))
+    with logged_errors() as later:
+        load_brainflow().BoardShim.log_message(4, "a later cause")
+    assert later == ["a later cause"]
     assert capfd.readouterr() == ("", "")
 
 
