@@ -64,7 +64,7 @@ _spatial = stack(
 )
 
 _methods = stack(
-    _choice("--method", settings.Method, "How power or amplitude is had. [variance; bands: demodulation]"),
+    _choice("--method", settings.Method, "How a rhythm's size is measured. [variance; bands: demodulation]"),
     click.option("--induced", is_flag=True, help="Take the evoked potential off first, as variance does."),
     click.option("--smooth", type=float, metavar="SECONDS", help="The length of the blocks of time."),
     click.option("--cycles", type=float, metavar="C", help="A wavelet's frequency over its deviation. [7]"),

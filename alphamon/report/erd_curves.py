@@ -28,7 +28,9 @@ def curve_figure(result: Curves, scale: str = "percent") -> Figure:
     ]
     # One scale for all, from the curves alone: a limit may lie very far off.
     values = np.nan_to_num([line[0] for line in lines])
-    values = values if panels.large else np.minimum(values, max(np.quantile(values, 0.99), 0))
+    if not panels.large:  # nor may one channel's stray spike flatten all the others
+        marked = values[np.array([curve.significant for curve in result.channels.values()])]
+        values = np.minimum(values, max(np.quantile(values, 0.99), marked.max(initial=0)))
     room = 0.3 * (np.ptp(values) or 1)
     lowest = min(values.min(), 0) - room
     for axes, curve, (middle, low, high) in zip(panels.main, result.channels.values(), lines, strict=True):

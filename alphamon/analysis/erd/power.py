@@ -64,7 +64,11 @@ def without_evoked(data: Singles) -> Singles:
     count = data.shape[-2]
     if count < 2:
         raise InputError("one trial has no variance between trials; give --method classic, or more trials")
-    return np.asarray((data - data.mean(axis=-2, keepdims=True)) * math.sqrt(count / (count - 1)))
+    rest = data - data.mean(axis=-2, keepdims=True)
+    # Identical trials leave only rounding errors, which follow the size of the signal and so show its ERD.
+    differ = rest.max(axis=(-2, -1), keepdims=True) > 1e-5 * data.max(axis=(-2, -1), keepdims=True)
+    rest *= differ * np.float32(math.sqrt(count / (count - 1)))
+    return np.asarray(rest)
 
 
 def time_course(trials: Trials, channel: int, band: Span, settings: Settings) -> Singles:

@@ -90,6 +90,17 @@ def test_an_evoked_wave_shows_only_where_it_is_kept():
     assert evoked.max() == pytest.approx(40, abs=6)
 
 
+def test_identical_trials_have_no_variance_to_change():
+    planted = Planted(11, noise=0)
+    planted.data += np.where((planted.since > 0) & (planted.since < 3), 10, 20) * np.sin(
+        20 * np.pi * planted.times
+    )
+    assert np.isnan(planted.run(erd_curve).channels["C3"].erd).all()
+    assert planted.run(erd_curve, method="classic").channels["C3"].intervals["A"].erd == pytest.approx(
+        -75, abs=2
+    )
+
+
 def three_tones(times):
     return sum(np.sin(2 * np.pi * hz * times) for hz in (3.7, 5.5, 7.1))
 
