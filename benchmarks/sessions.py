@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,8 @@ import pyxdf
 
 from alphamon.sessions.recorder import Recorder
 from alphamon.sources.simulator import Simulator
-from benchmarks.soak import ALPHAMON, EIGHT
+from benchmarks.common import ALPHAMON
+from benchmarks.soak import EIGHT
 
 KILLS = 20
 
@@ -96,7 +98,11 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help="add, kill or day; default: all")
     parser.add_argument("--hours", type=float, default=24)
     chosen = parser.parse_args()
-    parts = {"add": add, "kill": kill, "day": lambda folder: day(folder, chosen.hours)}
+    parts: dict[str, Callable[[Path], None]] = {
+        "add": add,
+        "kill": kill,
+        "day": lambda folder: day(folder, chosen.hours),
+    }
     if set(chosen.parts) - parts.keys():
         parser.error("the parts are add, kill and day")
     with tempfile.TemporaryDirectory(prefix="am") as folder:
