@@ -12,10 +12,8 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 import time
 import uuid
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,9 +24,8 @@ from alphamon.daemon.client import NotRunning, Subscription
 from alphamon.liblsl import load_pylsl
 from alphamon.sessions.reader import open_session
 from alphamon.sources.simulator import Simulator
+from benchmarks.common import ALPHAMON, private_home, virtual_display
 
-ALPHAMON = [sys.executable, "-m", "alphamon"]
-LOOPBACK = Path(__file__).parents[1] / "tests" / "support" / "lsl-loopback.cfg"
 MOST_GROWTH_MB = 20
 EIGHT = "Fp1,Fp2,C3,C4,P7,P8,O1,O2"
 RATE, CHANNELS, CHUNK, LOOP_SECONDS = 1000, 64, 10, 20
@@ -107,18 +104,6 @@ def send(name: str) -> None:
         sent += CHUNK
 
 
-@contextlib.contextmanager
-def virtual_display() -> Iterator[None]:
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24", "-nolisten", "tcp"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        assert server.stdout
-        os.environ.update(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb")
-        try:
-            yield
-        finally:
-            server.terminate()
-
-
 def window_of(daemon: psutil.Process) -> psutil.Process:
     while daemon.status() != psutil.STATUS_ZOMBIE:
         for child in daemon.children():
@@ -184,11 +169,9 @@ def main() -> None:
     parser.add_argument("--hours", type=float, default=24, help="of the day; 2 or more")
     parser.add_argument("--minutes", type=float, default=5, help="of the live run; 0.5 or more")
     chosen = parser.parse_args()
-    os.environ.setdefault("LSLAPICFG", str(LOOPBACK))
-    with tempfile.TemporaryDirectory(prefix="soak") as folder:
-        os.environ["ALPHAMON_HOME"] = folder
-        held = [chosen.part == "live" or day(Path(folder), chosen.hours)]
-        held.append(chosen.part == "day" or live(Path(folder), chosen.minutes))
+    with private_home() as folder:
+        held = [chosen.part == "live" or day(folder, chosen.hours)]
+        held.append(chosen.part == "day" or live(folder, chosen.minutes))
     sys.exit(0 if all(held) else "A target was missed.")
 
 

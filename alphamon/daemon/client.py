@@ -103,7 +103,8 @@ def request(
 
     Raises InputError if the daemon refuses it, and NotRunning if there is no answer.
     """
-    with _Connection(name, {"command": command, "arguments": arguments or {}}, timeout) as connection:
+    message = {"command": command, "arguments": arguments or {}, "expires": time.time() + timeout}
+    with _Connection(name, message, timeout) as connection:
         replies = connection.read(timeout)
     if not replies:
         raise _frozen(connection.name)

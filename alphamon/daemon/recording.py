@@ -24,7 +24,7 @@ class Recording:
         extras = plan.extras | {"speed": plan.speed}
         try:
             self._recorder = Recorder(
-                folder, info, protocol, subject=plan.subject, extras=extras, wait=plan.speed is None
+                folder, info, protocol, subject=plan.subject, extras=extras, wait=plan.speed != 1
             )
         except AlphamonError as error:
             if folder and isinstance(error, InputError):

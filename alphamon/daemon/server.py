@@ -1,6 +1,7 @@
 """The daemon's side of the control socket. It has no thread and never waits: the engine's loop polls it."""
 
 import contextlib
+import math
 import secrets
 import socket
 import time
@@ -28,6 +29,8 @@ class _Request(msgspec.Struct):
     command: str
     arguments: dict[str, Any] = {}
     token: str = ""
+    expires: float = math.inf
+    """A daemon that thaws must not acknowledge an alarm for somebody who was told that it did not answer."""
 
 
 def _lines(messages: list[Any]) -> bytes:
@@ -203,6 +206,8 @@ class Server:
         token = self._listener and self._listener.token
         if token and not secrets.compare_digest(request.token.encode(), token.encode()):
             raise InputError("the request lacks the monitor's token; copy it from the .port file")
+        if time.time() > request.expires:
+            raise InputError("the request expired before the monitor could hear it; send it again")
         return request
 
     def _obey(self, client: _Client, request: _Request) -> None:

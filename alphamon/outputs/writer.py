@@ -8,7 +8,7 @@ from typing import TextIO
 
 MOST_BYTES = 4 << 20
 """What is kept for a reader that lags: about half an hour of the events of three channels."""
-_PIECE = 1 << 14
+_PIECE = 1 << 16
 
 
 class Writer:
@@ -76,7 +76,6 @@ class Writer:
     def _next(self) -> bytes:
         with self._changed:
             self._changed.wait_for(lambda: self._queue or self.closed)
-            # All at once: at full speed this thread gets few turns.
             lines, count = b"".join(self._queue), self._unconfessed
             self._queue.clear()
             self._size = self._unconfessed = 0
@@ -84,7 +83,7 @@ class Writer:
 
     def _write(self, data: memoryview) -> None:
         while data:
-            written = self._file.write(data[:_PIECE] if self.closed else data)
+            written = self._file.write(data[:_PIECE])
             if written is None:  # whoever made the pipe set it not to block
                 time.sleep(0.01)
             else:

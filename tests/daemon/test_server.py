@@ -141,6 +141,8 @@ def test_the_goodbye_comes_before_the_end_of_the_connection(bench):
 
 def test_a_daemon_that_does_not_answer_is_told_from_one_that_is_not_there(bench):
     with pytest.raises(NotRunning, match="does not answer"):
-        request("status", timeout=0.05)
+        request("ack", timeout=0.05)
+    bench.serve(lambda: request("mark"))
+    assert [command.name for command in bench.commands] == ["mark"]
     with pytest.raises(NotRunning, match="no monitor named 'bad' is running; running now: bed"):
         request("status", name="bad")
