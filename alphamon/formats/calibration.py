@@ -1,5 +1,6 @@
 """The last step for every format: apply --labels, --rate and --unit, and bring the EEG to µV."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -41,7 +42,8 @@ def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
     stretch = info.rate / rate
     rails = tuple(r and (r[0] * gain, r[1] * gain) for r, gain in zip(info.rails, gains, strict=False))
     events = (
-        Annotation(event.t * stretch, event.label, event.duration * stretch) for event in native.annotations
+        Annotation(event.t * stretch, _typed(event.label), event.duration * stretch)
+        for event in native.annotations
     )
     return _Calibrated(
         info=replace(info, rate=rate, name=info.name or name, rails=rails, notes=(*info.notes, *notes)),
@@ -53,6 +55,11 @@ def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
         native=native,
         gains=np.array(gains),
     )
+
+
+def _typed(label: str) -> str:
+    """An event's label as a keyboard gives it, so that --event finds it."""
+    return unicodedata.normalize("NFC", label).replace("\u00a0", " ")
 
 
 def _check_size(native: Recording, rate: float) -> None:

@@ -30,7 +30,7 @@ _TIME = re.compile(
     r"time|stamp|clock|elapsed|^(?:t|ts|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間)$", re.I
 )
 _COUNT = re.compile(
-    r"count|packet|package|sample|index|^(?:n|no\.?|nr\.?|#|i|id|idx|seq|row|frame)$|^unnamed", re.I
+    r"count|epoch|packet|package|sample|index|^(?:n|no\.?|nr\.?|#|i|id|idx|seq|row|frame)$|^unnamed", re.I
 )
 _NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|electrode|raw|e)[ ._-]*(?:ch\w*?[ ._-]*)?\d*", re.I)
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[]\s*(?:in )?([^()\[\]]{1,16})[)\]]")

@@ -25,7 +25,7 @@ _NOT_TEXT = {
         bytes([0x80, v]): "a Python pickle, which could run code; save it as .npy or CSV" for v in range(2, 6)
     },
 }
-_CONTROLS = bytes({*range(32)} - {*b"\t\n\r\x0c\x1a"})
+_CONTROLS = bytes({*range(32)} - {*b"\t\n\r\x0c\x1a\x1b"})
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:

@@ -157,7 +157,7 @@ def _brainflow_boards(columns: Sequence[Column]) -> list[dict[str, Any]]:
         board
         for board in _board_descriptions()
         if (board["num_rows"], board["timestamp_channel"]) == (len(columns), clocks[0])
-        and np.mean(columns[board["marker_channel"]].values == 0) > 0.5
+        and np.mean(columns[board["marker_channel"]].values <= 0) > 0.5
     ]
     offs = [abs(np.log(board["sampling_rate"] / timing.rate)) for board in boards]
     return [board for board, off in zip(boards, offs, strict=True) if off == min(offs)]

@@ -69,7 +69,7 @@ def test_it_is_read_to_the_last_whole_record(path, count, cut, records):
 def test_holes_are_gaps_in_blocks_of_any_size(path, size):
     onsets = [0.5, 1.5, 2.5, 6.0, 7.0, 8.0, 9.0, 10.25, 11.25, 12.25]
     recording = open_recording(
-        edf(path, [signal("O1", COUNTS)], onsets=onsets, events=[(7.5, 2, "yeux fermés")])
+        edf(path, [signal("O1", COUNTS)], onsets=onsets, events=[(7.5, 2, "yeux\u00a0ferme\u0301s")])
     )
     assert recording.holes == [Hole(600, 500), Hole(1900, 50)]
     assert recording.annotations == [Annotation(7.0, "yeux fermés", 2.0)]

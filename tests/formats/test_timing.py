@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 from alphamon.errors import InputError
 from alphamon.formats.timing import read_counter, read_stamps, round_rate, settle_rate
 from tests.support.exports import UNIX, arrivals
+from tests.support.needs import recording
 
+MUSE_LSL = "muse/muselsl_P300_data_2017-09-13-15.55.05.csv"
 rates = st.sampled_from([125, 128, 200, 250, 256, 500, 512, 1000, 2048])
 seeds = st.integers(0, 1000)
 
@@ -68,6 +70,15 @@ def test_one_stamp_far_ahead_is_no_hole():
     assert (round_rate(timing), holes(timing.positions)) == (250, [])
 
 
+@pytest.mark.parametrize("loss", [0.01, 0.05, 0.2])
+def test_packets_lost_every_second_do_not_lower_the_rate(loss):
+    stamps = np.loadtxt(recording(MUSE_LSL), delimiter=",", skiprows=1, usecols=0)
+    kept = np.flatnonzero((np.random.default_rng(0).random(len(stamps)) > loss)[np.arange(len(stamps)) // 12])
+    timing = read_stamps(stamps[kept])
+    assert round_rate(timing) == 256
+    assert [at for at, _ in holes(timing.positions)] == [at for at, _ in holes(kept)]
+
+
 def test_a_stall_that_catches_up_is_no_hole():
     stamps = arrivals(10_000, 250, 5)
     stamps[4000:4750] = stamps[4750]
@@ -90,6 +101,17 @@ def test_stamps_tell_how_often_a_counter_wrapped_in_a_hole():
     kept = np.delete(np.arange(9000), range(3000, 3000 + 3 * 256 + 17))
     timing = read_stamps(arrivals(9000, 250, 10)[kept], read_counter(kept % 256.0))
     assert timing.positions.tolist() == kept.tolist()
+
+
+def test_a_count_within_trials_shows_no_losses():
+    counts = np.concatenate([np.arange(size) for size in (500, 620, 480, 700, 555)])
+    assert holes(read_counter(counts * 1.0).positions) == []
+
+
+def test_a_counter_that_jumps_while_no_time_passes_is_not_believed():
+    counts = np.arange(5000.0) + 4000 * (np.arange(5000) > 2000)
+    timing = read_stamps(arrivals(5000, 250, 10), read_counter(counts))
+    assert (round_rate(timing), holes(timing.positions)) == (250, [])
 
 
 def test_a_stated_rate_that_the_stamps_contradict_needs_the_users_word():
