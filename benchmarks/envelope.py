@@ -13,6 +13,7 @@ import numpy as np
 from scipy.signal import lfilter, resample_poly
 
 from alphamon.arrays import Floats
+from alphamon.channels import channel_kind
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import Protocol, amend, load_protocol
 from alphamon.events import Event
@@ -55,7 +56,9 @@ def two_blocks(name: str, baseline: float, **settings: object) -> Protocol:
 
 
 def session(protocol: Protocol, samples: Floats, labels: list[str], rate: float = RATE) -> list[Event]:
-    engine = Engine(protocol, StreamInfo(rate=rate, labels=tuple(labels), kinds=("eeg",) * len(labels)))
+    engine = Engine(
+        protocol, StreamInfo(rate=rate, labels=tuple(labels), kinds=tuple(map(channel_kind, labels)))
+    )
     return engine.start() + engine.feed(samples) + engine.finish()
 
 

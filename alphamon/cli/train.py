@@ -66,7 +66,7 @@ def demo(name: str, flags: LiveFlags) -> None:
 
     protocol = chosen_protocol(name)
     assert protocol.training
-    words = {block.kind: block.instruction for block in reversed(protocol.training.blocks)}
+    words: dict[str, str] = {block.kind: block.instruction for block in reversed(protocol.training.blocks)}
     blocks = [
         {"name": title, "kind": kind, "duration": seconds, "instruction": words.get(kind, "")}
         for title, kind, seconds in _DEMO_BLOCKS

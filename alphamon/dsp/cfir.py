@@ -9,8 +9,8 @@ from alphamon.dsp.jit import kernel
 
 FLOOR = 1e-3
 """The least weight of a frequency, over the band's mean: what the baseline lacked is still kept out."""
-FLATNESS = 30.0
-"""The weight of a true gain in the middle half of the band, likewise."""
+FLATNESS, TOLERANCE = (15.0, 45.0, 135.0, 400.0), 0.04
+"""Weights for a true gain in the middle half of the band, likewise. The first that brings it this near is used."""
 _PROBES, _ROUNDS = 17, 200
 
 
@@ -32,19 +32,30 @@ def fit_cfir(density: Floats, rate: float, band: tuple[float, float], delay: flo
 
     middle = np.linspace(low + (high - low) / 4, high - (high - low) / 4, _PROBES)
     probes = np.exp(2j * np.pi * np.outer(lags, middle) / rate)
-    pull = FLATNESS * (high - low) / 2 / rate / _PROBES
+    for flatness in FLATNESS:
+        pull = flatness * (high - low) / 2 / rate / _PROBES
+        taps = _flattened(covariance, wanted, probes, pull, np.exp(-2j * np.pi * middle * delay))
+        # What passes at the negative frequency beats against the rest, and makes a tone's envelope ripple.
+        if np.max(np.abs(np.abs(taps @ probes.conj()) - 2) + np.abs(taps @ probes)) <= 2 * TOLERANCE:
+            break
+    # Rounding hides the last bits, which depend on the linear algebra library and on its threads.
+    return np.ascontiguousarray(np.round(taps[::-1], 7))
+
+
+def _flattened(
+    covariance: Floats, wanted: Complexes, probes: Complexes, pull: float, phases: Complexes
+) -> Complexes:
+    """Solve the normal equations with the `probes` (lags, frequencies) drawn to the phases of the last round."""
     # The real part counts each probe twice: at its own frequency, and at the negative one, which must not pass.
     normal = covariance + 2 * pull * (probes @ probes.conj().T).real
     sides = np.column_stack((wanted, pull * probes))
     solved = np.linalg.solve(normal, sides.view(np.float64)).view(np.complex128)
-    response = probes.conj().T @ solved
-    mixture = np.concatenate(([1], 2 * np.exp(-2j * np.pi * middle * delay)))
+    response, mixture = probes.conj().T @ solved, np.concatenate(([1], 2 * phases))
     for _ in range(_ROUNDS):
         mixture[1:] = 2 * np.exp(1j * np.angle(response @ mixture))
     gain = np.abs(response @ mixture)
-    taps = solved @ mixture * 4 / (gain.max() + gain.min())
-    # Rounding hides the last bits, which depend on the linear algebra library and on its threads.
-    return np.ascontiguousarray(np.round(taps[::-1], 7))
+    taps: Complexes = solved @ mixture * 4 / (gain.max() + gain.min())
+    return taps
 
 
 @kernel

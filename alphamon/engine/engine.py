@@ -39,7 +39,7 @@ class Engine:
                 "if the source states it wrongly, give --rate"
             )
         self.protocol, self.info = protocol, info
-        self._trainer = protocol.training and Trainer(protocol, protocol.training, info)
+        self._trainer = Trainer(protocol, protocol.training, info) if protocol.training else None
         self._monitor = Monitor(protocol, info)
         self.channels = self._monitor.labels
         self._panel = AlarmPanel()
@@ -83,7 +83,7 @@ class Engine:
         for number, note in enumerate(self.info.notes, 1):
             events += self._notice(Notice(f"assumed_{number}", note))
         if self._trainer:
-            events[0]["training"] = self._trainer.plan()
+            events[0]["training"] = self._trainer.plan
             events += [event for item in self._trainer.notices for event in self._notice(item)]
             events += self._trainer.start()
         return events

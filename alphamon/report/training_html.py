@@ -1,9 +1,10 @@
 """The training part of a session's report."""
 
+import numpy as np
 from markupsafe import Markup
 
 from alphamon.analysis.training.delay import Delay, measure_delay
-from alphamon.analysis.training.statistics import Estimate, mean_of
+from alphamon.analysis.training.statistics import Estimate
 from alphamon.analysis.training.stored import reading_log
 from alphamon.analysis.training.summary import BlockSummary, SessionSummary
 from alphamon.report import training_figures as figures
@@ -71,7 +72,15 @@ def _warnings(summary: SessionSummary) -> list[str]:
     if spoiled and summary.last("calibrated"):
         found.append(f"Over {SPOILED:.0%} of the time was spoiled by artefacts in: {listing(spoiled)}.")
     standing = {event["name"]: event["message"] for event in summary.session.events({"notice"})}
-    names = ("dc_coupling", "eog", "eye_regression", "no_alpha_peak", "off_target", "markers")
+    names = (
+        "dc_coupling",
+        "eog",
+        "eye_regression",
+        "no_alpha_peak",
+        "off_target",
+        "short_baseline",
+        "markers",
+    )
     return found + [standing[name] for name in names if standing.get(name)]
 
 
@@ -129,7 +138,7 @@ def _block_row(summary: SessionSummary, block: BlockSummary, won: int, own: bool
     return [
         printable(block.start["name"]),
         clock(round(block.duration)),
-        "withheld" if fed and summary.withheld else mean and number(mean.value),
+        "withheld" if fed and summary.withheld else number(mean.value) if mean else None,
         interval(mean),
         _percent(block.reward_rate),
         *[_percent(block.own_rate)] * own,
@@ -148,7 +157,7 @@ def _trials(summary: SessionSummary) -> Table:
     rows = []
     for (label, hidden), trials in sorted(groups.items())[:40]:
         valid = [trial for trial in trials if not trial["why"]]
-        mean = mean_of([trial["value"] for trial in valid]) if valid else None
+        mean = summary.mean(np.array([trial["value"] for trial in valid]))
         counts = len(trials), len(trials) - len(valid), sum(trial["success"] for trial in valid)
         rows.append([printable(label), not hidden, *counts, mean and number(mean.value), interval(mean)])
     mean_name = f"Mean{' as shown' * (summary.settings.control_kind == 'blind')} ({summary.unit})"

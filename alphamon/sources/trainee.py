@@ -43,8 +43,9 @@ class Trainee(Simulator):
         rhythms = [rhythm for rhythm in (*_RHYTHMS, *[_MU] * (name == "mover")) if rhythm[0][1] < 0.45 * rate]
         bands, sizes, effects, places = map(np.array, zip(*rhythms, strict=True))
         self._noise = np.random.default_rng([seed, 10 + TRAINEES.index(name)])
-        self._filters = Cascade(bandpass(*bands[0], rate), len(bands))
-        self._filters.sections = np.stack([bandpass(low, high, rate) for low, high in bands], axis=2)
+        sections = np.stack([bandpass(low, high, rate) for low, high in bands], axis=2)
+        self._filters = Cascade(sections[:, :, 0], len(bands))
+        self._filters.sections = sections
         sizes = sizes * np.exp(self._noise.normal(0, _DAY_SCATTER, len(bands)))
         self._sizes = sizes * np.sqrt(rate / 2 / (bands[:, 1] - bands[:, 0]))
         self._effects = effects * (name == "learner")
@@ -54,7 +55,8 @@ class Trainee(Simulator):
 
     def skill(self, t: Floats) -> Floats:
         """From 0 to about 1: what earlier sessions left, and what this one adds after its first half minute."""
-        return 0.9 * (1 - math.exp(-self._day / 10)) + 0.35 * (1 - np.exp(-np.maximum(t - 30, 0) / 150))
+        today: Floats = 0.35 * (1 - np.exp(-np.maximum(t - 30, 0) / 150))
+        return 0.9 * (1 - math.exp(-self._day / 10)) + today
 
     def read(self, count: int) -> Floats:
         t = (self.position + np.arange(count))[:, None] / self.info.rate

@@ -14,7 +14,7 @@ from alphamon.analysis.training.stored import session_folders
 from alphamon.analysis.training.summary import SessionSummary
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
-from alphamon.sessions.manifest import read_manifest, sessions_folder
+from alphamon.sessions.manifest import read_manifest
 from alphamon.sessions.reader import open_session
 from alphamon.text import listing
 
@@ -111,7 +111,7 @@ def _nothing_found(subject: str, left_out: list[str]) -> str:
     if left_out:
         return f"none of the {len(left_out)} sessions of {subject!r} can be used; {left_out[0]}"
     others = set()
-    for folder in sessions_folder().glob("*/*/"):
+    for folder in session_folders(None):
         try:
             others.add(read_manifest(folder).subject)
         except (InputError, OSError):

@@ -68,4 +68,4 @@ def _patched(margins: Floats) -> Floats:
 def _bridged(margins: Floats) -> Floats:
     """A trial's artefacts bridged by straight lines."""
     places, clean = np.arange(len(margins)), ~np.isnan(margins[:, 0])
-    return np.interp(places, places[clean], margins[clean, 0])[:, None]
+    return np.array(np.interp(places, places[clean], margins[clean, 0])[:, None], np.float64)

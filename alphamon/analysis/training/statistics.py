@@ -72,6 +72,6 @@ def slope_of(x: Floats, y: Floats, confidence: float = 0.95) -> Estimate:
     residuals = y - y.mean() - slope * centred
     squares = max(float(residuals @ residuals), 1e-30)
     # Fitting a line makes the lag-1 correlation too small by about 2/n.
-    alike = min(max(float(residuals[1:] @ residuals[:-1]) / squares + 2 / len(x), 0.0), 0.8)
+    alike = min(max(float(residuals[1:] @ residuals[:-1]) / squares + 2 / len(x), 0.0), 0.7)
     variance = squares / (len(x) - 2) / float(centred @ centred) * (1 + alike) / (1 - alike)
     return _within(slope, math.sqrt(variance), len(x) - 2, confidence)

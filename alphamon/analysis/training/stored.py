@@ -46,11 +46,11 @@ def link_session(subject: str, folder: Path) -> None:
         (home / (hashlib.sha256(target).hexdigest()[:16] + _LINK)).write_bytes(target)
 
 
-def session_folders(subject: str, others: Iterable[Path] = ()) -> list[Path]:
-    """Where the subject's sessions may be: in their folder, linked from it, or at any depth of `others`."""
+def session_folders(subject: str | None, others: Iterable[Path] = ()) -> list[Path]:
+    """Where a subject's (or anyone's) may be: in their folder, linked from it, or at any depth of `others`."""
     home = sessions_folder(subject)
     found = [
-        Path(os.fsdecode(link.read_bytes()[:4096].replace(b"\0", b""))) for link in home.glob(f"*{_LINK}")
+        Path(os.fsdecode(link.read_bytes()[:4096].replace(b"\0", b""))) for link in home.rglob(f"*{_LINK}")
     ]
     for root in others:
         if not root.is_dir():

@@ -86,10 +86,12 @@ class SessionSummary:
         return next((event for event in reversed(self.events) if event["type"] == kind), None)
 
     def mean(self, values: Floats) -> Estimate | None:
-        """The mean of some of a `series`' values: geometric for a ratio."""
+        """The mean of some of a `series`' values: geometric for a ratio, or a change in percent."""
         if not len(values):
             return None
         size = 1 if self.settings.in_trials else BATCH_SECONDS
+        if self.unit == "%":
+            return batch_mean(np.log1p(np.maximum(values, -99.9) / 100), size).percent()
         return batch_mean(np.log(values), size).exp() if self.unit == "ratio" else batch_mean(values, size)
 
     def overall(self, kind: str, first: bool = False) -> Estimate | None:
@@ -132,7 +134,8 @@ class SessionSummary:
                 [(e["t"], e["value"], None if e["hidden"] and not control else e[key]) for e in clean],
                 np.float64,
             ).reshape(-1, 3)
-        return rows[np.isfinite(rows[:, 1])]
+        measured: Floats = rows[np.isfinite(rows[:, 1])]
+        return measured
 
     def _read(self) -> None:
         for event in self.session.events(_TYPES):
@@ -173,7 +176,8 @@ class SessionSummary:
 
     def _trial(self, trial: Event, sealed: Floats | None) -> float | None:
         """A trial's value, with a shift counted in the direction that was cued."""
-        scp, value = self.settings.mode == "scp", trial["value"]
+        scp = self.settings.mode == "scp"
+        value: float | None = trial["value"]
         if sealed is not None:
             start, end = (0.0, self.settings.scp.active) if scp else self.settings.erd.active
             value = self._before(sealed, trial["t"] + 1e-3, end - start)

@@ -14,11 +14,13 @@ from alphamon.dsp.faults import NAMES
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.gate import Gate
 
-FEWEST_SECONDS = 7.0
+FEWEST_SECONDS = 5.0
 SETTLING = 1.0
 """Seconds at its start that are not used, while the filters fill."""
 SEGMENT, PADDING = 2.0, 4
 ALPHA_HZ = (7.0, 14.0)
+EXPECTED_ALPHA = 10.0
+"""Over the background. It cuts the share of a 10 Hz rhythm that passes as theta from a sixth to a sixteenth."""
 _ADVICE = {
     "muscle": "muscle tension. Relax the jaw, neck and forehead",
     "blink": "blinks or eye movement. Rest the eyes on one spot, and check the electrodes near them",
@@ -56,6 +58,12 @@ class Spectrum:
             return None
         near = np.abs(self.freqs - self.freqs[found][excess[found].argmax()]) <= 1.0
         return round(float(np.average(self.freqs[near], weights=np.maximum(excess[near], 0))), 1)
+
+    def weights(self, band: tuple[float, float]) -> Floats:
+        """The density to fit a band's filter to. Alpha comes when the eyes close, so it is expected regardless."""
+        freqs, (low, high) = self.freqs, band
+        alpha = (freqs >= 9) & (freqs <= 12.5) & ((freqs < low - 1) | (freqs > high + 1))
+        return np.maximum(self.density, EXPECTED_ALPHA * self.background * alpha)
 
     def noise_amplitude(self, band: tuple[float, float]) -> float:
         """The RMS envelope in µV that the background alone gives a band."""

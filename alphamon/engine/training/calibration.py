@@ -5,14 +5,15 @@ from alphamon.engine.training.continuous import Continuous
 from alphamon.engine.training.erd import Desynchronisation
 from alphamon.engine.training.front import Front
 from alphamon.engine.training.scp import SlowPotentials
-from alphamon.engine.training.settings import Training
+from alphamon.engine.training.settings import USUAL_IAF, Training
 from alphamon.engine.training.tally import Tally
-from alphamon.engine.training.task import USUAL_IAF, Task
+from alphamon.engine.training.task import Task
 from alphamon.errors import InputError
 from alphamon.events import Event, notice
 
 HIGHEST_IAF = 14.0
 OFF_TARGET = 0.1
+SHORT_SECONDS = 12
 
 
 def check_bands(settings: Training, front: Front) -> None:
@@ -32,9 +33,9 @@ def make_task(settings: Training, front: Front, baseline: Baseline) -> Task:
     return (Desynchronisation if settings.mode == "erd" else Continuous)(settings, front, baseline)
 
 
-def describe(t: float, task: Task, baseline: Baseline, dt: float, geometric: bool) -> Event:
+def describe(t: float, task: Task, baseline: Baseline, dt: float, unit: str) -> Event:
     """The `calibrated` event, but for its thresholds."""
-    seconds = [Tally(geometric) for _ in range(int(round((len(task.rehearsal) - 1) * dt, 6)) + 1)]
+    seconds = [Tally(unit) for _ in range(int(round((len(task.rehearsal) - 1) * dt, 6)) + 1)]
     for i, value in enumerate(task.rehearsal):
         seconds[int(round(i * dt, 6))].add(value, None, None)
     return {
@@ -49,9 +50,14 @@ def describe(t: float, task: Task, baseline: Baseline, dt: float, geometric: boo
     }
 
 
-def remarks(t: float, settings: Training, task: Task) -> list[Event]:
+def remarks(t: float, settings: Training, task: Task, baseline: Baseline) -> list[Event]:
     """Notices of what the baseline did not give."""
     found = {}
+    if baseline.clean_seconds < SHORT_SECONDS:
+        found["short_baseline"] = (
+            f"The thresholds rest on only {baseline.clean_seconds:.0f} clean seconds, and may pay far from the "
+            "target. Watch the reward rate, or begin again with a longer baseline."
+        )
     if task.bands and task.bands.iaf is None and settings.bands(None) != task.bands.edges:
         bands = ", ".join(
             f"{low:g}-{high:g} Hz"

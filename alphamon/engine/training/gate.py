@@ -9,7 +9,7 @@ from alphamon.dsp import guard
 from alphamon.dsp.faults import BLINK, FLAT, GOOD, MOVEMENT, NAMES
 from alphamon.engine.protocol import Quality
 from alphamon.engine.training.front import FILTER_SECONDS, Frame, Front
-from alphamon.engine.training.settings import Training
+from alphamon.engine.training.settings import USUAL_IAF, Training
 
 NO_SIGNAL = frozenset(NAMES[FLAT:])
 BURST_FACTOR = 1.65
@@ -20,7 +20,8 @@ LEAST = {guard.BURST: 5.0, guard.TENSION: 3.0, guard.SLOW: 60.0}
 """µV under which nothing is an artefact, however quiet the baseline was."""
 MUSCLE_SHARE = 0.7
 """Of the monitor's limit for muscle whatever is usual: a tense baseline must not become the norm."""
-EYE_HOLD = 0.2
+DELTA_HOLD = 0.2
+"""Further seconds after a blink where a band reaches below 4 Hz, since that is where a blink lies."""
 
 
 def find_limits(frames: list[Frame], trained: int, settings: Training, quality: Quality) -> Floats:
@@ -53,7 +54,8 @@ class Gate:
         delay = settings.feedback.delay
         self._hold = math.ceil((delay + FILTER_SECONDS) / front.dt)
         # A blink too small to show on the trained channel needs to pass only the filter's main lobe.
-        self._eye_hold = math.ceil((delay + EYE_HOLD) / front.dt)
+        delta = any(low < 4 for low, _ in settings.bands(USUAL_IAF).values())
+        self._eye_hold = math.ceil((delay + DELTA_HOLD * delta) / front.dt)
         self._left = 0
         self._cause = self.fault = GOOD
         """What the last frame itself showed."""

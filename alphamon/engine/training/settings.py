@@ -10,6 +10,7 @@ from alphamon.tomlfile import Table
 
 SHORTEST_BASELINE, LONGEST_BASELINE = 20, 600
 LONGEST_SUBJECT = 200
+USUAL_IAF = 10.0
 Name: TypeAlias = Annotated[str, Meta(min_length=1, max_length=60)]
 Edge: TypeAlias = Annotated[float, Meta(ge=0.5, le=100)]
 Offset: TypeAlias = Annotated[float, Meta(ge=-6, le=30)]

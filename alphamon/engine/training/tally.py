@@ -7,8 +7,9 @@ from collections import Counter
 class Tally:
     """Counts updates. A ratio's mean is geometric: the plain mean of a ratio is biased upward, without bound."""
 
-    def __init__(self, geometric: bool) -> None:
-        self._geometric = geometric
+    def __init__(self, unit: str) -> None:
+        self._geometric = unit in ("ratio", "%")
+        self._origin = -100.0 if unit == "%" else 0.0  # a change in percent is a ratio too
         self.frames = self._values = self.judged = self._met = 0
         self._total = 0.0
         self.artefacts = Counter[str]()
@@ -20,7 +21,7 @@ class Tally:
             return
         if value is not None:
             self._values += 1
-            self._total += math.log(max(value, 1e-12)) if self._geometric else value
+            self._total += math.log(max(value - self._origin, 1e-12)) if self._geometric else value
         if met is not None:
             self.judged, self._met = self.judged + 1, self._met + met
 
@@ -29,7 +30,7 @@ class Tally:
         if not self._values:
             return None
         mean = self._total / self._values
-        return rounded(math.exp(mean) if self._geometric else mean)
+        return rounded(math.exp(mean) + self._origin if self._geometric else mean)
 
     @property
     def reward_rate(self) -> float | None:

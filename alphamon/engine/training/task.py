@@ -10,10 +10,8 @@ from alphamon.dsp.cfir import fit_cfir
 from alphamon.engine.training.baseline import Baseline
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.rules import Threshold
-from alphamon.engine.training.settings import Training
+from alphamon.engine.training.settings import USUAL_IAF, Training
 from alphamon.events import Event
-
-USUAL_IAF = 10.0
 
 
 @dataclass(slots=True)
@@ -41,7 +39,7 @@ class Bands:
         self.edges = settings.bands(self.iaf or USUAL_IAF)
         delay, size = settings.feedback.delay - front.lag, len(front.recent)
         self.taps: Complexes = np.array(
-            [fit_cfir(spectrum.density, front.rate, band, delay, size) for band in self.edges.values()]
+            [fit_cfir(spectrum.weights(band), front.rate, band, delay, size) for band in self.edges.values()]
         )
 
 

@@ -1,0 +1,84 @@
+"""A block while it runs: its clock and its totals."""
+
+import msgspec
+
+from alphamon.engine.training.settings import Training
+from alphamon.engine.training.tally import Tally
+from alphamon.events import Event
+
+FEWEST_SECONDS, FEWEST_TRIALS = 20, 10
+"""Clean ones, under which a block's reward rate is too uncertain to move a threshold."""
+
+
+class RunningBlock:
+    """Its clock is the count of its updates, so a pause is left out."""
+
+    def __init__(self, settings: Training, index: int, dt: float) -> None:
+        self.index, self.settings, self._dt = index, settings.blocks[index], dt
+        self.unit, self._in_trials = settings.unit(settings.trained_rules[0]), settings.in_trials
+        self.total, self.trials, self._second = (Tally(self.unit) for _ in range(3))
+        self.elapsed = 0.0
+        self.remaining = self.settings.duration
+
+    @property
+    def _scored(self) -> Tally:
+        return self.trials if self._in_trials else self.total
+
+    @property
+    def reward_rate(self) -> float | None:
+        """The share of the clean time, or of the valid trials, that was rewarded."""
+        return self._scored.reward_rate
+
+    @property
+    def tells(self) -> bool:
+        """Whether its reward rate may move the thresholds."""
+        fewest = FEWEST_TRIALS if self._in_trials else FEWEST_SECONDS / self._dt
+        return self.settings.kind == "train" and self._scored.judged >= fewest
+
+    def add(self, value: float | None, why: str | None, met: bool | None) -> bool:
+        """Count an update, and say whether it completes a second."""
+        self.total.add(value, why, met)
+        self._second.add(value, why, met)
+        before, self.elapsed = self.elapsed, round(self.total.frames * self._dt, 6)
+        self.remaining = max(self.settings.duration - self.elapsed, 0.0)
+        return int(self.elapsed) > int(before)
+
+    def recount(self, values: list[float | None], whys: list[str | None]) -> None:
+        """Replace the first baseline's totals, once it has filters and limits of its own."""
+        self.total = Tally(self.unit)
+        for value, why in zip(values, whys, strict=True):
+            self.total.add(value, why, None)
+
+    def beginning(self, t: float, band: tuple[float, float] | None, thresholds: dict[str, float]) -> Event:
+        keys = msgspec.structs.asdict(self.settings) | {"band": band and list(band), "thresholds": thresholds}
+        return {"type": "block", "t": t, "index": self.index, **keys}
+
+    def close_second(self, t: float, why: str | None, points: int) -> list[Event]:
+        second, self._second = self._second, Tally(self.unit)
+        tally = {
+            "type": "tally",
+            "t": t,
+            "index": self.index,
+            "elapsed": round(self.elapsed, 2),
+            "remaining": round(self.remaining, 2),
+            "value": second.value,
+            "clean": round(1 - (second.artefact_share or 0), 4),
+            "why": why,
+            "reward_rate": self.reward_rate,
+            "points": points,
+        }
+        return [tally] if second.frames else []
+
+    def result(self, points: int) -> Event:
+        return {
+            "index": self.index,
+            "name": self.settings.name,
+            "kind": self.settings.kind,
+            "duration": round(self.elapsed, 2),
+            "complete": not self.remaining,
+            "value": self._scored.value,
+            "reward_rate": self.reward_rate,
+            "artefact_share": self.total.artefact_share,
+            "artefacts": {why: round(n * self._dt, 2) for why, n in self.total.artefacts.most_common()},
+            "points": points,
+        }
