@@ -53,7 +53,8 @@ def rows() -> Iterator[Row]:
         yield Row(f"Bedside window, {size}", f"{share:.1%} of a core", reach="under 10%", met=share < 0.1)
     with running([*ALPHAMON, "demo", "training", "--jsonl", "--name=game"]):
         viewer = watch("game", until=40)
-        assert isinstance(window := viewer.window, Practitioner)
+        window = viewer.window
+        assert isinstance(window, Practitioner)
         window.full_screen.click()
         pause(1)
         frames, size = Frames(window.stage), "{} × {}".format(*window.stage.size().toTuple())

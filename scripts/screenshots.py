@@ -14,6 +14,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
+from alphamon import paths
 from alphamon.daemon.client import request
 from alphamon.ui.app import Viewer
 from alphamon.ui.game.world import STAR_SECONDS
@@ -30,9 +31,12 @@ def pause(seconds: float) -> None:
 
 
 @contextmanager
-def watching(*arguments: str) -> Iterator[tuple[Viewer, Callable[[Callable[[], object]], None]]]:
+def watching(
+    *arguments: str, recorded: bool = False
+) -> Iterator[tuple[Viewer, Callable[[Callable[[], object]], None]]]:
     """A demo's window, and a way to wait until something holds."""
     command = [sys.executable, "-m", "alphamon", "demo", *arguments, "--jsonl", f"--name={NAME}"]
+    command += [f"--record={paths.home() / 'session'}"] if recorded else []
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as daemon:
         viewer = Viewer(NAME)
 
@@ -54,7 +58,7 @@ def watching(*arguments: str) -> Iterator[tuple[Viewer, Callable[[Callable[[], o
 
 def monitor(path: Path) -> None:
     """The rhythm has slowed, raised the alarm that was acknowledged, and recovered."""
-    with watching("slowing") as (viewer, until):
+    with watching("slowing", recorded=True) as (viewer, until):
         until(lambda: viewer.state.alarms)
         request("ack", name=NAME)
         until(lambda: viewer.state.t > 52)
@@ -74,10 +78,10 @@ def training(path: Path) -> None:
         def star_in_sight() -> bool:
             ages = [(show.world.time - prize.born) / STAR_SECONDS for prize in show.world.prizes]
             return (
-                show.world.pace > 0.6 and show.hint_opacity < 0.01 and any(0.15 < age < 0.4 for age in ages)
+                show.world.pace > 0.6 and show.hint_opacity < 0.01 and any(0.15 < age < 0.5 for age in ages)
             )
 
-        until(lambda: viewer.state.t > 55 and show.act == "train" and star_in_sight())
+        until(lambda: viewer.state.t > 58 and show.act == "train" and star_in_sight())
         window.grab().save(str(path))
 
 
@@ -87,7 +91,9 @@ def main() -> None:
     application = QApplication(["screenshots", "-platform", "offscreen", "-style", "Fusion"])
     application.setQuitOnLastWindowClosed(False)
     with tempfile.TemporaryDirectory() as home:
-        os.environ["ALPHAMON_HOME"] = home
+        # A sound device that plays nothing, so that the pictures are the same on a Linux machine without one.
+        (alsa := Path(home, "alsa.conf")).write_text("pcm.!default { type null }\n")
+        os.environ.update(ALPHAMON_HOME=home, ALSA_CONFIG_PATH=str(alsa))
         for take in (monitor, training):
             take(path := folder / f"{take.__name__}.png")
             print(path)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtGui import QCloseEvent, QColor, QKeySequence, QPalette, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QDialog, QLayout, QLineEdit, QWidget
 
 from alphamon.text import clock, printable
@@ -37,6 +37,7 @@ class Window(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        QApplication.setPalette(QPalette(QColor(theme.RAISED), QColor(theme.CARD)))  # for menus and dialogs
         self.setObjectName("window")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -50,9 +51,6 @@ class Window(QWidget):
         room = self.screen().availableSize()
         self.resize((room * share).expandedTo(QSize(1280, 720)).boundedTo(room))
         self.setFocus()
-
-    def key(self, keys: str, action: Callable[[], object]) -> None:
-        QShortcut(QKeySequence(keys), self, autoRepeat=False).activated.connect(action)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if (scale := theme.scale_for(self.zoom * self.width(), self.zoom * self.height())) != self.scale:
@@ -83,6 +81,12 @@ class Frame(Window):
         self.key("S", self._silence)
         self.key("M", self.note.setFocus)
         self.timers: list[QTimer] = []
+
+    def key(self, keys: str, action: Callable[[], object]) -> None:
+        """A shortcut, which also works while the trainee's display has the keyboard."""
+        shortcut = QShortcut(QKeySequence(keys), self, autoRepeat=False)
+        shortcut.setContext(Qt.ShortcutContext.ApplicationShortcut)
+        shortcut.activated.connect(action)
 
     def every(self, milliseconds: int, action: Callable[[float], None]) -> None:
         """Call `action` with the time, until the window closes."""

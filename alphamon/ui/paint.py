@@ -187,12 +187,25 @@ def placed(
         p.restore()
 
 
+@functools.lru_cache(256)
 def font(size: float, *, bold: bool = False, playful: bool = False) -> QFont:
     result = QFont(PLAYFUL if playful else FAMILIES)
     result.setPixelSize(max(round(size), 1))
     if bold:  # several of the playful faces have no bold, and Qt would smear their semi-bold to make one
         result.setWeight(QFont.Weight.DemiBold if playful else QFont.Weight.Bold)
     return result
+
+
+@functools.lru_cache(1024)
+def _fitting_font(text: str, width: int, height: int, size: float, bold: bool, playful: bool) -> QFont:
+    for shrink in (1.0, 0.9, 0.8, 0.7, 0.6, 0.5):
+        face = font(size * shrink, bold=bold, playful=playful)
+        needed = QFontMetricsF(face).boundingRect(
+            QRectF(0, 0, width - 1, height), Qt.TextFlag.TextWordWrap, text
+        )
+        if needed.height() <= height + 0.3 * size and needed.width() <= width:
+            break
+    return face
 
 
 def write(
@@ -208,12 +221,7 @@ def write(
 ) -> None:
     """Plain text, wrapped, and made smaller (down to half) where it would not fit."""
     flags = int(align) | int(Qt.TextFlag.TextWordWrap)
-    for shrink in (1.0, 0.9, 0.8, 0.7, 0.6, 0.5):
-        face = font(size * shrink, bold=bold, playful=playful)
-        needed = QFontMetricsF(face).boundingRect(rect, flags, text)
-        if needed.height() <= rect.height() + 0.3 * size and needed.width() <= rect.width() + 1:
-            break
-    p.setFont(face)
+    p.setFont(_fitting_font(text, round(rect.width()), round(rect.height()), size, bold, playful))
     p.setPen(QColor(colour))
     p.drawText(rect, flags, text)
 

@@ -25,6 +25,8 @@ from alphamon.ui.widgets import scale_of
 SECONDS = 8
 BEHIND = 1.3
 """A second arrives whole at its end, and its envelope trails it."""
+FASTEST = 10
+"""Times real time. Beyond it, the daemon may send only some seconds."""
 SPINDLE = mix(theme.CARD, theme.GOOD, 0.17)
 _RANGES = (5, 10, 20, 30, 50, 75, 100, 150, 200, 500, 1000)
 _GUTTER, _LANE = 74, 30
@@ -52,19 +54,26 @@ class Trace(QWidget):
         self._layout: tuple[object, ...] = ()
         self._now = self._arrived = self.edge = 0.0
         self.reach = self._top = 50.0
+        self._revision = 0
+
+    @property
+    def _too_fast(self) -> bool:
+        speed = self._state.current.get("speed", 1)
+        return speed is None or speed > FASTEST
 
     def animate(self, now: float) -> None:
         state, dt, self._now = self._state, now - self._now, now
-        traces = list(state.traces) if state.live else []
+        traces = list(state.traces) if state.live and not self._too_fast else []
         if not traces or not self._traces or traces[-1] is not self._traces[-1]:
-            if traces or self._traces:
+            if traces or self._traces or self._revision != state.revision:
+                self._revision = state.revision
                 self._take(traces)
                 self.update()
             self._arrived = now
         if traces:
             speed, newest = state.status["speed"], traces[-1]["t"]
-            goal = newest - BEHIND + (now - self._arrived) * speed if speed and speed <= 4 else newest
-            self.edge += dt * (speed or 0)
+            goal = newest - BEHIND + (now - self._arrived) * speed if speed <= 4 else newest
+            self.edge += dt * speed
             near = abs(goal - self.edge) < 1.5 and goal != newest
             self.edge = min(approach(self.edge, goal, dt, 2.0) if near else goal, newest)
             self.update(self._plot())
@@ -107,7 +116,8 @@ class Trace(QWidget):
         with QPainter(self) as p:
             p.fillRect(event.rect(), theme.CARD)
             if not self._traces:
-                write(p, QRectF(self.rect()), "No signal to show", 17 * scale, theme.FAINT)
+                excuse = "The signal plays too fast to be shown" if self._too_fast else "No signal to show"
+                write(p, QRectF(self.rect()), excuse, 17 * scale, theme.FAINT)
                 return
             lanes = self._lanes()
             layout = (self.size(), scale, self.devicePixelRatioF(), len(lanes), self.reach, self._top)
@@ -160,7 +170,8 @@ class Trace(QWidget):
             return np.array(found or [None], float)
 
         scale, points = scale_of(self), np.concatenate([values(before)[-1:], values(trace)])
-        p.fillRect(QRectF(0, 0, 1, height), faded(theme.LINE, 0.5))
+        if label:
+            p.fillRect(QRectF(0, 0, 1, height), faded(theme.LINE, 0.5))
         shares = 0.5 - points / (2 * self.reach) if label else 1 - points / self._top
         x, y = np.linspace(0, width, len(points)), 1 + (height - 2) * np.clip(shares, 0, 1)
         pen = QPen(faded(theme.TEXT if label else theme.GOOD, 1), (1.1 if label else 1.8) * scale)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from itertools import takewhile
 
 import numpy as np
 import pyqtgraph as pg
@@ -17,7 +18,7 @@ from alphamon.ui.widgets import scale_of
 from alphamon.ui.words import time_of_day
 
 SPANS = {"2 min": 120, "10 min": 600, "1 h": 3600, "4 h": 14400, "12 h": 43200, "24 h": 86400}
-BINS = 600
+BINS, CROWD = 600, 10
 _TICK_STEPS = (30, 120, 600, 1800, 3600, 7200, 14400)
 _SHADES = ("#141c26", "#1b3060", "#1f6f8f", "#3fc49c", "#f4f09a")
 _DECIBELS = 28
@@ -104,26 +105,25 @@ class Trend(Plot):
             write(p, QRectF(x, self.y_of(low) - 17, 120, 16), f"low limit {low:g}", 12, theme.DIM, LEFT)
 
     def _draw_marks(self, p: QPainter, rect: QRectF) -> None:
-        """The newest are labelled first, and the operator's marks in a row over the source's markers."""
-        events = self._state.events
-        for kind, key, colour in (("marker", "label", theme.FAINT), ("mark", "text", theme.BLUE)):
-            free, drawn = math.inf, math.inf
-            y = 0 if kind == "mark" else rect.height() - 28
-            for event in reversed(events[kind]):
-                if (x := min(self.x_of(event["t"]), rect.width() - 1)) < 0:
-                    break
-                if drawn - x > 6:
-                    p.fillRect(QRectF(x, 0, 1, rect.height()), faded(colour, 0.7))
-                    drawn = x
-                    if free - x > 60:
-                        free = _tag(
-                            p,
-                            x + 1,
-                            y,
-                            event[key],
-                            colour if y == 0 else theme.DIM,
-                            min(free - 3, rect.width()),
-                        )
+        """The newest are labelled first. A crowd of the source's markers is only a row of ticks."""
+        markers, marks = self._places("marker", "label", rect), self._places("mark", "text", rect)
+        if len(markers) > CROWD:
+            for tick in {round(x) for x, _ in markers}:
+                p.fillRect(QRectF(tick, 0, 1, 5), theme.FAINT)
+            markers = []
+        for places, y, colour in ((markers, rect.height() - 28, theme.DIM), (marks, 0, theme.BLUE)):
+            free = math.inf
+            for x, text in places:
+                p.fillRect(QRectF(x, 0, 1, rect.height()), faded(colour, 0.55))
+                if free - x > 60:
+                    free = _tag(p, x + 1, y, text, colour, min(free - 3, rect.width()))
+
+    def _places(self, kind: str, key: str, rect: QRectF) -> list[tuple[float, str]]:
+        """Where each event in sight is, and its text, the newest first."""
+        places = (
+            (min(self.x_of(e["t"]), rect.width() - 1), e[key]) for e in reversed(self._state.events[kind])
+        )
+        return list(takewhile(lambda place: place[0] >= 0, places))
 
 
 class Spectrogram(Plot):

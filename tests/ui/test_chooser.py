@@ -1,5 +1,6 @@
 import psutil
 import pytest
+from PySide6.QtCore import Qt
 
 from alphamon.ui.chooser.check import verdict
 from alphamon.ui.chooser.window import Chooser
@@ -106,6 +107,16 @@ def test_each_choice_gives_its_command(chooser, tmp_path):
     assert chooser.message.text().startswith("There is no file")
     chooser.close()
     assert chooser.chosen == []
+
+
+def test_enter_in_an_open_list_only_picks_from_it(chooser, qtbot):
+    menu = chooser.pages["Demo"].scenario
+    menu.showPopup()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        qtbot.keyClick(menu.view(), key)
+    assert (chooser.chosen, menu.value) == ([], "resting")
+    qtbot.keyClick(chooser, Qt.Key.Key_Return)
+    assert chooser.chosen == ["demo", "resting"]
 
 
 def test_the_check_reports_a_refusal_and_the_real_lists_arrive(chooser, qtbot, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint, QRectF, Qt
 
 from alphamon.sources.scenarios import Artefact, Scenario
-from alphamon.stream import Command, Marker
+from alphamon.stream import Command, Gap, Marker
 from alphamon.ui.game import view
 from alphamon.ui.game.scenery import Scenery
 from alphamon.ui.game.scenes import SCENES
@@ -270,6 +270,16 @@ def test_the_dimmer_lets_clicks_through_and_leaves_with_the_daemon(session):
     bench.wait(3)
     assert not window.dimmer.isVisible()
     assert window.banner.headline.title == "SESSION INTERRUPTED"
+
+
+def test_an_alarm_brings_the_practitioners_window_back_on_a_single_screen(session):
+    bench, window = session
+    window.full_screen.click()
+    bench.run(1)
+    assert window.stage.isVisible()
+    bench.feed(Gap(2.0))
+    assert not window.stage.isVisible()
+    assert window.banner.acknowledge.isVisible()
 
 
 def test_nothing_on_screen_tells_real_from_sham(qtbot):

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit
 
 from alphamon.errors import InputError
@@ -64,7 +65,6 @@ class Chooser(Window):
         for page in self.pages.values():
             page.changed.connect(lambda page=page: self._changed() if page.isVisible() else None)
             page.look_again.connect(self._look)
-        self.key("Return", self.start.click)
         self.tasks.buttons[next(iter(_TASKS))].setChecked(True)
         self.kinds.buttons["Demo"].click()
         Child(self, ["protocols", "--json"], self._take_protocols)
@@ -157,6 +157,10 @@ class Chooser(Window):
         if self._starting:
             self.chosen = self._starting
             self.close()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.start.click()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         for child in self.findChildren(Child):

@@ -43,15 +43,15 @@ def draw_flight(p: QPainter, scenery: Scenery, world: World) -> None:
         _friends(p, scenery, world)
         with placed(p, 0, world.y, opacity=world.pace):
             scenery.halo.draw(p, 10, 0)
-        with placed(p, 0, world.y + 4 * math.sin(world.flap), 0.95, clamp(-35 * world.climb, -14, 14)):
-            draw_pip(p, world.time, world.flap, world.shine, helmet=scenery.scene.airless)
         for spark in world.sparks:
             scenery.sparkles[spark.variety].draw(
                 p, spark.x, spark.y, 1 - (world.time - spark.born) / STAR_SECONDS
             )
+        with placed(p, 0, world.y + 4 * math.sin(world.flap), 0.95, clamp(-35 * world.climb, -14, 14)):
+            draw_pip(p, world.time, world.flap, world.shine, helmet=scenery.scene.airless)
     for prize in world.prizes:
         age = (world.time - prize.born) / STAR_SECONDS
-        way, start = ease(age * 1.4 - 0.4), (x + prize.x, prize.y - 50 * ease(3 * age))
+        way, start = ease(age * 1.4 - 0.4), (x + prize.x, prize.y - 70 * ease(3 * age))
         place = [a + (b - a) * way for a, b in zip(start, COUNTER, strict=True)]
         scenery.star.draw(p, place[0], place[1], ease(6 * age) * (1.1 - 0.4 * way))
 

@@ -19,7 +19,7 @@ GLIDE_SECONDS, PROMPT_SHARE = 0.9, 0.16
 once, and the rest glides: a dragon that was thrown about would be tiring, and would make the eyes move."""
 STAR_SECONDS = 0.9
 SLOW, FAST = 75.0, 400.0
-TRAIL_STEP, TRAIL_POINTS = 14.0, 64
+TRAIL_STEP, TRAIL_POINTS = 20.0, 44
 TRAIL = 1100.0
 
 
@@ -160,8 +160,8 @@ class World:
                     self._burst(speck.x, speck.y, 2)
         self.dust = [speck for speck in self.dust if speck.x > -TRAIL and not speck.variety]
         if play.stars > self.stars:
-            self.prizes.append(Speck(110, self.y - 70, 0, 0, self.time, 0))
-            self._burst(110, self.y - 70, 8)
+            self.prizes.append(Speck(175, self.y - 90, 0, 0, self.time, 0))
+            self._burst(175, self.y - 90, 8)
         self.stars = play.stars
         for spark in self.sparks:
             spark.x, spark.y = spark.x + (spark.dx - self.speed / 2) * dt, spark.y + spark.dy * dt

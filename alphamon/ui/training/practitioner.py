@@ -19,8 +19,8 @@ from alphamon.ui.training.timeline import Timeline, percent
 from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
 
 FRAME_MS = 16
-PLOT_SECONDS = 0.15
-PREVIEW_SECONDS = 0.1
+PLOT_SECONDS = 0.2
+PREVIEW_SECONDS = 0.2
 """Between the preview's frames, while the trainee has a display of their own."""
 
 
@@ -98,15 +98,12 @@ class Practitioner(Frame):
         self.timeline.update()
         if state.phase in BROKEN or course.act == "done":
             self.dimmer.hide()
-        # On a single screen the trainee's display would hide an alarm.
-        if (
-            self.banner.headline.priority
-            and not self.banner.headline.heeded
-            and self.stage.screen() is self.screen()
-        ):
+        if self._covered and self.banner.headline.priority and not self.banner.headline.heeded:
             self.stage.hide()
 
     def animate(self, now: float) -> None:
+        if self._covered:
+            return
         self.trace.animate(now)
         self.dimmer.update()  # it changes slowly, and the video needs the processor
         if now - self._plotted >= PLOT_SECONDS:
@@ -121,7 +118,7 @@ class Practitioner(Frame):
     def next_frame(self, now: float) -> None:
         self.trainee.step(now)
         self.stage.update()
-        if not self._displaying or now - self._previewed >= PREVIEW_SECONDS:
+        if not self._displaying or (not self._covered and now - self._previewed >= PREVIEW_SECONDS):
             self._previewed = now
             self.preview.update()
 
@@ -129,6 +126,11 @@ class Practitioner(Frame):
     def _displaying(self) -> bool:
         """Whether the trainee has a display of their own."""
         return self.stage.isVisible() or self.dimmer.isVisible()
+
+    @property
+    def _covered(self) -> bool:
+        """Whether the trainee's display hides this window, as it does on a single screen."""
+        return self.stage.isVisible() and self.stage.screen() is self.screen()
 
     def _other_screen(self) -> QScreen | None:
         return next((screen for screen in QGuiApplication.screens() if screen is not self.screen()), None)

@@ -27,6 +27,7 @@ class RulePlot(Plot):
     def __init__(self, rule: dict[str, Any]) -> None:
         super().__init__(time_axis=False)
         self._rule, self._logarithmic, self.excuse = rule, rule["unit"] == "ratio", ""
+        self._drawn = (0.0, 0.0, 0.0)
         self.curve = pg.PlotCurveItem(connect="finite", antialias=True)
         self.curve.setSegmentedLineMode("on")
         self.line = pg.InfiniteLine(angle=0, movable=True)
@@ -46,13 +47,16 @@ class RulePlot(Plot):
         values[np.diff(times, prepend=-SECONDS) > 0.5] = np.nan  # no line across a pause
         self.curve.setData(times, self._place(values), pen=pg.mkPen(theme.TEXT, width=1.4 * scale))
         self.line.setVisible(threshold is not None)
-        self.getAxis("left").setStyle(showValues=threshold is not None)
+        self.getAxis("left").setOpacity(float(threshold is not None))
         if threshold is None or self.line.moving:
             return
-        self.line.setPen(theme.VIOLET, width=2.5 * scale)
-        self.line.setHoverPen("w", width=4 * scale)
         self.line.setValue(self._place(threshold))
         low, high, ticks = self._axis(np.abs(values[np.isfinite(values)]), threshold, signed)
+        if self._drawn == (low, high, scale):
+            return
+        self._drawn = low, high, scale
+        self.line.setPen(theme.VIOLET, width=2.5 * scale)
+        self.line.setHoverPen("w", width=4 * scale)
         self.getAxis("left").setTicks([[(self._place(tick), f"{tick:g}") for tick in ticks]])
         self.view.setRange(xRange=(-SECONDS, 0), yRange=(low, high), padding=0)
 
@@ -97,7 +101,7 @@ class RuleCard(Card):
         self.harder = button("Harder", lambda: self._move(easier=-1), "small")
         side = "above" if rule["direction"] == "up" else "below"
         title = Line(style="heading")
-        measure = f"{rule['name']} the cued way" if course.mode == "scp" else rule["name"]
+        measure = f"cued {rule['name']}" if course.mode == "scp" else rule["name"]
         title.say(f"{measure}: {'reward' if rule['role'] == 'reward' else 'keep'} {side}")
         unit = Label(rule["unit"] if rule["unit"] != "ratio" else "", "quiet")
         super().__init__(row((title, 7), (self.threshold, 2), unit, self.easier, self.harder), (self.plot, 1))

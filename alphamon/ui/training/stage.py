@@ -91,7 +91,7 @@ class Stage(QWidget):
         self._scenery: Scenery | None = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_F11):
+        if event.key() == Qt.Key.Key_Escape:
             self.close()
 
     def paintEvent(self, event: QPaintEvent) -> None:
