@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -110,7 +111,8 @@ def _until_broken(
         try:
             while waiting or running:
                 while waiting and len(running) < jobs:
-                    running[pool.submit(_attempt, work, items[waiting[0]])] = waiting[0]
+                    with _interrupts_held():
+                        running[pool.submit(_attempt, work, items[waiting[0]])] = waiting[0]
                     waiting.popleft()
                 for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
                     result = future.result()
@@ -130,6 +132,19 @@ def _pool(jobs: int) -> Iterator[futures.Executor]:
             for child in set(multiprocessing.active_children()) - others:
                 child.terminate()
             raise
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started meanwhile inherits this, so Ctrl-C during its imports prints no traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve_parent() -> None:
@@ -153,6 +168,8 @@ def _on_cluster(work: Work, items: Sequence[Any], address: str) -> Iterator[tupl
         for future in futures.as_completed(running):
             try:
                 result = future.result()
+            except futures.CancelledError:
+                result = Failure("the scheduler went away; start it again")
             except Exception as error:
                 result = Failure(f"the cluster did not finish it ({type(error).__name__}: {error})")
             yield running[future], result
@@ -162,14 +179,22 @@ def _on_cluster(work: Work, items: Sequence[Any], address: str) -> Iterator[tupl
 def _client(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise AlphamonError(
             "--scheduler needs Dask; install it with: pip install 'alphamon[dask]'"
         ) from error
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (ValueError, TypeError) as error:
+        # A Client that fails on its address leaves a thread behind, which delays the exit.
+        port = get_address_host_port(address)[1]
+        if not 0 < port < 65536:
+            raise ValueError(port)
+    except (ValueError, NotImplementedError) as error:
         raise InputError(f"{address!r} is no scheduler's address; give one like tcp://HOST:8786") from error
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"cannot connect to {address}: {error}") from error
     except OSError as error:
         raise InputError(
             f"no Dask scheduler answers at {address}; start one, or check the address"

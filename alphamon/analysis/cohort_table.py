@@ -25,6 +25,7 @@ _ROLES = {
     "channel": ("channel", "electrode", "site"),
 }
 _HEADER_LINES = 50
+_SUMMARY = re.compile(r"(?:grand )?(?:total|mean|average|median):?", re.IGNORECASE)
 _RULE = re.compile(r"[-=:+ ]+")
 _Rows = list[tuple[int, list[str]]]
 _EXAMPLE = "its header must name the columns file, subject and group"
@@ -60,6 +61,16 @@ def read_cohort(path: Path, measures: Sequence[str]) -> list[Entry]:
         return _value_entries(rows, roles, others)
 
 
+def encoding_notes(path: Path, entries: Sequence[Entry]) -> list[str]:
+    """A warning if the table's names may be garbled: a file does not say which code page it is in."""
+    stored = path.read_bytes()
+    names = (name for entry in entries for name in (entry.subject, entry.group, entry.name))
+    doubtful = next((name for name in names if not name.isascii()), None)
+    if doubtful is None or b"\0" in stored or stored.decode(errors="ignore").encode() == stored:
+        return []
+    return [f"The table was read as Western Windows text; if {doubtful!r} is garbled, save it as UTF-8."]
+
+
 def _body(lines: _Rows) -> tuple[list[str], _Rows]:
     """The headings, and the rows under them, each as long as they are."""
     roles = [_roles(cells) for _, cells in lines[:_HEADER_LINES]]
@@ -89,7 +100,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 def _trimmed(cell: str) -> str:
     """Without padding, invisible marks, and the apostrophe that keeps a spreadsheet from seeing a formula."""
-    return re.sub(r"^'(?=[=+@-])", "", re.sub("[\ufeff\u200b\u200e\u200f]", "", cell).strip())
+    return re.sub(r"^'(?=[=+@-])", "", re.sub("[\0\ufeff\u200b\u200e\u200f]", "", cell).strip())
 
 
 def _roles(headings: list[str]) -> dict[str, int]:
@@ -119,7 +130,7 @@ def _file_entry(line: int, row: list[str], roles: dict[str, int], folder: Path) 
 
 def _locate(name: str, folder: Path) -> Path:
     """A file beside the table or in the working folder, however its slashes and accents were stored."""
-    name = os.path.expanduser(name.replace("\0", ""))  # noqa: PTH111  (never raises)
+    name = os.path.expanduser(name)  # noqa: PTH111  (never raises)
     forms = [unicodedata.normalize(form, name.replace("\\", "/")) for form in ("NFC", "NFD")]
     places = [base / form for base in (folder, Path()) for form in (name, *forms)]
     return next((place for place in places if os.path.exists(place)), places[1])  # noqa: PTH110
@@ -135,6 +146,8 @@ def _value_entries(rows: _Rows, roles: dict[str, int], names: dict[int, str]) ->
     entries = []
     for line, row in rows:
         subject = _cell(line, row, roles, "subject" if "subject" in roles else "file")
+        if _SUMMARY.fullmatch(subject):
+            raise InputError(f"line {line} ({subject}) sums up other lines, and is no person; delete it")
         channel = standard_label(_cell(line, row, roles, "channel")) if "channel" in roles else NO_CHANNEL
         values = {name: _value(row[i], decimal, line) for i, name in numeric.items()}
         entries.append(

@@ -14,7 +14,7 @@ import numpy as np
 
 from alphamon.analysis.batch import Failure, grouped_notes, run_each
 from alphamon.analysis.checks import check_band, check_choice, check_range, split_names
-from alphamon.analysis.cohort_table import Entry, read_cohort
+from alphamon.analysis.cohort_table import Entry, encoding_notes, read_cohort
 from alphamon.analysis.group_statistics import (
     Correction,
     Difference,
@@ -24,11 +24,19 @@ from alphamon.analysis.group_statistics import (
     paired_test,
     welch_test,
 )
-from alphamon.analysis.people import MEASURES, Person, fold, from_recordings, from_values, measure, unify
+from alphamon.analysis.people import (
+    MEASURES,
+    Measured,
+    Person,
+    fold,
+    from_recordings,
+    from_values,
+    measure,
+    unify,
+)
 from alphamon.analysis.ratios import BETA_HZ, RATIOS
 from alphamon.analysis.screening import SignalOptions
 from alphamon.analysis.signal import WIDE_HZ
-from alphamon.channels import select_channels
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
 from alphamon.text import listing
@@ -113,25 +121,18 @@ def compare(
     entries = read_entries(table)
     pairs = _pairs(list(dict.fromkeys(entry.group for entry in entries)), control)
     names = _measures(entries[0], measures)
-    notes = _pairing_notes(entries, paired)
+    notes = encoding_notes(Path(table), entries) if isinstance(table, str | os.PathLike) else []
+    notes += _pairing_notes(entries, paired)
     failures: dict[str, Failure] = {}
     if entries[0].values:
-        labels = list(dict.fromkeys(entry.channel for entry in entries))
-        chosen = select_channels(split_names(options.get("channels") or "all"), labels, ["eeg"] * len(labels))
-        people = from_values(entries, names, [labels[i] for i in chosen])
+        people = from_values(entries, names, split_names(options.get("channels") or "all"))
     else:
         beta = check_band("beta", beta, WIDE_HZ[1])
         work = functools.partial(measure, beta=beta, with_iaf="iaf" in names, options=options)
-        data = [entry.data for entry in entries]
-        results = list(
-            zip(entries, run_each(work, data, jobs=jobs, scheduler=scheduler, advance=advance), strict=True)
+        results = run_each(
+            work, [entry.data for entry in entries], jobs=jobs, scheduler=scheduler, advance=advance
         )
-        failures = {entry.name: result for entry, result in results if isinstance(result, Failure)}
-        measured = [(entry, result) for entry, result in results if not isinstance(result, Failure)]
-        if not measured:
-            raise InputError(
-                f"no recording could be used; {entries[0].name}: {failures[entries[0].name].message}"
-            )
+        measured, failures = _sorted_out(entries, results)
         notes += grouped_notes((entry.name, note) for entry, result in measured for note in result.notes)
         people = from_recordings(measured, names)
     channels = tuple(dict.fromkeys(label for person in people for label in person.values[names[0]]))
@@ -172,6 +173,17 @@ def read_entries(table: str | os.PathLike[str] | Iterable[tuple[Data, str, str]]
     if not entries:
         raise InputError("there are no rows; give (recording, subject, group) for each recording")
     return unify(entries)
+
+
+def _sorted_out(
+    entries: Sequence[Entry], results: Sequence[Measured | Failure]
+) -> tuple[list[tuple[Entry, Measured]], dict[str, Failure]]:
+    pairs = list(zip(entries, results, strict=True))
+    failures = {entry.name: result for entry, result in pairs if isinstance(result, Failure)}
+    measured = [(entry, result) for entry, result in pairs if isinstance(result, Measured)]
+    if not measured:
+        raise failures[entries[0].name].error(f"no recording could be used; {entries[0].name}")
+    return measured, failures
 
 
 def _pairs(groups: list[str], control: str | None) -> list[tuple[str, str]]:

@@ -254,6 +254,10 @@ def _warnings(result: Iaf, compared: bool) -> list[str]:
         )
     if peaks and np.ptp(peaks) > _AGREEMENT_HZ:
         warnings.append(f"The channels' peaks range from {min(peaks):.2f} to {max(peaks):.2f} Hz.")
+    if result.procedure != "eyes-closed" and 2 * len(peaks) < len(result.channels):
+        warnings.append(
+            f"The IAF rests on {len(peaks)} of {len(result.channels)} channels; the others have no peak."
+        )
     if 0 < trials < ENOUGH_TRIALS:
         warnings.append(f"Only {trials} trials are clean; {ENOUGH_TRIALS} or more give a steadier value.")
     if compared and not reactivity:

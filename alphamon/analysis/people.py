@@ -14,6 +14,7 @@ from alphamon.analysis.cohort_table import Entry
 from alphamon.analysis.iaf import iaf
 from alphamon.analysis.ratios import RATIOS, quotient, ratios, ratios_of
 from alphamon.analysis.screening import SignalOptions
+from alphamon.channels import select_channels
 from alphamon.dsp.bands import BANDS
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
@@ -63,7 +64,7 @@ def measure(data: Data, *, beta: tuple[float, float], with_iaf: bool, options: S
 
 def fold(name: str) -> str:
     """What two spellings of one name share."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
 
 
 def unify(entries: Sequence[Entry]) -> list[Entry]:
@@ -89,7 +90,10 @@ def unify(entries: Sequence[Entry]) -> list[Entry]:
     return result
 
 
-def from_values(entries: Sequence[Entry], measures: Sequence[str], channels: Sequence[str]) -> list[Person]:
+def from_values(entries: Sequence[Entry], measures: Sequence[str], wanted: Sequence[str]) -> list[Person]:
+    """The people of a table of values, with the channels that are `wanted`."""
+    labels = list(dict.fromkeys(entry.channel for entry in entries))
+    channels = {labels[i] for i in select_channels(wanted, labels, ["eeg"] * len(labels))}
     people: dict[tuple[str, str], Person] = {}
     for entry in entries:
         blank = Person(entry.subject, entry.group, (), {name: {} for name in measures}, {})

@@ -48,7 +48,7 @@ def _values(axes: Axes, result: Comparison, measure: str) -> None:
             ".",
             color=colour,
             alpha=0.4,
-            markersize=size,
+            markersize=size * (1.8 if count <= 4 else 1),
             markeredgewidth=0,
             rasterized=values.size > 2000,
         )
@@ -72,10 +72,22 @@ def _values(axes: Axes, result: Comparison, measure: str) -> None:
             va="top",
             fontsize=10,
         )
-    axes.margins(y=0.12)
+    _keep_to_people(axes, result, measure)
     axes.set(title=label(measure_title(measure, result.log), 60), xlim=(-0.6, count - 0.4))
     name_ticks(axes.xaxis, result.channels, 64)
     axes.tick_params("x", labelrotation=90 if count > 16 else 0, labelsize=5 if count > 32 else 7)
+
+
+def _keep_to_people(axes: Axes, result: Comparison, measure: str) -> None:
+    """Let a very wide interval run off the axes, rather than flatten everyone's values."""
+    values = np.array(
+        [v for person in result.people for v in person.values[measure].values() if v is not None]
+    )
+    values = np.log10(values) if result.log else values
+    axes.margins(y=0.12)
+    if values.size and (reach := np.ptp(values) / 3):
+        low, high = axes.get_ylim()
+        axes.set_ylim(max(low, values.min() - reach), min(high, values.max() + reach))
 
 
 def _effects(axes: Axes, result: Comparison, measure: str) -> None:

@@ -13,7 +13,8 @@ from alphamon.text import listing
 
 _MOST_SECTIONS = 24
 _CLEAREST = 10
-_FEW_ROWS = 24
+_FEW = 24
+"""A table with more rows or columns starts folded."""
 
 
 @paper()
@@ -31,7 +32,7 @@ def page(result: Comparison, name: str) -> str:
         sections=[_section(result, measure) for measure in result.measures[:_MOST_SECTIONS]],
         left_out=result.measures[_MOST_SECTIONS:],
         recordings=_recordings(result.people),
-        few_rows=_FEW_ROWS,
+        few=_FEW,
     )
 
 

@@ -10,7 +10,10 @@ from alphamon.arrays import Floats
 from alphamon.dsp.bands import BANDS
 from alphamon.report.resting_tables import band_title
 from alphamon.report.scalp import mappable, scalp_map
-from alphamon.report.style import BLUE, GREY, label, name_ticks, new_figure, nothing_to_show
+from alphamon.report.style import BLUE, COLOURS, GREY, label, name_ticks, new_figure, nothing_to_show
+from alphamon.report.table import Column
+
+_NUMBER = Column("", format=".3g")
 
 
 def draw(result: Ratios, name: str) -> Figure:
@@ -26,6 +29,8 @@ def draw(result: Ratios, name: str) -> Figure:
         "c  Ratios": {ratio.upper(): [getattr(c, ratio) for c in channels] for ratio in RATIOS},
     }
     maps = bool(mappable(labels, np.array([c.power["total"] for c in channels], float)))
+    if not maps and len(labels) <= len(COLOURS):
+        return _side_by_side(result, name, rows)
     figure = new_figure(6.0, title=label(name))
     *parts, last = figure.subfigures(4, squeeze=False, height_ratios=[1, 1, 1, 0.75]).flat
     for part, (title, panels) in zip(parts, rows.items(), strict=True):
@@ -36,6 +41,22 @@ def draw(result: Ratios, name: str) -> Figure:
             axes.set_title(heading, loc="center", fontsize=8)
             (_map if maps else _bars)(axes, labels, np.array(values, float))
     _kept(last, result)
+    return figure
+
+
+def _side_by_side(result: Ratios, name: str, rows: dict[str, dict[str, list[float | None]]]) -> Figure:
+    """For a few channels: the bands along one axis, and a colour for each channel."""
+    figure, count = new_figure(5.2, title=label(name)), len(result.channels)
+    width = min(0.8 / count, 0.4)
+    for axes, (title, panels) in zip(figure.subplots(len(rows)), rows.items(), strict=True):
+        places = np.arange(len(panels))
+        for k, values in enumerate(np.array(list(panels.values()), float).T):
+            bars = axes.bar(places + width * (k - (count - 1) / 2), values, width)
+            axes.bar_label(bars, [_NUMBER.show(value) for value in values], fontsize=7 if count < 5 else 5)
+        axes.set(title=title, xticks=places, xticklabels=list(panels), xlim=(-0.5, len(panels) - 0.5))
+        axes.margins(y=0.15)
+    names = [f"{label(key, 16)} ({channel.kept:.0%} kept)" for key, channel in result.channels.items()]
+    figure.legend(figure.axes[0].patches[:: len(BANDS)], names, loc="outside lower center", ncols=4)
     return figure
 
 
@@ -52,7 +73,7 @@ def _bars(axes: Axes, labels: list[str], values: Floats) -> None:
         nothing_to_show(axes, "no value")
         return
     axes.barh(range(len(labels)), values, color=BLUE)
-    axes.set_ylim(max(len(labels), 3) - 0.5, -0.5)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
     name_ticks(axes.yaxis, labels, 9)
     axes.xaxis.set_major_locator(MaxNLocator(2))
 

@@ -28,6 +28,8 @@ class Column:
             return MISSING
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
+        if self.format.endswith("g") and isinstance(value, float) and 99.95 <= abs(value) < 1e9:
+            return f"{value:.0f}"  # rather than 1.23e+03
         return value if isinstance(value, str) else format(value, self.format)
 
 

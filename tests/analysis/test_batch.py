@@ -65,6 +65,13 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             run_each(abs, [1], scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
 
 
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "127.0.0.1:99999"])
+def test_an_address_that_cannot_be_one(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="no scheduler's address"):
+        run_each(abs, [1], scheduler=address)
+
+
 def test_without_dask_the_cure_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(AlphamonError, match=r"alphamon\[dask\]"):

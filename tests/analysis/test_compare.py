@@ -76,6 +76,14 @@ def test_a_persons_recordings_count_once_with_their_powers_averaged():
     assert result.people[0].values["tbr"]["Ch1"] == pytest.approx(joined.tbr)
 
 
+def test_spellings_of_a_group_are_one_and_a_guessed_code_page_is_told(table):
+    text = "subject,group,x\nZoë,Control,1\nb,control.,2\nc, CONTROL,4\n"
+    result = alphamon.compare(table(text, "cp1252"))
+    assert {name: group.n for name, group in result.groups.items()} == {"Control": 3}
+    assert "'Zoë' is garbled" in result.notes[0]
+    assert "garbled" not in alphamon.compare(table(text)).notes[0]
+
+
 def test_paired_values_are_matched_by_subject(table):
     path = table(
         "subject,group,x\na,pre,10\nb,pre,20\nc,pre,30\nd,pre,5\nc,post,31.1\nb,post,21\na,post,10.9\n"
@@ -121,6 +129,7 @@ def test_tables_as_people_save_them(table, tmp_path, text, encoding):
         ("file,subject,group\na.edf,1,x\n", "no recording could be used; a.edf: there is no such file"),
         ("subject,group,tbr\n1,x,2\n1,x,3\n", "line 2 and line 3"),
         ("subject,group,tbr\n1,x,2\n2,x,high\n", "'high' in line 3"),
+        ("subject,group,tbr\n1,x,2\nMean,x,2\n", "is no person"),
         ("subject,group\n1,x\n", "neither a file column"),
         ("subject,group,tbr\n" + "".join(f"x,{k},1\n" for k in range(13)), "13 groups"),
     ],

@@ -48,6 +48,14 @@ def test_ratios_are_drawn_as_maps_despite_a_dead_channel():
     assert sum(len(axes.images) for axes in figure.axes) == 18
 
 
+@pytest.mark.parametrize("count", [2, 9])
+def test_ratios_without_sites_are_drawn_as_bars(count):
+    result = alphamon.ratios(np.array([background(10, seed) for seed in range(count)]), rate=RATE)
+    bars = [bar for axes in ratios_figure.draw(result, "name").axes for bar in axes.patches]
+    sizes = {size for bar in bars for size in (bar.get_height(), bar.get_width())}
+    assert {channel.tbr for channel in result.channels.values()} <= sizes
+
+
 def test_a_long_stack_is_an_image():
     result = alphamon.spectrum(resting(120), rate=RATE, record_length=2, mode="single")
     (image,) = spectrum_figure.draw(result, "name").axes[0].images
