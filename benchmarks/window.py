@@ -62,7 +62,7 @@ def rows() -> Iterator[Row]:
         viewer.close()
         rate = frames.count / SECONDS
         ours = f"{rate:.0f} frames a second, {share:.0%} of a core"
-        yield Row(f"Game, {size}, with the practitioner's window", ours, reach="60", met=rate > 57)
+        yield Row(f"Game, full screen, {size}", ours, reach="60", met=rate > 57)
 
 
 def main() -> None:

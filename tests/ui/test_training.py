@@ -282,6 +282,14 @@ def test_an_alarm_brings_the_practitioners_window_back_on_a_single_screen(sessio
     assert window.banner.acknowledge.isVisible()
 
 
+def test_a_rule_shows_no_value_under_an_artefact_as_sham_has_none(qtbot):
+    bench = Bench(Scenario(name="x", artefacts=[Artefact("muscle", 36, 3)]), short_protocol("smr"))
+    bench.run(39)
+    times, values = bench.open(Practitioner, qtbot).rules[0].plot.curve.getData()
+    assert np.isnan(values[times > -2]).all()
+    assert np.isfinite(values[times < -4]).mean() > 0.5
+
+
 def test_nothing_on_screen_tells_real_from_sham(qtbot):
     bench = Bench("resting", short_protocol("smr"))
     bench.run(40)

@@ -44,6 +44,8 @@ class RulePlot(Plot):
         name, scale = self._rule["name"], scale_of(self)
         values = np.array([event["rules"].get(name, {}).get("value") for event in recent], float)
         times = np.array([event["t"] - recent[-1]["t"] for event in recent])
+        # Sham has no values under an artefact, so real feedback must not show its own.
+        values[np.array([event["inhibited"] for event in recent], bool)] = np.nan
         values[np.diff(times, prepend=-SECONDS) > 0.5] = np.nan  # no line across a pause
         self.curve.setData(times, self._place(values), pen=pg.mkPen(theme.TEXT, width=1.4 * scale))
         self.line.setVisible(threshold is not None)
