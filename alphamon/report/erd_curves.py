@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from alphamon.analysis.erd.results import ChannelCurve, Curves
 from alphamon.analysis.erd.settings import words
+from alphamon.arrays import Floats
 from alphamon.report.erd_layout import make_panels, mark_empty, mark_times, time_words
 from alphamon.report.erd_maps import COLOURS
 from alphamon.report.erd_tables import band_words, confidence_words, level_words, method_words
@@ -53,9 +54,7 @@ def curve_figure(result: Curves, scale: str = "percent") -> Figure:
     return panels.figure
 
 
-def _mark_significant(
-    axes: Axes, result: Curves, curve: ChannelCurve, values: np.typing.NDArray[np.float64]
-) -> None:
+def _mark_significant(axes: Axes, result: Curves, curve: ChannelCurve, values: Floats) -> None:
     half = result.settings["smooth"] / 2
     edges = np.column_stack([result.times - half, result.times + half]).ravel()
     for colour, side in ((RED, curve.erd < 0), (BLUE, curve.erd > 0)):

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.positions import flat_positions
-from alphamon.arrays import Ints
+from alphamon.arrays import Floats, Ints
 from alphamon.report.scalp import scalp_map
 from alphamon.report.style import GREY, PAGE_WIDTH, label, new_figure
 
@@ -111,7 +111,7 @@ def grid_cells(labels: Sequence[str]) -> Ints:
     return cells
 
 
-def _snapped(places: np.typing.NDArray[np.float64]) -> Ints:
+def _snapped(places: Floats) -> Ints:
     distances = np.linalg.norm(places[:, None] - places, axis=2)
     pitch = max(1.08 * np.median(np.where(distances > 0, distances, 1).min(axis=1)), 0.08)
     half = max(math.ceil(np.abs(places).max() / pitch), math.ceil(math.sqrt(len(places)) / 2))
