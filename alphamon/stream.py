@@ -25,7 +25,7 @@ class StreamInfo:
     labels: tuple[str, ...]
     """Every channel, EEG or not, as `channels.standard_labels` spells them."""
     kinds: tuple[Kind, ...]
-    """EEG and EOG channels are in µV; the others are in their source's unit."""
+    """EEG and EOG channels are in µV, as are others that state a unit of voltage."""
     name: str = ""
     """The source, in words for the user."""
     rails: tuple[tuple[float, float] | None, ...] = ()
