@@ -182,7 +182,7 @@ def _client(address: str) -> Iterator[Any]:
         from distributed.comm import get_address_host_port
     except ImportError as error:
         raise AlphamonError(
-            "--scheduler needs Dask; install it with: pip install 'alphamon[dask]'"
+            "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
         ) from error
     try:
         # A Client that fails on its address leaves a thread behind, which delays the exit.

@@ -7,11 +7,12 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.dsp.faults import HUM, NAMES, RATE_MISMATCH
-from alphamon.engine.alpha import AlphaMeter, Reading, pool
+from alphamon.engine.alpha import AlphaMeter
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import Conditioner, Second
 from alphamon.engine.ratios import RatioMeter
+from alphamon.engine.reading import Reading, pool
 from alphamon.events import Event
 from alphamon.stream import StreamInfo
 
@@ -31,6 +32,7 @@ class Monitor:
         self.alpha = AlphaMeter(protocol.alpha, self.labels, self._conditioner.rate)
         self.ratios = RatioMeter(protocol.ratios, len(self.labels), self._conditioner.rate)
         self._samples = np.empty((math.ceil(info.rate), len(info.labels)))
+        self._takes_all = self.derivation.inputs.tolist() == list(range(len(info.labels)))
         self._missing = np.zeros(len(self._samples), np.bool_)
         self._first = self._filled = self.seconds = 0
         self.room = math.ceil(info.rate)
@@ -61,7 +63,9 @@ class Monitor:
 
     def close_second(self) -> list[Event]:
         """Measure the second, which has no `room` left: its spindles, and then its window."""
-        raw = self._samples[: self._filled].take(self.derivation.inputs, axis=1)
+        raw = self._samples[: self._filled]
+        if not self._takes_all:
+            raw = raw.take(self.derivation.inputs, axis=1)
         self.last = second = self._conditioner(raw, self._missing[: self._filled].copy(), self._first)
         if not self.rate_trusted:
             second.faults[:], second.usable[:] = RATE_MISMATCH, False
@@ -81,7 +85,7 @@ class Monitor:
         self._missing[:] = False
 
     def _window(self, second: Second) -> Event:
-        readings = self.alpha.readings(second)
+        readings = self.alpha.readings()
         if not self.rate_trusted:
             readings = [Reading(None, "rate_mismatch", None)] * len(readings)
         alive = np.array(

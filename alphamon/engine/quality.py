@@ -94,7 +94,7 @@ class Conditioner:
         usable = faults <= HUM
         if lost:
             faults[usable] = GAP
-        if not sound.all():
+        if np.count_nonzero(sound) < len(sound):
             # The electrode may come back at another offset, which would take many seconds to settle.
             self._dc[:, ~sound], self._decimator.lowpass.state[:, :, ~sound] = np.nan, 0.0
             dead = faults >= MOVEMENT

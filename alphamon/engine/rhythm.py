@@ -16,7 +16,7 @@ CHIN_RECORD = 640
 """The seconds over which Chin took the mean power."""
 
 
-class FixedBand:
+class Band:
     """Chin's design: one band, and the mean power as the threshold. It takes any signal for a rhythm."""
 
     def __init__(self, settings: Alpha, channels: int) -> None:
@@ -36,7 +36,7 @@ class FixedBand:
         return mean_power
 
 
-class TrackedBand(FixedBand):
+class TrackedBand(Band):
     """A band centred on the spectral peak, `locked` only while that peak stands clear of the background."""
 
     def __init__(self, settings: Alpha, channels: int, rate: float) -> None:

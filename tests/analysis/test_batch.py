@@ -74,5 +74,5 @@ def test_an_address_that_cannot_be_one(address):
 
 def test_without_dask_the_cure_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(AlphamonError, match=r"alphamon\[dask\]"):
+    with pytest.raises(AlphamonError, match=r"dask\[distributed\]"):
         run_each(abs, [1], scheduler="unused")
