@@ -161,7 +161,7 @@ def map_summary(result: Maps) -> list[Table | str]:
         f"Change of {result.quantity} from the reference ({words(result.settings['reference'])} s): "
         f"{method_words(result)}.",
         *behaviour_account(result),
-        Table(columns, rows, f"Significant cells among {cells}, at {level_words(result)}"),
+        Table(columns, rows, f"Significant cells among each channel's {cells}, at {level_words(result)}"),
     ]
 
 

@@ -58,9 +58,10 @@ def curves(study: Study, settings: Settings, advance: Advance = unwatched) -> Cu
         measured.append(_measure(trials, channel, spans, bootstrap, settings))
         advance(1 / len(trials.labels))
 
-    # The blocks, the intervals and Wilcoxon's tests are three families, each over all channels.
+    # Each curve is a family of tests. So are the intervals, and Wilcoxon's tests, of all channels together.
     p = np.array([each.p for each in measured])
-    marks = np.hstack([significant(part, settings) for part in np.hsplit(p, [len(spans)])])
+    by_curve = [significant(row, settings) for row in p[:, : len(spans)]]
+    marks = np.hstack([by_curve, significant(p[:, len(spans) :], settings)])
     ranks = corrected(np.array([each.wilcoxon_p for each in measured]), settings)
     stated = msgspec.structs.replace(settings, smooth=float(np.diff(spans[0])[0]))
     account = study.account("curve", stated)

@@ -43,12 +43,13 @@ def maps(study: Study, settings: Settings, advance: Advance = unwatched) -> Maps
             erd[channel] = percent_change(means[..., :-1], means[..., -1])
             p[channel] = bootstrap.p_values(means[..., :-1], means[..., -1])
             advance(1 / len(trials.labels))
-    marks = significant(p, settings)
     stated = msgspec.structs.replace(settings, band=band, smooth=float(np.diff(spans[0])[0]))
     return Maps(
         **study.account("map", stated),
         quantity=settings.quantity,
         times=spans.mean(axis=1),
         freqs=freqs,
-        channels={label: ChannelMap(erd[i], marks[i]) for i, label in enumerate(trials.labels)},
+        channels={
+            label: ChannelMap(erd[i], significant(p[i], settings)) for i, label in enumerate(trials.labels)
+        },
     )
