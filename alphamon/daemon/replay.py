@@ -54,7 +54,8 @@ class Replay:
         # The live run went on, so what was still open here, such as a spindle, did not end here.
         self.unreplayed = len(logged)
         end = events[-1] | {"cut_short": True}
-        end["spindles"] -= sum(event["type"] == "spindle" for event in events)
+        if end["spindles"]:
+            end["spindles"] -= sum(event["type"] == "spindle" for event in events)
         yield end, to_json(end) + b"\n"
 
     def _compared(self, events: list[Event]) -> Iterator[tuple[Event, bytes]]:

@@ -84,7 +84,7 @@ def judge(signs: Floats, limits: Floats, trained: int, near_eyes: Bools) -> tupl
         fault = GOOD
         if signs[SWING, c] < limits[DEAD, c]:
             fault = FLAT
-        elif signs[SWING, c] > limits[SWING, c]:
+        elif signs[SWING, c] > limits[SWING, c] and (slow > 0 or muscle <= 1):
             fault = MOVEMENT
         elif slow > 1 and slow > muscle:
             fault = BLINK if near_eyes[c] else MOVEMENT

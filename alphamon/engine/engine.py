@@ -12,6 +12,7 @@ from alphamon.engine.monitor import Monitor
 from alphamon.engine.protocol import Limits, Protocol
 from alphamon.engine.summary import Summary
 from alphamon.engine.trace import Tracer
+from alphamon.engine.training.control import veiled
 from alphamon.engine.training.trainer import COMMANDS, Trainer
 from alphamon.engine.training.warm_up import dry_run
 from alphamon.errors import InputError
@@ -40,6 +41,7 @@ class Engine:
             )
         self.protocol, self.info = protocol, info
         self._trainer = Trainer(protocol, protocol.training, info) if protocol.training else None
+        self._blind = protocol.training is not None and protocol.training.control_kind == "blind"
         self._monitor = Monitor(protocol, info)
         self.channels = self._monitor.labels
         self._panel = AlarmPanel()
@@ -111,11 +113,12 @@ class Engine:
         return events
 
     def finish(self) -> list[Event]:
-        events = self._monitor.flush() + self._close_gap()
+        events = ([] if self._blind else self._monitor.flush()) + self._close_gap()
         self._summary.count(events)
         if self._trainer:
             events += self._trainer.finish()
-            return [*events, self._summary.end(self.t) | {"training": self._trainer.summary()}]
+            withheld = {"spindles": None} if self._blind else {}
+            return [*events, self._summary.end(self.t) | withheld | {"training": self._trainer.summary()}]
         return [*events, self._summary.end(self.t)]
 
     def status(self) -> dict[str, Any]:
@@ -197,6 +200,8 @@ class Engine:
 
     def _close_second(self) -> list[Event]:
         events = self._monitor.close_second()
+        if self._blind:
+            events = [veiled(events[-1])]
         self._window = window = events[-1]
         return events + self._conditions.judge(window) + self._panel.tick(window["t"])
 

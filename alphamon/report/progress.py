@@ -16,16 +16,15 @@ _CURVES = {
 _PARTS = ("baseline", "training", "transfer", "closing")
 CAUTION = (
     f"Trends have {CONFIDENCE:.0%} intervals, so that the five together call noise a trend once in twenty. "
-    "A trend shows that the EEG changed, not that the feedback caused it or that symptoms did."
+    "A trend shows that the EEG changed, not that the feedback caused it (tiredness does too), or that symptoms did."
 )
 
 
 def heading(course: Course) -> str:
     kind = "" if course.feedback == "real" else f", {course.feedback} feedback"
+    way = "as cued" if course.mode == "scp" else course.direction
     count = f"{len(course.sessions)} session{'s' * (len(course.sessions) > 1)}"
-    return printable(
-        f"{course.protocol}: {course.measure} {course.direction} at {course.channels}{kind}, {count}"
-    )
+    return printable(f"{course.protocol}: {course.measure} {way} at {course.channels}{kind}, {count}")
 
 
 def verdict(course: Course) -> str:

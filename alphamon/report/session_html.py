@@ -39,6 +39,7 @@ def session_page(manifest: Manifest, digest: Digest, sections: Sequence[Markup] 
         started=manifest.started,
         source=printable(manifest.stream.name),
         sections=sections,
+        blinded=any(event.get("training", {}).get("control") == "blind" for event in digest.of("start")),
         warnings=page.warnings(),
         tiles=page.tiles(),
         unread=page.unread(),

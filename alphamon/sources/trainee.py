@@ -20,7 +20,7 @@ TRAINEES = ("learner", "nonlearner", "mover")
 TRAINEE_LABELS = (*DEFAULT_LABELS, "EOG")
 # Each rhythm's band in Hz, its RMS in µV, its natural log gain at full skill, and its place from front to back.
 _RHYTHMS = (
-    ((4.5, 7.5), 9.0, -0.6, 0.45),
+    ((2.5, 7.5), 10.5, -0.6, 0.45),
     ((9.0, 11.0), 7.0, 0.6, 0.85),
     ((12.5, 14.5), 3.0, 0.7, 0.5),
     ((15.0, 20.0), 3.0, 0.4, 0.45),

@@ -98,6 +98,7 @@ def test_sessions_replay_exactly_and_a_sham_without_its_donor(alphamon, tmp_path
         assert alphamon("replay", tmp_path / name, "--jsonl").out == outcome.out
     assert outcomes["ann"].err.replace("ann", "bob") == outcomes["bob"].err.replace("ann", "bob")
     assert outcomes["ann"].events("feedback") != outcomes["bob"].events("feedback")
+    assert alphamon("report", tmp_path / "ann").code == 0
     (blinded,) = alphamon("progress", "ann", "--json").json()["courses"]
     assert (blinded["feedback"], blinded["sessions"][0]["training"]) == ("blinded", None)
     arms = alphamon("allocation", "unblind", trial, "--key", key, "--json").json()["arms"]

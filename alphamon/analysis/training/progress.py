@@ -63,6 +63,7 @@ class Course:
     """The sessions that trained the same thing, in the same way, at the same place."""
 
     protocol: str
+    mode: str
     measure: str
     unit: str
     change_unit: str
@@ -166,6 +167,7 @@ def _course(summaries: list[SessionSummary]) -> Course:
         minutes.append(_mean_change(values, relative, 0.95) if values else None)
     return Course(
         protocol=first.protocol.name,
+        mode=first.settings.mode,
         measure=first.rule.signal,
         unit=first.unit,
         change_unit="%" if relative else "points" if first.unit == "%" else first.unit,

@@ -10,8 +10,10 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.engine.training.settings import Control
 from alphamon.errors import InputError
+from alphamon.events import Event
 
 _THOUSANDTHS = 1000
+_HARMLESS = frozenset({"type", "t", "quality", "alpha_hz", "reason"})
 MOST_VALUES = 20_000_000
 
 
@@ -59,6 +61,17 @@ class Track:
             ]
         margins: list[float] = row.tolist()
         return margins
+
+
+def veiled(window: Event) -> Event:
+    """A window without its powers, ratios and spindle share: beside the feedback, they would tell the arm."""
+
+    def blank(keys: Event) -> Event:
+        return {
+            k: blank(v) if isinstance(v, dict) else v if k in _HARMLESS else None for k, v in keys.items()
+        }
+
+    return blank(window)
 
 
 def _mask(data: bytes, control: Control, t: float) -> bytes:

@@ -112,6 +112,12 @@ def test_the_arms_of_a_blinded_trial_differ_only_in_numbers_until_unblinded(dono
         feedback = [e for e in of(log, "feedback") if not e["inhibited"]]
         assert all(e["value"] == e["rules"]["smr"]["value"] for e in feedback)
         assert of(log, "feedback", 31)[0]["value"] is None
+        window = of(log, "window", 25)[0]
+        assert (window["quality"], window["tbr"], window["channels"]["Cz"]["power"]["theta"]) == (
+            "good",
+            None,
+            None,
+        )
     pages = [re.sub(r'src="[^"]*"|\d+', "", training_section(session)) for session in sessions.values()]
     assert pages[0] == pages[1]
     assert "withheld" in pages[0]

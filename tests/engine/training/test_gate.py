@@ -63,7 +63,7 @@ def test_muscle_earns_nothing_at_its_onset_or_from_the_filter_s_tail():
         samples[span(t, t + 1), 0] += (12, 30, 200)[seed % 3] * band_noise(1, 13, 100, seed)
     events = run(protocol(), samples)
     assert not of(events, "reward")
-    assert all(of(events, "feedback", t + 0.15)[0]["why"] == "muscle" for t in onsets)
+    assert all(of(events, "feedback", t + 0.2)[0]["why"] == "muscle" for t in onsets)
 
 
 def test_large_alpha_hum_offsets_and_a_lost_packet_are_no_artefacts():
