@@ -51,7 +51,8 @@ class OscOutput(Output):
         except (OSError, ValueError):
             raise InputError(f"--osc: the host {host!r} is unknown; give its name or IP address") from None
         # Games mostly listen on IPv4 only, and `localhost` may resolve to IPv6 first.
-        family, _, _, _, self._target = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        chosen = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        family, self._target = chosen[0], chosen[4]
         if ipaddress.ip_address(self._target[0]).is_unspecified:
             raise InputError(
                 f"--osc: {host} is an address to listen on; give the game's own, such as 127.0.0.1"

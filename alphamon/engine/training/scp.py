@@ -106,7 +106,7 @@ class SlowPotentials(Trials):
             self._before = trial
             if before and before.reference is not None:
                 self._drifts.append((trial.reference - before.reference) / (trial.onset - before.onset))
-                self._drift = np.median(np.array(self._drifts), axis=0)
+                self._drift = np.asarray(np.median(self._drifts, axis=0), np.float64)
 
 
 def eye_weights(rows: Floats, step: int) -> Floats:
