@@ -124,8 +124,7 @@ def eye_weights(rows: Floats, step: int) -> Floats:
     large = changes[(sizes > np.maximum(LEAST_EYE_STEP, 7 * np.median(sizes, axis=0))).any(axis=1)]
     if len(large) < 2 * step:
         return np.zeros(rows.shape[1] - 1)
-    weights: Floats = np.round(np.linalg.lstsq(large[:, 1:], large[:, 0], rcond=0.05)[0], 6)
-    return weights
+    return np.array(np.linalg.lstsq(large[:, 1:], large[:, 0], rcond=0.05)[0], np.float64).round(6)
 
 
 def _slopes(rows: Floats) -> Floats:
