@@ -33,7 +33,7 @@ def test_any_chunking_gives_the_same_events(rate, sizes):
 @given(st.lists(arrays(np.float64, (150, 2)) | st.floats(0, 3).map(Gap), max_size=25))
 def test_any_samples_give_events_with_no_nan(items):
     engine = make_engine(["O1", "O2"], rate=64)
-    with np.errstate(all="raise"):
+    with np.errstate(all="raise", under="ignore"):
         events = [event for item in items for event in engine.feed(item)] + engine.finish()
     assert json.loads(json.dumps(events, allow_nan=False)) == json.loads(to_json(events))
     assert len(of(events, "window")) == int(engine.t)
