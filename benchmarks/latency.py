@@ -2,7 +2,7 @@
 
 python -m benchmarks.latency
 
-Each runs in a process of its own, gets 8 channels at 250 Hz one sample at a time, and answers every tenth.
+Each runs in a process of its own, gets 8 channels at 250 Hz one sample at a time, and answers every eighth.
 """
 
 import sys
@@ -19,7 +19,7 @@ from alphamon.outputs.lsl import FEEDBACK_CHANNELS
 from alphamon.sources.simulator import Simulator
 from benchmarks.common import ALPHAMON, Row, private_home, running, show
 
-RATE, HOP, BASELINE, SECONDS = 250, 10, 20, 60
+RATE, HOP, BASELINE, SECONDS = 250, 8, 20, 60
 LABELS = ["Fp1", "Fp2", "C3", "C4", "Cz", "Pz", "O1", "O2"]
 
 
@@ -34,7 +34,7 @@ class Answers:
     def advance(self, samples: int, value: float) -> None:
         before, self._count = self._count, self._count + samples
         for count in range((before // HOP + 1) * HOP, self._count + 1, HOP):
-            self._outlet.push_sample([value, 0, 0, 0, count / RATE])
+            self._outlet.push_sample([value, 0, 0, 0, (count - 1) / RATE])
 
 
 def bare_relay(name: str) -> None:
@@ -84,7 +84,8 @@ def delays(command: list[str], name: str, warm_up: float) -> Floats:
             outlet.push_sample(sample)
             while (wait := began + number / RATE - time.perf_counter()) > 0:
                 if (answer := inlet.pull_sample(wait)[0]) and answer[-1] > warm_up:
-                    found.append(time.perf_counter() - pushed[round(answer[-1] * RATE) - 1])
+                    found.append(time.perf_counter() - pushed[round(answer[-1] * RATE)])
+        inlet.close_stream()
     if len(found) < 0.99 * SECONDS * RATE / HOP:
         raise SystemExit(f"only {len(found)} answers came from {command}")
     return 1000 * np.array(found)

@@ -36,7 +36,8 @@ def screen():
 
 def test_it_shows_reading_alarm_and_marks_as_text_and_a_paused_terminal_stops_nothing(start, screen):
     flags = ("--headless", "--speed", 10, "--low", 11)
-    daemon = start("demo", "resting", *flags, out=os.ttyname(screen.slave), environment={"TERM": "xterm"})
+    terminal = {"TERM": "xterm", "COLUMNS": "200"}
+    daemon = start("demo", "resting", *flags, out=os.ttyname(screen.slave), environment=terminal)
     wait_for(lambda: re.search(r"Alpha  (9\.\d|10\.\d) Hz", screen.text()))
     termios.tcflow(screen.slave, termios.TCOOFF)
     daemon.ask("mark", text="[red]hi[/] :smile: \x1b]0;title\x07")
