@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan
     from alphamon.engine.protocol import Protocol
 
-_GATHER = 0.05
+_GATHER = 0.1
 """Seconds for which a monitor lets samples gather. Its readings come once a second, and waking costs most."""
 
 

@@ -18,7 +18,7 @@ from alphamon.sources.acquisition import Acquisition
 from alphamon.stream import Item
 
 HEARTBEAT = 0.4
-_IDLE_WAIT = 0.06
+_IDLE_WAIT = 0.11
 """The longest that a command waits. A monitor's samples come more often, so one waking serves both."""
 _BUSY_WAIT = 0.002
 _CHORES_EVERY = 0.01
