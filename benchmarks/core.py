@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import signal
 
-from alphamon.arrays import Floats
+from alphamon.arrays import Bools, Floats
 from alphamon.dsp import design, spindles
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.dc import CORNER_HZ, dc_state, remove_dc
@@ -75,7 +75,7 @@ def scipy_core(info: StreamInfo) -> Callable[[Floats], Floats]:
     return step
 
 
-def _run_totals(values: Floats, inside: Floats, carried: Floats) -> Floats:
+def _run_totals(values: Floats, inside: Bools, carried: Floats) -> Floats:
     """Running sums of `values`, which are never negative, that start again wherever `inside` is false."""
     totals = carried + np.cumsum(values, axis=0)
     since: Floats = totals - np.maximum.accumulate(np.where(inside, 0.0, totals), axis=0)
@@ -147,7 +147,7 @@ def rows() -> Iterator[Row]:
     ):
         info, chunks = chunks_of(channels, rate, size, seconds)
         counted = [float(np.sum(list(map(make(info), chunks)))) for make in (numba_core, scipy_core)]
-        if not np.isclose(*counted, rtol=0.05):  # ours also counts the spindles still open at the end
+        if not np.isclose(counted[0], counted[1], rtol=0.05):  # ours also counts the spindles still open at the end
             raise SystemExit(f"the two cores disagree: {counted} half cycles")
         shape = f"{channels} channels at {rate:,} Hz, chunks of {size}"
         ours, theirs = race([numba_core, scipy_core], info, chunks)

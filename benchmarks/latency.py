@@ -90,7 +90,7 @@ def delays(command: list[str], name: str, warm_up: float) -> Floats:
         inlet.close_stream()
     if len(found) < 0.99 * SECONDS * RATE / HOP:
         raise SystemExit(f"only {len(found)} answers came from {command}")
-    return 1000 * np.array(found)
+    return np.array([1000 * seconds for seconds in found])
 
 
 def rows() -> Iterator[Row]:

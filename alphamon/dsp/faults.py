@@ -57,14 +57,16 @@ def judge_signals(
         typical[2, c] += 1
         if typical[2, c] == 1:
             typical[0, c], typical[1, c] = slow[c], fast[c]
+        # However quiet the channel, what is smaller than `blink`, or a fifth of `muscle`, is no artefact.
+        typical[0, c], typical[1, c] = max(typical[0, c], blink / 3.5), max(typical[1, c], muscle / 12.5)
         # Large or slowed alpha leaks below 4 Hz, but there it is never most of the swing.
-        slow_wave = slow[c] > 0.6 * swing[c] and slow[c] > min(max(blink, 3.5 * typical[0, c]), movement)
+        slow_wave = slow[c] > 0.6 * swing[c] and slow[c] > min(3.5 * typical[0, c], movement)
         if swing[c] < FLAT_BELOW:
             faults[c] = FLAT
             continue
         if slow_wave:
             faults[c] = BLINK if near_eyes[c] else MOVEMENT
-        elif fast[c] > min(max(muscle / 5, 2.5 * typical[1, c]), muscle):
+        elif fast[c] > min(2.5 * typical[1, c], muscle):
             faults[c] = MUSCLE
         # Three steps down for one up settle on the lower quartile. An artefact raises it too, slowly, so
         # that a lasting change of level is accepted in the end.

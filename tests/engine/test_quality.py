@@ -55,6 +55,11 @@ def test_a_known_rail_is_found_even_where_the_signal_is_small():
     assert set(qualities(events)) == {"railed"}
 
 
+def test_a_lasting_rise_in_the_noise_is_accepted_in_the_end():
+    found = qualities(run(tone(20, 10), tone(200, 10) + noise(200, exponent=0, size=14)))
+    assert (set(found[21:40]), set(found[-20:])) == ({"muscle"}, {"good"})
+
+
 def test_large_alpha_is_no_artefact():
     events = run(8 * alpha(30, 6.5))
     assert set(qualities(events)) == {"good"}
