@@ -18,7 +18,7 @@ _SCENARIOS = "\n".join(f"  {name:<11}{scenario.summary}" for name, scenario in S
 @live_options
 def command(scenario: str | None, protocol: str, flags: LiveFlags) -> None:
     if scenario and scenario.lower() == "training":
-        from alphamon.cli.train import demo
+        from alphamon.cli.training_demo import demo
 
         demo("tbr" if protocol == "bedside" else protocol, flags)
         return

@@ -8,21 +8,13 @@ import click
 
 from alphamon.cli.live import LiveFlags, live_options
 from alphamon.cli.options import Names, Number
-from alphamon.errors import AlphamonError, InputError
+from alphamon.errors import AlphamonError
 from alphamon.events import Event
 from alphamon.outputs.output import Output
 from alphamon.stream import Notice
-from alphamon.text import clock
 
 if TYPE_CHECKING:
-    from alphamon.engine.protocol import Protocol
-
-_DEMO_BLOCKS = (
-    ("Baseline", "baseline", 20),
-    ("Training 1", "train", 45),
-    ("Rest", "rest", 5),
-    ("Training 2", "train", 45),
-)
+    from alphamon.daemon.plan import Plan
 
 
 @click.command("train")
@@ -56,23 +48,7 @@ def command(
     from alphamon.cli.training_choices import chosen_protocol
 
     choices["check"] = not no_check and _can_check(source, flags)
-    train(source, flags.amend(chosen_protocol(protocol, **choices)), flags, osc=osc)
-
-
-def demo(name: str, flags: LiveFlags) -> None:
-    """A two-minute session with the simulated trainee."""
-    from alphamon.cli.training_choices import chosen_protocol
-    from alphamon.engine.protocol import amend
-
-    protocol = chosen_protocol(name)
-    assert protocol.training
-    words: dict[str, str] = {block.kind: block.instruction for block in reversed(protocol.training.blocks)}
-    blocks = [
-        {"name": title, "kind": kind, "duration": seconds, "instruction": words.get(kind, "")}
-        for title, kind, seconds in _DEMO_BLOCKS
-    ]
-    source = "sim:mover" if protocol.training.mode == "erd" else "sim:learner"
-    train(source, flags.amend(amend(protocol, training={"blocks": blocks})), flags, demo=True)
+    train(flags.plan(source, flags.amend(chosen_protocol(protocol, **choices)), feedback=True), osc)
 
 
 def _can_check(source: str, flags: LiveFlags) -> bool:
@@ -99,19 +75,12 @@ class _Link(Output):
             link_session(self._subject, Path(events[0]["session"]))
 
 
-def train(
-    source: str, protocol: "Protocol", flags: LiveFlags, osc: str | None = None, demo: bool = False
-) -> None:
+def train(plan: "Plan", osc: str | None = None) -> None:
+    """Run a plan whose protocol is for training."""
     from alphamon.daemon.run import run
 
-    settings, plan = protocol.training, flags.plan(source, protocol, feedback=True, demo=demo)
+    settings, outputs = plan.protocol.training, list(plan.outputs)
     assert settings
-    if plan.duration and plan.duration < (first := settings.blocks[0].duration):
-        raise InputError(
-            f"--duration {plan.duration:g} ends within the baseline of {clock(first)}; "
-            "lengthen it, or shorten the baseline with --baseline"
-        )
-    outputs: list[Output] = []
     if osc is not None:
         from alphamon.outputs.osc import OscOutput
 

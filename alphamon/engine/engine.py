@@ -12,7 +12,7 @@ from alphamon.engine.monitor import Monitor
 from alphamon.engine.protocol import Limits, Protocol
 from alphamon.engine.summary import Summary
 from alphamon.engine.trace import Tracer
-from alphamon.engine.training.control import veiled
+from alphamon.engine.training.control import veiled, veiled_trace
 from alphamon.engine.training.trainer import COMMANDS, Trainer
 from alphamon.engine.training.warm_up import dry_run
 from alphamon.errors import InputError
@@ -134,7 +134,8 @@ class Engine:
 
     def trace(self) -> dict[str, Any] | None:
         """The waveforms of the last window, for drawing."""
-        return self._window and self._tracer.trace(self._window)
+        trace = self._window and self._tracer.trace(self._window)
+        return veiled_trace(trace) if trace and self._blind else trace
 
     def _samples(self, block: Floats) -> list[Event]:
         if block.ndim != 2 or block.shape[1] != len(self.info.labels):

@@ -16,6 +16,10 @@ def _number(value: float | None) -> str:
     return "--" if value is None else f"{value:.3g}"
 
 
+def _points(count: int) -> str:
+    return f"{count} point{'s' * (count != 1)}"
+
+
 def _thresholds(values: dict[str, float]) -> str:
     return ", ".join(f"{name} {value:.3g}" for name, value in values.items())
 
@@ -25,12 +29,14 @@ def _result(block: Event) -> str:
     if block["kind"] in ("train", "transfer"):
         parts.append(f"in reward {_share(block['reward_rate'])}")
     if block["kind"] == "train":
-        parts.append(f"{block['points']} points")
+        parts.append(_points(block["points"]))
     return f"{block['name']}: {', '.join([*parts, 'artefacts ' + _share(block['artefact_share'])])}"
 
 
 def sentence(event: Event) -> str | None:
     match event["type"]:
+        case "start" if event.get("training", {}).get("control") == "blind":
+            return "This session is blinded: the measure of a training block is the one that was shown."
         case "check":
             return f"{event['instruction']} ('alphamon skip' starts it too.)"
         case "block":
@@ -69,7 +75,7 @@ def rows(status: dict[str, Any]) -> list[tuple[str, str]]:
             for rule in status["rules"]
         )
         rate = f"{_share(status['reward_rate'])} of this block (target {status['target']:.0%})"
-        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {status['points']} points")]
+        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {_points(status['points'])}")]
     return [*found, signal]
 
 
@@ -77,7 +83,7 @@ def summary(end: Event) -> list[str]:
     """The lines that close a session."""
     training = end["training"]
     outcome = _OUTCOMES[training["outcome"]]
-    head = f"Training {outcome}, after {clock(end['duration'])}, with {training['points']} points."
+    head = f"Training {outcome}, after {clock(end['duration'])}, with {_points(training['points'])}."
     blocks = [f"  {_result(block)}" for block in training["blocks"] if block["kind"] != "rest"]
     return [
         head,

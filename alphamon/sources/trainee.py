@@ -3,6 +3,7 @@
 It follows a script and never sees the feedback, so it tests the measuring and the statistics, not learning.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +15,9 @@ from alphamon.channels import channel_kind
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.design import bandpass
 from alphamon.sources.simulator import DEFAULT_LABELS, Simulator
+from alphamon.sources.source import Source
 from alphamon.sources.waveforms import RAIL, backness
+from alphamon.stream import Item
 
 TRAINEES = ("learner", "nonlearner", "mover")
 TRAINEE_LABELS = (*DEFAULT_LABELS, "EOG")
@@ -28,6 +31,8 @@ _RHYTHMS = (
 _MU = ((9.5, 12.0), 12.0, 0.0, 0.5)
 _DAY_SCATTER, _WANDER = 0.05, 0.04
 """Of each rhythm's log gain: from one session to the next, and of each slow wave within a session."""
+_SHIFTS = (20.0, 16.0, 3.0, 22.0, 18.0)
+"""µV that a `CueFollower` manages, from one trial to the next."""
 
 
 class Trainee(Simulator):
@@ -70,3 +75,30 @@ class Trainee(Simulator):
         for wave, spread in zip(waves.T, self._spread, strict=True):
             block += wave[:, None] * spread
         return np.clip(block, -RAIL, RAIL, out=block)
+
+
+class CueFollower(Source):
+    """Adds slow shifts to the EEG of a played source as it is handed on, since the player reads far ahead."""
+
+    live = False
+
+    def __init__(self, source: Source) -> None:
+        self._source, self.info = source, source.info
+        self._sizes, self._position = itertools.cycle(_SHIFTS), 0
+        self._shift = (0, 0.0, 1.0)
+
+    def shift(self, sign: int, seconds: float) -> None:
+        """Begin one now. Another thread may call this."""
+        self._shift = (self._position, sign * next(self._sizes), seconds)
+
+    def read(self, timeout: float) -> list[Item] | None:
+        items, (start, size, seconds) = self._source.read(timeout), self._shift
+        for block in (item for item in items or () if isinstance(item, np.ndarray)):
+            t = (self._position - start + np.arange(len(block))) / self.info.rate
+            rise = np.clip(np.minimum(t, seconds + 1 - t), 0, 1)
+            block[:, self.info.eeg] += size * rise[:, None]
+            self._position += len(block)
+        return items
+
+    def close(self) -> None:
+        self._source.close()

@@ -26,6 +26,17 @@ def test_the_demo_runs_to_its_end(alphamon):
     assert {"blink", "muscle"} <= {event.get("why") for event in events}
 
 
+def test_the_demo_s_trainee_answers_the_cues_of_scp(alphamon):
+    flags = "--protocol", "scp", "--speed", 20, "--duration", 41, "--jsonl"
+    events = alphamon("demo", "training", *flags).events()
+    assert events[-1]["training"]["points"] >= 1
+
+
+def test_a_duration_may_end_within_the_baseline(alphamon):
+    end = train(alphamon, seconds=2).events()[-1]
+    assert (end["t"], end["training"]["reason"]) == (2, "The session ended before its baseline did.")
+
+
 def test_flags_reach_the_session(alphamon, tmp_path):
     (iaf := tmp_path / "iaf.json").write_text(json.dumps({"iaf_hz": 9.25}), encoding="utf-16")
     flags = "--iaf", iaf, "--channels", "o1", "--direction", "down", "--target", 0.4, "--display", "dimmer"
@@ -42,11 +53,10 @@ def test_flags_reach_the_session(alphamon, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (("--labels", "O1,O2"), "--channels"),
+        (("--labels", "Fp1,Fp2,C3,C4,P7,P8,O1,O2"), "--channels C3,C4"),
         (("--protocol", "bedside"), "no [training] table"),
         (("--protocol", "scp", "--direction", "up"), "--direction has no meaning"),
         (("--baseline", 5), "20"),
-        (("--baseline", 60), "ends within the baseline"),
         (("--iaf", "nan"), "7 to 14 Hz"),
         (("--iaf", "absent.json"), "absent.json"),
         (("--sham", "absent"), "no such session"),

@@ -8,22 +8,10 @@ from alphamon.engine.training.scp import SlowPotentials
 from alphamon.engine.training.settings import USUAL_IAF, Training
 from alphamon.engine.training.tally import Tally
 from alphamon.engine.training.task import Task
-from alphamon.errors import InputError
 from alphamon.events import Event, notice
 
-HIGHEST_IAF = 14.0
 OFF_TARGET = 0.1
 SHORT_SECONDS = 12
-
-
-def check_bands(settings: Training, front: Front) -> None:
-    """Refuse at the start, rather than after the baseline, a band that the source cannot carry."""
-    for name, (_, high) in settings.bands(settings.iaf or HIGHEST_IAF).items():
-        if high > 0.45 * front.rate:
-            raise InputError(
-                f"the band {name!r} reaches {high:g} Hz, and this source carries {0.45 * front.rate:g} Hz; "
-                "lower the band, or sample faster"
-            )
 
 
 def make_task(settings: Training, front: Front, baseline: Baseline) -> Task:
@@ -77,7 +65,7 @@ def remarks(t: float, settings: Training, task: Task, baseline: Baseline) -> lis
         found["eog"] = "An eye channel gave no signal, so the movements that it would show can earn rewards."
     elif isinstance(task, SlowPotentials) and not task.fitted:
         found["eye_regression"] = (
-            "The baseline held no eye movement to fit the regression to, so none is removed; "
-            "instead, half the usual movement voids a trial."
+            "The eyes did not move up and down in the baseline, so their movements cannot be subtracted, "
+            "and smaller ones than usual void a trial."
         )
     return [notice(t, name, message) for name, message in found.items()]

@@ -74,6 +74,11 @@ def veiled(window: Event) -> Event:
     return blank(window)
 
 
+def veiled_trace(trace: Event) -> Event:
+    """A trace with the raw wave alone, which the practitioner needs for judging the electrodes."""
+    return trace | {"envelope": None, "threshold": None, "open_spindle": 0.0, "spectrum": None}
+
+
 def _mask(data: bytes, control: Control, t: float) -> bytes:
     pad = hashlib.shake_256(f"seal {control.trial} {control.token} {t:.6f}".encode()).digest(len(data))
     return (np.frombuffer(data, np.uint8) ^ np.frombuffer(pad, np.uint8)).tobytes()

@@ -15,9 +15,7 @@ from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import rail_limits
 from alphamon.engine.training.settings import Training
-from alphamon.errors import InputError
 from alphamon.stream import StreamInfo
-from alphamon.text import listing
 
 UPDATES = 30
 WORKING_RATE = 250
@@ -49,24 +47,11 @@ def watched_channels(settings: Training, info: StreamInfo) -> list[int]:
     return next(filter(None, groups), [])[:4]
 
 
-def _derive(protocol: Protocol, info: StreamInfo) -> Derivation:
-    """The montage, with an error that says how to train elsewhere."""
-    try:
-        return Derivation(protocol.montage, info)
-    except InputError as error:
-        if not (missing := str(error).partition(";")[0]).startswith("there is no channel"):
-            raise
-        raise InputError(
-            f"protocol {protocol.name}: {missing} among {listing(info.labels)}; train on one of these with "
-            "--channels, or name them with --labels"
-        ) from None
-
-
 class Front:
     """Collects a hop, then removes DC and mains, applies the montage and takes the signs of artefacts."""
 
     def __init__(self, protocol: Protocol, settings: Training, info: StreamInfo) -> None:
-        rate, self._derivation = info.rate, _derive(protocol, info)
+        rate, self._derivation = info.rate, Derivation(protocol.montage, info)
         self.labels, inputs = self._derivation.labels, self._derivation.inputs
         self._plain = protocol.montage.reference == "none" and not protocol.montage.weights
         self.watched = [i for i in watched_channels(settings, info) if info.labels[i] not in self.labels]

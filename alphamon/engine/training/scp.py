@@ -9,9 +9,6 @@ from alphamon.engine.training.baseline import Baseline
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.settings import Training
 from alphamon.engine.training.trials import Trial, Trials
-from alphamon.errors import InputError
-from alphamon.stream import Notice, StreamInfo
-from alphamon.text import listing
 
 SMOOTHING = 0.5
 LEAST_SHIFT = 2.0
@@ -22,28 +19,6 @@ EYE_STEP, LEAST_EYE_STEP = 0.25, 30.0
 """The regression uses changes over so many seconds, and of at least so many µV at the eyes."""
 UNFITTED_SHARE = 0.5
 """Of `eye_limit`, where the baseline held no eye movement to fit the regression to."""
-
-
-def check_source(info: StreamInfo, watched: list[int]) -> list[Notice]:
-    """Refuse a source that cannot show slow potentials, and warn of one that may not."""
-    if info.dc_coupled is False:
-        raise InputError(
-            f"scp needs a DC-coupled amplifier, and {info.name or 'this source'} filters slow potentials out; "
-            "use another amplifier or another protocol"
-        )
-    notices = []
-    if info.dc_coupled is None:
-        message = "scp needs a DC-coupled source, and this one does not say that it is. Behind a high-pass "
-        notices.append(Notice("dc_coupling", message + "filter the feedback means nothing."))
-    if not watched:
-        message = "There is no EOG channel, so eye movements are not removed and can earn rewards. "
-        notices.append(Notice("eog", message + "Add one, or name it in training.artefacts.watch."))
-    elif all(info.kinds[i] != "eog" for i in watched):
-        message = (
-            f"No channel is marked as EOG, so {listing(info.labels[i] for i in watched)} stands in for it. "
-        )
-        notices.append(Notice("eog", message + "On the scalp, that takes some of the true shift out too."))
-    return notices
 
 
 class SlowPotentials(Trials):

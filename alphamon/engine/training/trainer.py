@@ -9,7 +9,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.dsp.faults import GAP
 from alphamon.engine.protocol import Protocol
-from alphamon.engine.training import calibration
+from alphamon.engine.training import calibration, suitability
 from alphamon.engine.training.baseline import Baseline, RefusedError
 from alphamon.engine.training.block import RunningBlock
 from alphamon.engine.training.control import Track
@@ -17,7 +17,6 @@ from alphamon.engine.training.erd import Desynchronisation
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.gate import Gate, find_limits
 from alphamon.engine.training.loop import Loop
-from alphamon.engine.training.scp import check_source
 from alphamon.engine.training.settings import SHORTEST_BASELINE, Training
 from alphamon.engine.training.trials import Trials
 from alphamon.errors import InputError
@@ -35,9 +34,12 @@ class Trainer:
 
     def __init__(self, protocol: Protocol, settings: Training, info: StreamInfo) -> None:
         self._settings, self._quality, self._rate = settings, protocol.quality, info.rate
+        suitability.check_sites(protocol, info)
         self.front = front = Front(protocol, settings, info)
-        calibration.check_bands(settings, front)
-        self.notices = check_source(info, front.watched) if settings.mode == "scp" else []
+        suitability.check_bands(settings, front.rate)
+        self.notices = (
+            suitability.check_slow_potentials(info, front.watched) if settings.mode == "scp" else []
+        )
         self.plan = _plan(settings, front, info)
         """What the `start` event says of the session."""
         rules = len(settings.trained_rules)

@@ -3,6 +3,7 @@
 import functools
 import itertools
 
+import msgspec
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -10,8 +11,10 @@ from hypothesis import strategies as st
 
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
+from alphamon.engine.training.control import pack
 from alphamon.errors import InputError
 from alphamon.events import to_json
+from alphamon.outputs.words import line
 from alphamon.stream import Command, Gap, Marker
 from tests.support.training import column, eeg, info, of, protocol, result, run, span, trainee
 
@@ -172,3 +175,12 @@ def test_chunking_does_not_matter(name, sizes):
     items = [piece for item in script() for piece in cut(item)]
     assert to_json(run(protocol(name, (("baseline", 22), ("train", 27))), *items)) == whole(name)
     assert b'"outcome":"complete"' in whole(name)
+
+
+def test_a_blinded_session_says_so_and_its_trace_has_the_raw_wave_alone():
+    control = msgspec.to_builtins(pack(np.zeros((1, 30, 1)), 30.0, "trial", "token"))
+    engine = Engine(protocol(control=control), info())
+    assert "blinded" in line(engine.start()[0])
+    engine.feed(eeg(3))
+    trace = engine.trace()
+    assert (len(trace["signals"]["Cz"]), trace["spectrum"], trace["envelope"]) == (250, None, None)
