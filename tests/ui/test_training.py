@@ -83,7 +83,7 @@ def test_pip_answers_in_the_first_frame_and_is_not_thrown_about():
 
 @pytest.mark.parametrize("display", ["game", "bar", "dimmer"])
 def test_nothing_flashes(qtbot, display):
-    """No half of the screen changes its luminance by a tenth and back, more than three times a second."""
+    """No half of the screen, nor the bar's middle, changes its luminance by a tenth and back thrice a second."""
     trainee, levels = Trainee(qtbot, "tbr"), []
     trainee.show.display = display
     trainee.stage.resize(160, 90)
@@ -92,9 +92,8 @@ def test_nothing_flashes(qtbot, display):
 
     def measure():
         luminance = (pixels(trainee.stage) / 255) ** 2.2 @ [0.2126, 0.7152, 0.0722]
-        levels.append(
-            [luminance[:45].mean(), luminance[45:].mean(), luminance[:, 40:120].mean(), trainee.show.rewarded]
-        )
+        middle = luminance[30:56, 70:90] if display == "bar" else luminance[:, 40:120]
+        levels.append([luminance[:45].mean(), luminance[45:].mean(), middle.mean(), trainee.show.rewarded])
 
     trainee.play(2, measure)
     levels = np.array(levels)
@@ -302,5 +301,6 @@ def test_nothing_on_screen_tells_real_from_sham(qtbot):
         window.tick(bench.now)
         window.next_frame(bench.now)
         pictures.append(pixels(window))
+        window.show()
+        assert ("blinded" in shown_text(window)) == (control == "blind")
     np.testing.assert_array_equal(pictures[0], pictures[1])
-    np.testing.assert_array_equal(pictures[0], pictures[2])

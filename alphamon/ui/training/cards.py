@@ -158,12 +158,10 @@ def draw_bar(p: QPainter, rect: QRectF, height: float, shine: float, direction: 
     inside = rect.adjusted(10, 10, -10, -10)
     base, goal = {None: (0.0, 0.5), "up": (0.5, 0.75), "down": (0.5, 0.25)}[direction]
     start, end, level = (inside.bottom() - inside.height() * share for share in (base, clamp(height), goal))
-    box(
-        p,
-        QRectF(inside.x(), start, inside.width(), end - start).normalized(),
-        10,
-        mix("#5b86b8", theme.GOOD, shine),
-    )
+    # It swings several times a second, so only its end is bright: a bright body would flash.
+    body = QRectF(inside.x(), start, inside.width(), end - start).normalized()
+    box(p, body, 10, mix("#263e5c", "#184c3e", shine))
+    box(p, QRectF(inside.x(), end - 10, inside.width(), 20), 10, mix("#8db8ea", theme.GOOD, shine))
     line(p, through([(rect.x() - 30, level), (rect.right() + 30, level)]), "white", 6)
     write(p, QRectF(rect.x() - 200, level - 30, 150, 60), "Goal", 38, "white", RIGHT, bold=True, playful=True)
     with placed(p, opacity=shine):

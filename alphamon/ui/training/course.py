@@ -1,4 +1,4 @@
-"""Where a training session stands, read from the `State`. It never reads whether the feedback is sham."""
+"""Where a training session stands, read from the `State`. It never shows whether the feedback is sham."""
 
 import zlib
 from typing import Any
@@ -21,6 +21,7 @@ class Course:
         self.rules: list[dict[str, Any]] = plan["rules"]
         self.mode: str = plan["mode"]
         self.display: str = plan["display"]
+        self.blinded: bool = plan["control"] == "blind"
         self.subject: str = plan["subject"] or ""
         self.target: float | None = plan["target"]
 

@@ -56,7 +56,8 @@ class Practitioner(Frame):
 
     def _middle(self) -> QBoxLayout:
         course, title = self.course, Line(style="heading")
-        title.say(f"What {course.subject or 'the trainee'} sees  ·  {self.state.start['protocol']}")
+        kind = self.state.start["protocol"] + ", blinded" * course.blinded
+        title.say(f"What {course.subject or 'the trainee'} sees  ·  {kind}")
         rate = "Trials won" if course.mode in ("scp", "erd") else "In reward"
         aim = f" (aim {percent(course.target)})" if course.target and course.mode == "continuous" else ""
         captions = {"rate": (rate + aim, 3), "points": ("Points", 2), "clean": ("Clean signal", 2)}

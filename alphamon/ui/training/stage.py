@@ -121,7 +121,7 @@ class Stage(QWidget):
                 )
         else:
             p.fillRect(screen, downwards(0, HEIGHT, "#7fb8e8", "#e8d8c0"))
-            write(p, QRectF(0, 600, width, 100), "The video shows through here", 56, "#26384a", bold=True)
+            write(p, QRectF(0, 350, width, 100), "The video shows through here", 56, "#26384a", bold=True)
             p.fillRect(screen, faded("black", veil(show)))
 
     def _scenery_for(self, width: float, scale: float) -> Scenery:
