@@ -24,7 +24,8 @@ def heading(course: Course) -> str:
     kind = "" if course.feedback == "real" else f", {course.feedback} feedback"
     way = "as cued" if course.mode == "scp" else course.direction
     count = f"{len(course.sessions)} session{'s' * (len(course.sessions) > 1)}"
-    return printable(f"{course.protocol}: {course.measure} {way} at {course.channels}{kind}, {count}")
+    name = f"{course.protocol}: " * (course.protocol != course.measure)
+    return printable(f"{name}{course.measure} {way} at {course.channels}{kind}, {count}")
 
 
 def verdict(course: Course) -> str:
@@ -35,7 +36,7 @@ def verdict(course: Course) -> str:
             "These sessions are blinded, so the measure under feedback is withheld until they are unblinded."
         )
     if trend.slope is None:
-        return f"Too few sessions to tell: a trend needs {FEWEST_SESSIONS}, and there are {trend.sessions}."
+        return f"Too few sessions to tell: a trend needs {FEWEST_SESSIONS}, and this course has {trend.sessions}."
     slope, unit = trend.slope, course.change_unit if course.change_unit == "%" else f" {course.change_unit}"
     size = f"{slope.value:+.2g}{unit} a session ({slope.low:+.2g} to {slope.high:+.2g})"
     if trend.verdict == "no trend":

@@ -3,6 +3,7 @@
 from alphamon.analysis.training.delay import Delay, Lag
 from alphamon.analysis.training.summary import SessionSummary
 from alphamon.engine.training.front import FILTER_SECONDS
+from alphamon.engine.training.scp import UNFITTED_SHARE
 from alphamon.text import clock, listing
 
 NOT_KNOWN = (
@@ -82,7 +83,7 @@ def _artefacts(summary: SessionSummary) -> str:
     )
     if weights := (summary.last("calibrated") or {}).get("eye_weights"):
         fitted = f"regressed out (weights {listing(f'{weight:.3f}' for weight in weights)})"
-        limit = settings.scp.eye_limit if any(weights) else settings.scp.eye_limit / 2
+        limit = settings.scp.eye_limit * (1 if any(weights) else UNFITTED_SHARE)
         treated = fitted if any(weights) else "not corrected"
         text += f" Eye movement was {treated}, and blocked feedback beyond {limit:g} µV."
     return text
@@ -110,8 +111,8 @@ def _schedule(summary: SessionSummary) -> str:
     }[settings.mode]
     moves = [event["by"] for event in summary.events if event["type"] == "threshold"]
     return (
-        f"{point} Thresholds were aimed at paying {target}; they stepped between blocks {moves.count('step')} "
-        f"times and were moved by hand {moves.count('hand')} times."
+        f"{point} Thresholds were aimed at paying {target} "
+        f"(later moves: {moves.count('step')} between blocks, {moves.count('hand')} by hand)."
     )
 
 
