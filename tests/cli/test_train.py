@@ -26,12 +26,6 @@ def test_the_demo_runs_to_its_end(alphamon):
     assert {"blink", "muscle"} <= {event.get("why") for event in events}
 
 
-def test_the_demo_s_trainee_answers_the_cues_of_scp(alphamon):
-    flags = "--protocol", "scp", "--speed", 20, "--duration", 41, "--jsonl"
-    events = alphamon("demo", "training", *flags).events()
-    assert events[-1]["training"]["points"] >= 1
-
-
 def test_a_duration_may_end_within_the_baseline(alphamon):
     end = train(alphamon, seconds=2).events()[-1]
     assert (end["t"], end["training"]["reason"]) == (2, "The session ended before its baseline did.")

@@ -1,7 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 from scipy import signal
 
-from alphamon.sources.trainee import Trainee
+from alphamon.cli.training_demo import _Cues
+from alphamon.engine.engine import Engine
+from alphamon.sources.trainee import CueFollower, Trainee
+from tests.support.training import protocol
 
 
 def test_block_sizes_do_not_matter():
@@ -21,3 +26,14 @@ def test_blinks_show_on_the_eog():
     trainee = Trainee("learner")
     blink = round(250 * trainee.truth(45).artefacts[0].t)
     assert trainee.read(250 * 45)[blink : blink + 100, trainee.info.kinds.index("eog")].max() > 150
+
+
+def test_the_demo_s_trainee_answers_the_cues_of_scp():
+    trainee, trials = Trainee("learner"), []
+    follower = CueFollower(SimpleNamespace(info=trainee.info, read=lambda _: [trainee.read(50)]))
+    engine, cues = Engine(protocol("scp"), trainee.info), _Cues(follower)
+    engine.start()
+    while engine.t < 41:
+        cues.send(events := engine.feed(*follower.read(0)))
+        trials += [event for event in events if event["type"] == "trial"]
+    assert [(trial["success"], abs(trial["value"]) > 10) for trial in trials] == [(True, True)] * 2
