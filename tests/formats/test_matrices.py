@@ -4,6 +4,7 @@ import pytest
 from scipy.io import savemat
 
 from alphamon.errors import InputError
+from alphamon.formats.matlab5 import check_framing
 from alphamon.formats.opening import open_recording
 from alphamon.stream import Overrides
 from tests.support.exports import eeg
@@ -103,3 +104,15 @@ def test_objects_are_never_unpickled(tmp_path):
     np.savez(tmp_path / "r.npz", data=X, fs=250, notes=objects)
     check(tmp_path / "r.npz", ("Ch1", "Ch2"))
     assert not (tmp_path / "touched").exists()
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_damaged_tags_that_crash_scipy_are_refused(tmp_path, compressed):
+    path = tmp_path / "r.mat"
+    savemat(path, {"s": {"labels": NAMES, "fs": 250.0}, "data": X[:40]}, do_compression=compressed)
+    sound = path.read_bytes()
+    check_framing(path)
+    for at, byte in [(200, 0xFF)] if compressed else [(284, 15), (284, 0), (300, 5), (338, 1)]:
+        path.write_bytes(sound[:at] + bytes([byte]) + sound[at + 1 :])
+        with pytest.raises(InputError, match="damaged"):
+            check_framing(path)
