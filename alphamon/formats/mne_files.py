@@ -38,11 +38,22 @@ def read_with_mne(path: Path, format: str) -> Recording:
         import mne
 
         with mne.use_log_level("error"):
-            recording = from_raw(_READERS[format](mne.io, path.absolute(), notes), format)
+            raw = _READERS[format](mne.io, path.absolute(), notes)
+            recording = from_raw(raw, format, _volts_per_unit(raw, format))
     if format in ("ANT", "Neuroscan") and not recording.annotations:
         recording.annotations = _side_events(path, notes)
     recording.info = replace(recording.info, notes=(*notes, *recording.info.notes))
     return recording
+
+
+def _volts_per_unit(raw: Any, format: str) -> list[float] | float:
+    """What MNE multiplied the file's values by."""
+    if format == "BrainVision":
+        return [channel["range"] for channel in raw.info["chs"]]
+    if format == "GDF":  # MNE tells this nowhere in public
+        sizes = list(getattr(raw, "_raw_extras", [{}])[0].get("units", ()))
+        return sizes if len(sizes) == len(raw.ch_names) else 1.0
+    return 1.0 if format == "FIF" else 1e-6
 
 
 def _need_suffix(path: Path, *suffixes: str) -> None:

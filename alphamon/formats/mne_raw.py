@@ -13,18 +13,21 @@ from alphamon.formats.refusals import foreign_reader
 from alphamon.formats.triggers import trigger_events
 from alphamon.stream import StreamInfo
 from alphamon.text import listing
+from alphamon.units import microvolts_per
 
 _VOLTS = 107
 """FIFF's code for the unit."""
+_UNITS = {"1e-09": "nV", "1e-06": "uV", "1e-03": "mV"}
 _MISSING = ("BAD_ACQ_SKIP", "BAD_disconnection")
 _JOINS = ("boundary", "BAD boundary", "New Segment/")
 
 
 @dataclass(kw_only=True, eq=False)
 class RawRecording(Recording):
-    """Samples are in volts, as MNE keeps them."""
+    """Samples are in `units`, each of which is so many `volts`. MNE keeps them in volts."""
 
     raw: Any
+    volts: Floats
 
     def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
         picks = list(range(len(self.info.labels)) if channels is None else channels)
@@ -38,14 +41,24 @@ class RawRecording(Recording):
                 np.float64,
                 order="C",
             )
+        block /= self.volts[picks]
         for hole in self.holes:
             block[max(hole.start - start, 0) : max(hole.start + hole.length - start, 0)] = np.nan
         return block
 
 
-def from_raw(raw: Any, format: str = "MNE Raw") -> RawRecording:
-    """Wrap a Raw. Its annotations and stimulus channels give the events."""
+def from_raw(raw: Any, format: str = "MNE Raw", volts: Sequence[float] | float = 1.0) -> RawRecording:
+    """Wrap a Raw. Its annotations and stimulus channels give the events.
+
+    `volts` is the size of each channel's unit in the file, so that --unit overrules that, and not MNE's.
+    """
     types = raw.get_channel_types()
+    units = [
+        _UNITS.get(f"{size:.0e}", "V") if channel["unit"] == _VOLTS and kind != "stim" else None
+        for channel, kind, size in zip(
+            raw.info["chs"], types, np.broadcast_to(volts, len(types)), strict=True
+        )
+    ]
     rate = float(raw.info["sfreq"])
     recording = RawRecording(
         info=StreamInfo(
@@ -57,10 +70,8 @@ def from_raw(raw: Any, format: str = "MNE Raw") -> RawRecording:
         ),
         format=format,
         length=int(raw.n_times),
-        units=[
-            "V" if c["unit"] == _VOLTS and t != "stim" else None
-            for c, t in zip(raw.info["chs"], types, strict=True)
-        ],
+        units=units,
+        volts=np.array([(microvolts_per(unit) or 1e6) / 1e6 for unit in units]),
         raw=raw,
     )
     events = [

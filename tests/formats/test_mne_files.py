@@ -8,6 +8,7 @@ from scipy.io import savemat
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Hole
+from alphamon.stream import Overrides
 from tests.support.binary import neuroscan
 from tests.support.exports import eeg
 from tests.support.needs import recording as public
@@ -81,3 +82,10 @@ def test_gdf_under_another_name(tmp_path):
 def test_a_missing_part_is_named(tmp_path, name, missing):
     with pytest.raises(InputError, match=missing):
         open_recording(shutil.copy(public(f"brainvision/{name}"), tmp_path))
+
+
+@pytest.mark.parametrize("name", ["brainvision/test.vhdr", "gdf/neurofeedback.gdf", "ant/test_CA_208.cnt"])
+def test_the_unit_is_the_files_own_so_that_giving_it_changes_nothing(name):
+    stated, given = (open_recording(public(name), Overrides(unit=unit)) for unit in (None, "uV"))
+    assert stated.units[0] == "uV"
+    np.testing.assert_allclose(given.read(0, 100, [0]), stated.read(0, 100, [0]))
