@@ -205,7 +205,7 @@ def _marker_events(
     events, outside = [], 0
     for stream in streams:
         found = np.interp(stream["time_stamps"], times, places, left=np.nan, right=np.nan)
-        regular = float(stream["info"]["nominal_srate"][0]) > 0
+        regular = _is_sampled(stream)
         last = ""
         for place, values in zip(found.tolist(), stream["time_series"], strict=True):
             label = " ".join(v if isinstance(v, str) else f"{v:.12g}" for v in values).strip()
@@ -216,6 +216,14 @@ def _marker_events(
     if outside:
         notes.append(f"{outside:,} marker(s) lie before or after the signal, and were left out.")
     return events
+
+
+def _is_sampled(stream: dict[str, Any]) -> bool:
+    """Whether a stream repeats its level at its stated rate. Many state one, and still send only events."""
+    stamps, rate = stream["time_stamps"], float(stream["info"]["nominal_srate"][0])
+    stride = max(len(stamps) // 10, 1)  # over many samples, as those of one packet may share a stamp
+    steps = np.diff(stamps[::stride]) / stride
+    return bool(rate > 0 and steps.size and np.median(steps) * rate < 1.5)
 
 
 def _smooth_clock(stamps: Floats, positions: Ints, rate: float) -> tuple[Floats, Floats]:

@@ -86,3 +86,15 @@ def test_a_mangled_file_opens_or_is_refused(path, edits):
     path.write_bytes(content)
     with contextlib.suppress(InputError):
         assert open_recording(path).length > 0
+
+
+def test_markers_repeat_in_a_stream_that_only_claims_a_rate(path):
+    words = xdf_stream(2, "task", "Markers", 100, [2, 4, 6], ["go"] * 3)
+    level = xdf_stream(3, "port", "Markers", 250, T, 5.0 * ((T >= 8) & (T < 9)))
+    events = open_recording(xdf(path, EEG, words, level)).annotations
+    assert [(round(event.t, 2), event.label) for event in events] == [
+        (1, "go"),
+        (3, "go"),
+        (5, "go"),
+        (7, "5"),
+    ]
