@@ -12,6 +12,7 @@ import numpy as np
 from alphamon.arrays import Bools, Floats, Ints
 
 _LARGEST_PACKET = 600
+_FEWEST_BLOCKS = 16
 _LONGEST_STALL = 30.0
 _SMALLEST_HOLE_IN_JITTER = 0.035
 """Seconds; three quarters of a Muse's Bluetooth packet."""
@@ -116,7 +117,9 @@ def _with_lasting_steps(times: Floats, places: Ints, period: float, cycle: int, 
         int(np.count_nonzero(steps > 0.5 * period if in_packets else np.diff(times))), 1
     )
     window = int(min(max(2 / period, 3 * packet, 8), max(len(late) // 4, 2)))
-    blocks = late[: len(late) // window * window].reshape(-1, window)
+    # In a short table, a few holes would touch most blocks of that size, and pass for jitter.
+    size = int(min(window, max(len(late) / _FEWEST_BLOCKS, 2 * packet, 8)))
+    blocks = late[: len(late) // size * size].reshape(-1, size)
     jitter = float(np.median(np.ptp(blocks, axis=1)))
     wander = float(np.median(np.abs(np.diff(blocks.min(axis=1))))) if len(blocks) > 1 else jitter
     floor = min(2 * jitter, max(_SMALLEST_HOLE_IN_JITTER, jitter / 3))

@@ -12,6 +12,8 @@ _USUAL_RATES = np.array(
     [50, 64, 100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 1600,
      2000, 2048, 2400, 2500, 4000, 4096, 4800, 5000, 8000, 8192, 10000, 16000, 16384]
 )  # fmt: skip
+_SURE = 0.004
+"""With a larger error, a measured rate can round to the wrong one of the usual rates, as 256 to 250."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ def settle_rate(timing: Timing | None, stated: float | None, given: float | None
     notes = notes if timing.steps_back else []
     if stated is None:
         doubt = "" if measured in _USUAL_RATES else "; it is no usual one, so check it (--rate)"
+        if timing.error > _SURE:
+            doubt = ", which are too few or too uneven to be sure of it, so check it (--rate)"
         return measured, notes if given else [
             f"The rate of {measured:g} Hz is from the time stamps{doubt}.",
             *notes,

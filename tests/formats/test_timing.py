@@ -126,3 +126,17 @@ def test_any_stamps_give_rising_positions_or_nothing(values):
     values = np.array(values)
     timing = read_stamps(values, read_counter(values))
     assert timing is None or (timing.rate > 0 and np.all(np.diff(timing.positions) > 0))
+
+
+@pytest.mark.parametrize("seconds", [2, 10])
+def test_a_short_table_with_jitter_and_holes_gives_its_rate_or_a_warning(seconds):
+    unsure = 0
+    for seed in range(30):
+        rng, rows = np.random.default_rng(seed), np.arange(seconds * 256)
+        stamps = rows // 12 * 12 / 256 + rng.uniform(0, 0.03, len(rows))[rows // 12]
+        for start in rng.integers(len(rows) // 10, len(rows) * 9 // 10, 3):
+            stamps[start : start + rng.integers(12, 128)] = np.nan
+        rate, notes = settle_rate(read_stamps(stamps[np.isfinite(stamps)]), None, None)
+        assert rate == 256 or "check it" in notes[0]
+        unsure += rate != 256
+    assert seconds == 2 or unsure <= 4
