@@ -84,6 +84,8 @@ class Comparison:
     settings: dict[str, object]
     """How the recordings were measured."""
     notes: tuple[str, ...]
+    format: str = "alphamon-compare"
+    version: int = 1
 
 
 def compare(

@@ -1,15 +1,16 @@
 """Hann spectra on a grid of 1/32 Hz, on which a peak can be placed far closer than a window resolves."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from alphamon.analysis.checks import split_names
+from alphamon.analysis.inputs import find_event, inventory
 from alphamon.analysis.signal import Signal
 from alphamon.analysis.welch import MeanSpectrum
 from alphamon.arrays import Bools, Floats
 from alphamon.errors import InputError
-from alphamon.text import listing
 
 PADDED_SECONDS = 32.0
 HIGHEST_HZ = 32.0
@@ -61,17 +62,10 @@ class FineSpectra:
 def event_onsets(signal: Signal, names: str | Sequence[str] | None) -> list[float]:
     """The times of the events with these labels, in any letter case, within the signal's span."""
     events = signal.recording.annotations
-    present = sorted({event.label for event in events})
+    present = Counter(event.label for event in events)
     if not present:
         raise InputError("this procedure needs trials, and there are no events; use --procedure eyes-closed")
     if not names:
-        raise InputError(f"this procedure needs trials; choose with --event from {listing(present, 20)}")
-    wanted: set[str] = set()
-    for name in split_names(names):
-        alike = [label for label in present if label.split() == name.split()] or [
-            label for label in present if label.casefold().split() == name.casefold().split()
-        ]
-        if not alike:
-            raise InputError(f"there is no event {name!r}; choose from {listing(present, 20)}")
-        wanted.update(alike)
+        raise InputError(f"this procedure needs trials; choose with --event from {inventory(present)}")
+    wanted = {find_event(name, present) for name in split_names(names)}
     return sorted({e.t for e in events if e.label in wanted and round(e.t * signal.rate) in signal.span})

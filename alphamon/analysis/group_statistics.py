@@ -101,7 +101,7 @@ def _t_test(difference: float, error: float, df: float, effect: list[float | Non
     )
 
 
-def corrected(p_values: Sequence[float], correction: Correction) -> Floats:
+def corrected(p_values: Sequence[float] | Floats, correction: Correction) -> Floats:
     """The p values corrected for their number: by Holm's method, or Benjamini and Hochberg's (``fdr``)."""
     p = np.array(p_values, np.float64)
     order, ranks = np.argsort(p), np.arange(1, len(p) + 1)

@@ -71,6 +71,8 @@ class Ratios:
     """``power`` or ``magnitude``."""
     literal: bool
     notes: tuple[str, ...]
+    format: str = "alphamon-ratios"
+    version: int = 1
 
 
 def ratios(

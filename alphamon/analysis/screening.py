@@ -1,23 +1,21 @@
 """The first step of every resting analysis: choose the channels and the time, and mark what is spoiled."""
 
 import math
-import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TypedDict
 
 import numpy as np
 
 from alphamon.analysis.artefacts import robust_deviation, zero_crossing_cut, zero_phase
 from alphamon.analysis.checks import check_range, split_names
+from alphamon.analysis.inputs import open_input, sample_span
 from alphamon.analysis.signal import SETTLING_SECONDS, WIDE_HZ, Quality, Signal
 from alphamon.arrays import Floats
 from alphamon.channels import posterior_channels, select_channels
 from alphamon.dsp.design import bandpass
 from alphamon.errors import InputError
-from alphamon.formats.opening import Data, as_recording
+from alphamon.formats.opening import Data
 from alphamon.formats.recording import Recording
-from alphamon.sources.profiles import load_profile, open_with_profile
 from alphamon.stream import Overrides
 from alphamon.text import listing
 
@@ -77,7 +75,7 @@ def screen(
         check_range("the limit", limit, 1, 1e9, "µV")
         if not reject:
             raise InputError("--limit has no effect with --no-reject; give one of them")
-    recording = _open(
+    recording = open_input(
         data,
         Overrides(labels=None if labels is None else split_names(labels), rate=rate, unit=unit),
         hardware,
@@ -86,17 +84,10 @@ def screen(
         raise InputError(
             f"the rate is {recording.info.rate:g} Hz, and alpha needs {LOWEST_RATE:g} or more; see --rate"
         )
-    signal = Signal(recording, _choose(recording, channels, sites), _span(recording, start, duration), reject)
+    span = sample_span(recording, start, duration)
+    signal = Signal(recording, _choose(recording, channels, sites), span, reject)
     _mark_spoiled(signal, rhythm, limit)
     return signal
-
-
-def _open(data: Data, said: Overrides, hardware: str | None) -> Recording:
-    if hardware is None:
-        return as_recording(data, rate=said.rate, labels=said.labels, unit=said.unit)
-    if not isinstance(data, str | os.PathLike):
-        raise InputError("a hardware profile describes a file; for an array or a Raw give labels= and unit=")
-    return open_with_profile(Path(data), said, load_profile(hardware))
 
 
 def _choose(
@@ -110,17 +101,6 @@ def _choose(
     if not wanted:
         raise InputError(f"no channel is named; choose from {listing(info.labels)}")
     return select_channels(wanted, info.labels, info.kinds)
-
-
-def _span(recording: Recording, start: float, duration: float | None) -> range:
-    if not 0 <= start < recording.duration:
-        raise InputError(f"the start is {start:g} s, and the recording lasts {recording.duration:g} s")
-    if duration is not None and not duration > 0:
-        raise InputError(f"the duration is {duration:g} s; give a positive number")
-    rate = recording.info.rate
-    first = min(round(start * rate), recording.length - 1)
-    count = max(round(min(duration or math.inf, recording.duration) * rate), 1)
-    return range(first, min(first + count, recording.length))
 
 
 def _mark_spoiled(signal: Signal, rhythm: tuple[float, float], limit: float | None) -> None:

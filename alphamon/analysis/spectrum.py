@@ -64,6 +64,8 @@ class Spectrum:
     over: float
     smooth: bool
     notes: tuple[str, ...]
+    format: str = "alphamon-spectrum"
+    version: int = 1
 
 
 def spectrum(

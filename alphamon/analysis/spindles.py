@@ -52,6 +52,8 @@ class Spindles(Statistics):
     """``envelope_peak`` in multiples of the mean power, ``energy``, ``interval`` and ``duration``."""
     spindles: tuple[Spindle, ...]
     notes: tuple[str, ...]
+    format: str = "alphamon-spindles"
+    version: int = 1
 
 
 def spindles(

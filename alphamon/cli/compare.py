@@ -12,6 +12,7 @@ from alphamon.analysis.compare import Comparison, compare, read_entries
 from alphamon.analysis.group_statistics import Correction
 from alphamon.analysis.ratios import BETA_HZ
 from alphamon.cli import resting
+from alphamon.cli.file_options import input_files
 from alphamon.cli.options import POSITIVE, Names
 from alphamon.cli.results import Outputs, note, output_options, progress, write_file
 from alphamon.report import compare_tables as tables
@@ -66,7 +67,7 @@ def command(
     """
     files = [entry.data for entry in read_entries(table) if entry.data]
     out = out or (None if outputs.json else Path(f"{table.stem}-report.html"))
-    outputs.check([table, *resting.input_files(files)], out)
+    outputs.check([table, *input_files(files)], out)
     with progress(f"{len(files)} files", len(files)) as advance:
         result = compare(table, jobs=jobs or usable_cores(), advance=advance, **options)
     for message in result.notes:

@@ -10,9 +10,9 @@ from alphamon.cli.erd_options import (
     analysis_options,
     band_option,
     curve_options,
-    files_argument,
     shared_options,
 )
+from alphamon.cli.file_options import files_argument
 from alphamon.cli.results import Outputs, check_outputs, write_file
 from alphamon.text import printable
 

@@ -10,7 +10,7 @@ from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.erd.settings import Settings, Span, make_settings, name_intervals, words
 from alphamon.analysis.erd.sources import open_sources
 from alphamon.analysis.erd.study import Advance, Study, prepare
-from alphamon.cli.resting import input_files
+from alphamon.cli.file_options import input_files
 from alphamon.cli.results import note, progress, write_file
 from alphamon.errors import InputError
 from alphamon.report.erd_tables import trial_account
@@ -27,6 +27,7 @@ class Job:
     files: tuple[Path, ...]
     tables: tuple[Path, ...]
     overrides: Overrides
+    hardware: str | None
     save_filter: Path | None
     options: dict[str, Any]
     inputs: list[Path]
@@ -40,7 +41,7 @@ class Job:
 
     def study(self, settings: Settings, freqs: Span, fit: Span | None = None) -> Study:
         """Cut the trials, tell the user about them, and save the spatial filter if asked."""
-        sources = open_sources(self.files, self.tables or None, self.overrides)
+        sources = open_sources(self.files, self.tables or None, self.overrides, self.hardware)
         with progress("Preparing trials", 1) as advance:
             study = prepare(sources, settings, freqs, advance, fit)
         for sentence in [trial_account(study.basis), *study.basis.notes]:
@@ -57,8 +58,10 @@ class Job:
 def make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> Job:
     flags = dict(flags)
     tables, save_filter = flags.pop("event_table"), flags.pop("save_filter")
+    hardware = flags.pop("hardware")
     overrides = Overrides(labels=flags.pop("labels"), rate=flags.pop("rate"), unit=flags.pop("unit"))
-    inputs = [*input_files(files), *tables, *filter(None, [flags["filter"]])]
+    others = [Path(name) for name in (flags["filter"], flags.get("iaf"), hardware) if name]
+    inputs = [*input_files(files), *tables, *others]
     intervals = flags.pop("interval")
     named = {name: (start, end) for name, start, end in intervals}
     if len(named) < len(intervals):
@@ -69,7 +72,7 @@ def make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> Job:
             raise InputError("--reject sets limits and --no-reject turns them off; give one of them")
         flags["reject"] = False
     options = {key: value for key, value in flags.items() if value is not None}
-    return Job(files, tables, overrides, save_filter, options, inputs)
+    return Job(files, tables, overrides, hardware, save_filter, options, inputs)
 
 
 def run(analysis: Callable[[Study, Settings, Advance], R], study: Study, settings: Settings) -> R:

@@ -7,7 +7,8 @@ from typing import Any, get_args
 import click
 
 from alphamon.analysis.erd import settings
-from alphamon.cli.options import F, Names, channels_option, override_options, stack
+from alphamon.cli.file_options import file_options, part_options
+from alphamon.cli.options import F, Names, channels_option, stack
 from alphamon.cli.results import output_options
 
 
@@ -79,13 +80,12 @@ _statistics = stack(
     click.option("--seed", type=int, metavar="N", help="The seed of the bootstrap and of ICA. [0]"),
 )
 
-files_argument = click.argument("files", nargs=-1, required=True, type=Path)
-shared_options = stack(_trials, _spatial, _methods, _statistics, override_options)
+shared_options = stack(_trials, _spatial, _methods, _statistics, file_options, part_options)
 analysis_options = stack(shared_options, output_options)
 
 curve_options = stack(
     band_option("The band, in Hz. [8 13]"),
-    click.option("--iaf", type=float, metavar="HZ", help="Set the band from the individual alpha frequency."),
+    click.option("--iaf", metavar="HZ|FILE", help="Set the band from this alpha frequency, or 'iaf --json'."),
     _choice("--band-name", settings.BandName, "Which band, with --iaf. [upper_alpha]"),
     _choice("--reactive", settings.Rhythm, "Use each channel's most reactive band in this range."),
     click.option(

@@ -10,6 +10,7 @@ from alphamon.analysis.iaf import ACTIVE, REFERENCE, WINDOW, iaf
 from alphamon.analysis.iaf_result import Anchor, Iaf, Procedure
 from alphamon.analysis.individual_bands import Widths
 from alphamon.cli import resting
+from alphamon.cli.file_options import files_argument
 from alphamon.cli.options import Names
 from alphamon.cli.results import output_options
 from alphamon.errors import InputError
@@ -28,15 +29,15 @@ def _tables(result: Iaf) -> Iterator[Table | str]:
 
 
 @click.command("iaf")
-@resting.files_argument
+@files_argument
 @click.option("--procedure", type=click.Choice(get_args(Procedure)), default="eyes-closed", show_default=True)
 @click.option(
     "--eyes-open", type=Path, metavar="FILE", help="Gives the reactivity and the transition frequency."
 )
 @click.option("--event", type=Names(), help="The events that make trials, for the other two procedures.")
-@resting.pair_option("--window", "START STOP", "A trial, in seconds from its event.", WINDOW)
-@resting.pair_option("--reference", "START STOP", "Its reference period.", REFERENCE)
-@resting.pair_option("--active", "START STOP", "Its active period.", ACTIVE)
+@resting.pair_option("--window", "START END", "A trial, in seconds from its event.", WINDOW)
+@resting.pair_option("--reference", "START END", "Its reference period.", REFERENCE)
+@resting.pair_option("--active", "START END", "Its active period.", ACTIVE)
 @resting.pair_option("--band", "LOW HIGH", "The range to search in Hz.  [default: 7 14, or 6 13 in trials]")
 @click.option(
     "--anchor",
@@ -57,7 +58,7 @@ def _tables(result: Iaf) -> Iterator[Table | str]:
 def command(**options: Any) -> int:
     """The individual alpha frequency of files or folders, and the bands that count from it.
 
-    Without an alpha peak there is no IAF. What --json prints for one file is what 'train --iaf' reads.
+    Without an alpha peak there is no IAF. What --json prints for one file is what --iaf of 'train' and 'erd' reads.
     """
     if options["eyes_open"] and (len(options["files"]) > 1 or resting.is_folder(options["files"][0])):
         raise InputError("--eyes-open belongs to one person; give one eyes-closed file with it")

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from alphamon.analysis.inputs import open_input
 from alphamon.channels import select_channels
-from alphamon.cli.options import channels_option, override_options
+from alphamon.cli.file_options import file_options, input_files
+from alphamon.cli.options import channels_option
 from alphamon.cli.results import Outputs, output_options
 from alphamon.formats.calibration import typical_spreads
-from alphamon.formats.opening import files_of, open_recording
 from alphamon.formats.recording import Recording
 from alphamon.report.table import Column, Table
 from alphamon.stream import Overrides
@@ -37,7 +38,7 @@ _CHANNEL_COLUMNS = (
 @click.command("info")
 @click.argument("file", type=Path)
 @channels_option
-@override_options
+@file_options
 @output_options
 def command(
     file: Path,
@@ -45,11 +46,12 @@ def command(
     labels: tuple[str, ...] | None,
     rate: float | None,
     unit: str | None,
+    hardware: str | None,
     outputs: Outputs,
 ) -> None:
     """Show what FILE holds: its rate, channels, holes and events, and whatever was assumed."""
-    outputs.check(files_of(file))
-    recording = open_recording(file, Overrides(labels=labels, rate=rate, unit=unit))
+    outputs.check(input_files([file]))
+    recording = open_input(file, Overrides(labels=labels, rate=rate, unit=unit), hardware)
     info = recording.info
     picks = select_channels(channels, info.labels, info.kinds) if channels else list(range(len(info.labels)))
     eeg = picks if channels else info.eeg

@@ -6,6 +6,7 @@ import click
 
 from alphamon.analysis.ratios import BETA_HZ, Ratios, ratios
 from alphamon.cli import resting
+from alphamon.cli.file_options import files_argument
 from alphamon.cli.results import output_options
 from alphamon.report import resting_tables as tables
 from alphamon.report.table import Table
@@ -18,7 +19,7 @@ def _tables(result: Ratios) -> list[Table]:
 
 
 @click.command("ratios")
-@resting.files_argument
+@files_argument
 @resting.pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", BETA_HZ)
 @click.option("--magnitude", is_flag=True, help="Add up magnitudes instead of powers.")
 @click.option(

@@ -13,10 +13,10 @@ import click
 
 from alphamon.analysis.batch import Failure, grouped_notes, run_each, usable_cores
 from alphamon.analysis.folders import find_recordings
-from alphamon.cli.options import POSITIVE, F, Number, channels_option, override_options, stack
+from alphamon.cli.file_options import file_options, input_files, part_options
+from alphamon.cli.options import POSITIVE, F, Number, channels_option, stack
 from alphamon.cli.results import Outputs, check_outputs, note, plain, progress, save_figure
 from alphamon.errors import InputError
-from alphamon.formats.opening import files_of
 from alphamon.report.table import Column, Table
 from alphamon.sessions.reader import session_folder
 from alphamon.text import listing
@@ -30,14 +30,11 @@ class _Noted(Protocol):
 Result = TypeVar("Result", bound=_Noted)
 _MOST_ROWS = 200
 
-files_argument = click.argument("files", nargs=-1, required=True, type=Path, metavar="FILE...")
 
 signal_options = stack(
     channels_option,
-    override_options,
-    click.option("--hardware", metavar="NAME|FILE", help="An amplifier's profile, likewise."),
-    click.option("--start", type=Number(min=0), default=0.0, metavar="SECONDS", help="Skip so much signal."),
-    click.option("--duration", type=POSITIVE, metavar="SECONDS", help="Stop after so much signal."),
+    file_options,
+    part_options,
     click.option(
         "--limit", type=POSITIVE, metavar="UV", help="A fixed artefact limit, in place of each channel's own."
     ),
@@ -152,14 +149,6 @@ class Analysis(Generic[Result]):
             csv=lambda: _by_file(done, self.csv[csv_table]),
         )
         return code
-
-
-def input_files(paths: Iterable[Path]) -> list[Path]:
-    """Every file that the recordings at `paths` are made of."""
-    folders = {path: session_folder(path) for path in paths}
-    return [
-        file for path, folder in folders.items() for file in (folder.iterdir() if folder else files_of(path))
-    ]
 
 
 def report_failures(failures: Mapping[str, Failure], total: int) -> int:

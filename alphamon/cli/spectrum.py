@@ -7,6 +7,7 @@ import click
 
 from alphamon.analysis.spectrum import Mode, Spectrum, spectrum
 from alphamon.cli import resting
+from alphamon.cli.file_options import files_argument
 from alphamon.cli.options import POSITIVE
 from alphamon.cli.results import output_options
 from alphamon.report import resting_tables as tables
@@ -31,7 +32,7 @@ _CSV = {
 
 
 @click.command("spectrum")
-@resting.files_argument
+@files_argument
 @click.option(
     "--record-length",
     type=POSITIVE,

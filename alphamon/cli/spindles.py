@@ -7,6 +7,7 @@ import click
 
 from alphamon.analysis.spindles import Spindles, spindles
 from alphamon.cli import resting
+from alphamon.cli.file_options import files_argument
 from alphamon.cli.options import POSITIVE
 from alphamon.cli.results import output_options
 from alphamon.report import resting_tables as tables
@@ -31,7 +32,7 @@ _CSV = {
 
 
 @click.command("spindles")
-@resting.files_argument
+@files_argument
 @resting.pair_option("--band", "LOW HIGH", "The band-pass in Hz.  [default: 8 13, moved to the peak]")
 @click.option(
     "--threshold",

@@ -98,6 +98,10 @@ def _effects(axes: Axes, result: Comparison, measure: str) -> None:
     axes.set_title(
         f"g: {label(tests[0].group, 10)} − {label(tests[0].against, 10)}", loc="center", fontsize=8
     )
+    if np.isnan(effect).all():
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "too few values\nfor a test", ha="center", color=GREY, transform=axes.transAxes)
+        return
     if len(tests) > 6 and mappable(result.channels, effect):
         reach = max(float(np.nanmax(np.abs(effect))), 1.0)
         marked = np.array([bool(test.significant) for test in tests])

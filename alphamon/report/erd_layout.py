@@ -139,4 +139,14 @@ def time_words(result: Basis) -> str:
 
 
 def mark_empty(axes: Axes, text: str = "no signal") -> None:
-    axes.text(0.5, 0.55, text, ha="center", va="bottom", color=GREY, fontsize=7, transform=axes.transAxes)
+    axes.text(
+        0.5,
+        0.55,
+        text,
+        ha="center",
+        va="bottom",
+        color=GREY,
+        fontsize=7,
+        transform=axes.transAxes,
+        backgroundcolor="white",
+    )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from alphamon.engine.protocol import load_protocol
+from tests.support.binary import xdf, xdf_stream
 from tests.support.erd import Planted
 from tests.support.needs import recording
 
@@ -145,3 +146,39 @@ def test_the_report_keeps_labels_as_text(alphamon, tmp_path):
 def test_refusals(alphamon, task, flags, message):
     command, *rest = (task if word == "FILE" else word for word in flags.split())
     assert message in alphamon("erd", command, task, *rest).refusal()
+
+
+def test_a_part_a_profile_and_an_iaf_file(alphamon, task, tmp_path):
+    (tmp_path / "iaf.json").write_text('{"iaf_hz": 9.5}')
+    (tmp_path / "amp.toml").write_text('name = "amp"')
+    flags = ("erd", "curve", task, "--event", "go", "--channels", "C3", "--iaf", tmp_path / "iaf.json")
+    result = alphamon(
+        *flags, "--start", 45, "--duration", 107, "--hardware", tmp_path / "amp.toml", "--json"
+    ).json()
+    assert (result["trials_found"], result["trials"], result["dropped"]["edge"]) == (11, 10, 1)
+    assert result["channels"]["C3"]["band"] == [9.5, 11.5]
+    assert "no event lies in the part" in alphamon(*flags, "--duration", 5).refusal()
+    assert "is an input" in alphamon(*flags, "--csv", tmp_path / "iaf.json").refusal()
+
+
+def test_the_limits_that_a_refusal_offers_keep_most_trials(alphamon):
+    flags = ("erd", "curve", recording("eegmmidb/S001R03.edf"), "--event", "T1,T2", "--channels", "C3")
+    offer = re.search(r"as blinks give; give (--reject \d+ \d+)", alphamon(*flags).refusal())[1]
+    assert 9 <= alphamon(*flags, *offer.split(), "--json").json()["trials"] < 14
+
+
+def test_an_xdf_marker_stream_and_a_rhythm_that_is_locked_to_it(alphamon, tmp_path):
+    planted = Planted(10)
+    wave = np.sin(2 * np.pi * 10 * planted.times) * np.where(
+        (planted.since >= 0) & (planted.since < 3), 10, 20
+    )
+    signal = xdf_stream(1, "amp", "EEG", 128, planted.times, planted.data.T + wave[:, None], ["C3"])
+    path = xdf(
+        tmp_path / "r.xdf",
+        signal,
+        xdf_stream(2, "task", "Markers", 0, planted.onsets, ["go"] * 10, offset=70),
+    )
+    classic = alphamon("erd", "curve", path, "--method", "classic", "--json")
+    assert classic.json()["channels"]["C3"]["intervals"]["A"]["erd"] == pytest.approx(-75, abs=2)
+    assert "same phase" not in classic.err
+    assert "at C3 has the same phase in every trial" in alphamon("erd", "curve", path).err

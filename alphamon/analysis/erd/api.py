@@ -6,6 +6,7 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
+from alphamon.analysis.checks import split_names
 from alphamon.analysis.erd import bands, curves, maps
 from alphamon.analysis.erd.results import Bands, Curves, Maps
 from alphamon.analysis.erd.settings import (
@@ -33,8 +34,11 @@ class Options(TypedDict, total=False):
     """In place of the recording's own: a table's path, times in seconds, or (seconds, label) pairs.
     For a list of recordings, a list of these."""
     rate: float
-    labels: Sequence[str]
+    labels: str | Sequence[str]
     unit: str
+    hardware: str
+    start: float
+    duration: float
 
     event: str | Sequence[str]
     after: str | Sequence[str]
@@ -70,7 +74,7 @@ class Options(TypedDict, total=False):
 def erd_curve(
     data: Data,
     *,
-    iaf: float | None = None,
+    iaf: float | str | os.PathLike[str] | None = None,
     band_name: BandName | None = None,
     reactive: Rhythm | None = None,
     **options: Unpack[Options],
@@ -96,16 +100,19 @@ def erd_bands(data: Data, **options: Unpack[Options]) -> Bands:
 
 
 def _choices(options: Options) -> dict[str, Any]:
-    of_sources = ("events", "rate", "labels", "unit")
+    of_sources = ("events", "rate", "labels", "unit", "hardware")
     return {key: value for key, value in options.items() if key not in of_sources and value is not None}
 
 
 def _sources(data: Data, options: Options) -> list[Source]:
-    overrides = Overrides(labels=options.get("labels"), rate=options.get("rate"), unit=options.get("unit"))
+    labels = split_names(options["labels"]) if options.get("labels") is not None else None
+    overrides = Overrides(labels=labels, rate=options.get("rate"), unit=options.get("unit"))
     events = options.get("events")
     if isinstance(data, list | tuple) and not any(map(_is_part_of_array, data)):
-        return open_sources(data, [events] if isinstance(events, str | os.PathLike) else events, overrides)
-    return open_sources([data], [events], overrides)
+        events = [events] if isinstance(events, str | os.PathLike) else events
+    else:
+        data, events = [data], [events]
+    return open_sources(data, events, overrides, options.get("hardware"))
 
 
 def _is_part_of_array(item: object) -> bool:

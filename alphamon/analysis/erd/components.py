@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alphamon.analysis.erd import filters
-from alphamon.analysis.erd.power import without_evoked
+from alphamon.analysis.erd.power import band_passed, without_evoked
 from alphamon.analysis.erd.settings import Settings, Span
 from alphamon.analysis.erd.trials import Singles, Trials
 from alphamon.arrays import Floats
@@ -19,6 +18,8 @@ ERDMAX_COMPONENTS = 3
 _SAMPLES_PER_WEIGHT = 30
 _MOST_ICA_SAMPLES = 100_000
 _RANK_TOLERANCE = 1e-7
+_BLOCKS_PER_KURTOSIS = 20
+"""Estimating it after every block takes minutes where a component is Gaussian, and so never settles."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,7 @@ def infomax(trials: Trials, settings: Settings) -> Decomposition:
     from mne.preprocessing import infomax as unmix
 
     window = trials.during(settings.window)
-    signal = np.array(
-        [_band_passed(each, trials, ICA_BAND)[:, window].ravel() for each in trials.data], float
-    )
+    signal = np.array([band_passed(each, trials, ICA_BAND)[:, window].ravel() for each in trials.data], float)
     covariance = signal @ signal.T / signal.shape[1]
     variances, axes = _principal_axes(covariance)
     signal = signal[:, :: math.ceil(signal.shape[1] / _MOST_ICA_SAMPLES)]
@@ -51,7 +50,11 @@ def infomax(trials: Trials, settings: Settings) -> Decomposition:
     weights = (axes / np.sqrt(variances)).T[:count]
     if count > 1:
         with use_log_level("error"):  # MNE logs to stdout, where the results go
-            weights = unmix((weights @ signal).T, extended=True, random_state=settings.seed) @ weights
+            white = (weights @ signal).T
+            weights = (
+                unmix(white, extended=True, ext_blocks=_BLOCKS_PER_KURTOSIS, random_state=settings.seed)
+                @ weights
+            )
     patterns = np.asarray(np.linalg.pinv(weights).T, np.float64)
     size = (patterns**2).sum(axis=1) * _power(weights, covariance)
     weights, patterns = _in_microvolts(weights[np.argsort(-size)], patterns[np.argsort(-size)])
@@ -86,12 +89,6 @@ def mixed(weights: Floats, data: Singles) -> Singles:
     return np.tensordot(weights.astype(np.float32), data, 1)
 
 
-def _band_passed(data: Singles, trials: Trials, band: Span) -> Singles:
-    spectrum = filters.spectra(data)
-    gains = filters.gain("sharp", filters.bin_frequencies(spectrum.shape[-1], trials.span), band)
-    return filters.analytic(spectrum, gains, data.shape[-1]).real
-
-
 def _covariances(trials: Trials, settings: Settings, band: Span) -> tuple[Floats, Floats]:
     """Of the reference and the active interval, each (trials, channels, channels).
 
@@ -99,7 +96,7 @@ def _covariances(trials: Trials, settings: Settings, band: Span) -> tuple[Floats
     """
     parts: tuple[list[Singles], list[Singles]] = ([], [])
     for channel in trials.data:
-        signal = _band_passed(without_evoked(channel) if settings.removes_evoked else channel, trials, band)
+        signal = band_passed(without_evoked(channel) if settings.removes_evoked else channel, trials, band)
         for part, span in zip(parts, (settings.reference, settings.first_interval), strict=True):
             part.append(signal[:, trials.during(span)].copy())
     stacks = (np.stack(part, axis=1).astype(np.float64) for part in parts)

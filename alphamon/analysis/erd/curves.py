@@ -8,8 +8,8 @@ import msgspec
 import numpy as np
 
 from alphamon.analysis.erd import measures, reactive
-from alphamon.analysis.erd.bootstrap import HELD_OUT_WIDENING, Bootstrap, percent_change
-from alphamon.analysis.erd.power import Averager, blocks, time_course
+from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS, HELD_OUT_WIDENING, Bootstrap, percent_change
+from alphamon.analysis.erd.power import Averager, band_passed, blocks, time_course
 from alphamon.analysis.erd.results import ChannelCurve, Curves, Interval, Peak
 from alphamon.analysis.erd.settings import ALPHA_BAND, LOWEST_FREQUENCY, Settings, Span, words
 from alphamon.analysis.erd.significance import corrected, log_differences, significant, wilcoxon
@@ -18,6 +18,7 @@ from alphamon.analysis.erd.trials import Singles, Trials
 from alphamon.analysis.individual_bands import individual_bands
 from alphamon.arrays import Bools, Floats
 from alphamon.errors import InputError
+from alphamon.text import listing
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ def curves(study: Study, settings: Settings, advance: Advance = unwatched) -> Cu
     account = study.account("curve", stated)
     account["settings"]["band"] = band
     account["cross_validated"] |= settings.reactive is not None
+    account["notes"] = [*account["notes"], *_evoked_notes(trials, band, settings)]
     return Curves(
         **account,
         quantity=settings.quantity,
@@ -77,6 +79,22 @@ def curves(study: Study, settings: Settings, advance: Advance = unwatched) -> Cu
             for i, (label, each) in enumerate(zip(trials.labels, measured, strict=True))
         },
     )
+
+
+def _evoked_notes(trials: Trials, band: Span, settings: Settings) -> list[str]:
+    """A warning where the mean trial holds most of the band, so that the curve shows only what is left."""
+    if not settings.removes_evoked or len(trials) < FEWEST_TRIALS:
+        return []
+    locked = []
+    for label, data in zip(trials.labels, trials.data, strict=True):
+        signal = band_passed(data, trials, band)[:, trials.during(settings.window)]
+        if np.mean(signal.mean(axis=0) ** 2) > 0.5 * np.mean(signal**2):
+            locked.append(label)
+    warning = (
+        f"Most of the band's power at {listing(locked, 8)} has the same phase in every trial, and was taken "
+        "off as evoked; --method classic, without --induced, keeps it."
+    )
+    return [warning] if locked else []
 
 
 def _measure(

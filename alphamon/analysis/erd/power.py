@@ -71,6 +71,13 @@ def without_evoked(data: Singles) -> Singles:
     return np.asarray(rest)
 
 
+def band_passed(data: Singles, trials: Trials, band: Span) -> Singles:
+    """(..., samples) of `trials`, with every frequency outside the band taken out."""
+    spectrum = filters.spectra(data)
+    gains = filters.gain("sharp", filters.bin_frequencies(spectrum.shape[-1], trials.span), band)
+    return filters.analytic(spectrum, gains, data.shape[-1]).real
+
+
 def time_course(trials: Trials, channel: int, band: Span, settings: Settings) -> Singles:
     """One channel's power or amplitude in a band, as (trials, samples)."""
     data = without_evoked(trials.data[channel]) if settings.removes_evoked else trials.data[channel]

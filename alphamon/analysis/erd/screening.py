@@ -10,6 +10,7 @@ import numpy as np
 from alphamon.analysis.erd.selection import SPOILED, Onset
 from alphamon.analysis.erd.settings import Settings, Span
 from alphamon.analysis.erd.sources import Source
+from alphamon.analysis.inputs import sample_span
 from alphamon.arrays import Bools, Floats
 from alphamon.channels import site
 from alphamon.errors import InputError
@@ -68,12 +69,13 @@ def survey(
     sources: Sequence[Source],
     onsets: Sequence[Onset],
     labels: Sequence[str],
-    window: Span,
+    settings: Settings,
     reach: float,
     advance: Callable[[float], None],
 ) -> Survey:
     """Read each trial with the `reach` seconds at both ends that the filters need."""
-    inside, rows = [], []
+    window, inside, rows = settings.window, [], []
+    parts = [sample_span(source.recording, settings.start, settings.duration) for source in sources]
     dropped: Counter[str] = Counter()
     spoiled = [
         {e for e in (*each.recording.annotations, *each.events) if SPOILED.match(e.label)} for each in sources
@@ -82,7 +84,7 @@ def survey(
         advance(1 / len(onsets))
         recording = sources[onset.file].recording
         start, stop = sample_range(recording, onset.t, (window[0] - reach, window[1] + reach))
-        if start < 0 or stop > recording.length:
+        if start < parts[onset.file].start or stop > parts[onset.file].stop:
             dropped["edge"] += 1
             continue
         block = recording.read(start, stop, [recording.info.labels.index(label) for label in labels])
@@ -117,8 +119,11 @@ def _has_flat_run(block: Floats, samples: int) -> Bools:
 
 def swing_limits(labels: Sequence[str], reject: Span | None) -> Floats:
     """The most µV peak to peak for each channel: less at Fp sites, where blinks show (Vogels, 7.4)."""
-    polar = np.array([(site(label) or "").startswith("Fp") for label in labels])
-    return np.where(polar, *(reject or (np.inf, np.inf)))
+    return np.where([_is_polar(label) for label in labels], *(reject or (np.inf, np.inf)))
+
+
+def _is_polar(label: str) -> bool:
+    return (site(label) or "").startswith("Fp")
 
 
 def judge(
@@ -146,19 +151,31 @@ def judge(
         if reason == "artefact":
             culprits.update(seen.labels[i] for i in np.flatnonzero(over[number]).tolist())
     if not kept:
-        raise InputError(f"no trial is left: {describe(dropped)}; {_cure(seen, culprits)}")
+        raise InputError(f"no trial is left: {describe(dropped)}; {_cure(seen, culprits, settings)}")
     return kept, {reason: dropped[reason] for reason in REASONS}, dict(culprits.most_common())
 
 
-def _cure(seen: Survey, culprits: Counter[str]) -> str:
-    if not culprits:
+def _cure(seen: Survey, culprits: Counter[str], settings: Settings) -> str:
+    if not culprits or settings.reject is None:
         return "leave out a failing channel with --exclude, or keep marked trials with --no-reject"
     typical = dict(zip(seen.labels, np.median(seen.swing, axis=0), strict=True))
     worst = sorted(culprits, key=lambda label: (-culprits[label], -typical[label]))
+    swings = listing(f"{typical[label]:.0f} µV at {label}" for label in worst[:3])
+    blinks = ", as blinks give" if _is_polar(worst[0]) else ""
+    limits, enough = settings.reject, _limits_for_most(seen, settings.reject)
     return (
-        f"the median swing is {listing(f'{typical[label]:.0f} µV at {label}' for label in worst[:3])}; "
-        "raise the limits with --reject, leave out a bad channel with --exclude, or give --no-reject"
+        f"every EEG channel counts, with {limits[0]:g} µV at Fp sites and {limits[1]:g} elsewhere, "
+        f"and the median swing is {swings}{blinks}; give --reject {enough[0]:.0f} {enough[1]:.0f} to drop "
+        "only the worst trials, --no-reject to keep them all, or --exclude for a bad channel"
     )
+
+
+def _limits_for_most(seen: Survey, least: Span) -> list[float]:
+    """Round limits, at Fp sites and elsewhere, that four trials in five stay under."""
+    polar = np.array([_is_polar(label) for label in seen.labels])
+    living = seen.swing * ~np.isin(seen.labels, seen.dead)
+    swings = [float(np.quantile((living * sites).max(axis=1), 0.8)) for sites in (polar, ~polar)]
+    return [max(50 * math.ceil(swing / 50), limit) for swing, limit in zip(swings, least, strict=True)]
 
 
 def describe(dropped: dict[str, int]) -> str:

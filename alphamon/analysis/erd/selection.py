@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from alphamon.analysis.erd.settings import Settings
+from alphamon.analysis.inputs import find_event, inventory
 from alphamon.errors import InputError
 from alphamon.formats.recording import Annotation
-from alphamon.text import listing
 
 NEGATION = "not:"
 SPOILED = re.compile(r"bad(?![a-z])|edge(?![a-z])|boundary$", re.IGNORECASE)
@@ -50,7 +50,7 @@ def select_onsets(
     others = {label for label in counts if label not in presses and not SPOILED.match(label)}
     stimuli = _labels(settings.stimuli, counts, others) or others
     if not settings.event and len(stimuli) != 1:
-        raise InputError(f"choose the trials' events with --event; there are {_inventory(counts)}")
+        raise InputError(f"choose the trials' events with --event; there are {inventory(counts)}")
     targets = _labels(settings.event, counts, stimuli) if settings.event else stimuli
     cues = _labels(settings.after, counts, stimuli) if settings.after else None
     if targets & presses:
@@ -71,7 +71,7 @@ def select_onsets(
             f"none of the {chosen} events is {settings.keep} within {settings.within:g} s; "
             "change --within or --keep"
             if chosen
-            else f"no event fits --event and --after; there are {_inventory(counts)}"
+            else f"no event fits --event and --after; there are {inventory(counts)}"
         )
     median = statistics.median(delays) if delays else None
     behaviour = Behaviour(chosen, len(delays), chosen - len(delays), pressed - len(delays), median)
@@ -106,26 +106,4 @@ def _labels(names: Sequence[str], counts: Counter[str], among: set[str]) -> set[
         return among - _labels([names[0].removeprefix(NEGATION), *names[1:]], counts, among)
     if ",".join(names) in counts or ", ".join(names) in counts:  # one label with a comma in it
         return {",".join(names), ", ".join(names)} & counts.keys()
-    return {label for name in names for label in _find(name, counts)}
-
-
-def _find(name: str, counts: Counter[str]) -> list[str]:
-    """The label as it is typed; or else in any case and spacing; or else without its type (``Stimulus/``)."""
-    if name in counts:
-        return [name]
-    found = [label for label in counts if _loose(label) == _loose(name)] or [
-        label for label in counts if _loose(label.rpartition("/")[2]) == _loose(name)
-    ]
-    if len(found) > 1:
-        raise InputError(f"event {name!r} could be {listing(map(repr, found))}; name one in full")
-    if not found:
-        raise InputError(f"there is no event {name!r}; choose from {_inventory(counts)}")
-    return found
-
-
-def _loose(label: str) -> str:
-    return "".join(label.split()).casefold()
-
-
-def _inventory(counts: Counter[str]) -> str:
-    return listing((f"{label} ({count})" for label, count in sorted(counts.items())), 40)
+    return {find_event(name, counts) for name in names}

@@ -10,6 +10,8 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from msgspec import Meta
 
+from alphamon.analysis.checks import split_names
+from alphamon.analysis.iaf_file import read_iaf
 from alphamon.errors import InputError
 from alphamon.tomlfile import Table, convert
 
@@ -38,6 +40,8 @@ _NAMES = ("event", "after", "stimuli", "response", "channels", "exclude")
 class Settings(Table, frozen=True, kw_only=True):
     """The options of docs/erd.md. Times are seconds from the event, and frequencies are in Hz."""
 
+    start: float = 0.0
+    duration: float | None = None
     event: tuple[str, ...] = ()
     after: tuple[str, ...] = ()
     stimuli: tuple[str, ...] = ()
@@ -162,9 +166,9 @@ def make_settings(options: Mapping[str, Any]) -> Settings:
     """Settings from options as a caller gives them; None stands for the default."""
     given = {key: _builtin(value) for key, value in options.items() if value is not None}
     for key in given.keys() & _NAMES:
-        names = given[key].split(",") if isinstance(given[key], str) else given[key]
-        names = names if isinstance(names, list) else [names]
-        given[key] = [str(name).strip() for name in names if str(name).strip()]
+        given[key] = split_names(given[key] if isinstance(given[key], list) else str(given[key]))
+    if isinstance(given.get("iaf"), str):
+        given["iaf"] = read_iaf(given["iaf"])
     if isinstance(given.get("reject"), bool):
         given |= {} if given.pop("reject") else {"reject": None}
     if isinstance(active := given.get("active"), list):

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from alphamon.analysis import group_statistics
 from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS
 from alphamon.analysis.erd.settings import Settings
 from alphamon.analysis.erd.trials import Singles
@@ -14,12 +15,7 @@ def corrected(p: Floats, settings: Settings) -> Floats:
     if settings.correction == "none":
         return p
     adjusted, tested = np.full(p.shape, np.nan), np.isfinite(p)
-    family = p[tested]
-    order = np.flatnonzero(family < 1)
-    order = order[np.argsort(family[order])]
-    scaled = family[order] * len(family) / np.arange(1, len(order) + 1)
-    family[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
-    adjusted[tested] = family
+    adjusted[tested] = group_statistics.corrected(p[tested], "fdr")
     return adjusted
 
 

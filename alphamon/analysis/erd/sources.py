@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from alphamon.analysis.erd.event_table import UNLABELLED, read_event_table
+from alphamon.analysis.inputs import open_input
 from alphamon.errors import InputError
-from alphamon.formats.opening import Data, as_recording, main_file
+from alphamon.formats.opening import Data, main_file
 from alphamon.formats.recording import Annotation, Recording
 from alphamon.stream import Overrides
 
@@ -24,7 +25,9 @@ class Source:
     notes: Sequence[str] = ()
 
 
-def open_sources(data: Sequence[Data], events: Sequence[Any] | None, overrides: Overrides) -> list[Source]:
+def open_sources(
+    data: Sequence[Data], events: Sequence[Any] | None, overrides: Overrides, hardware: str | None = None
+) -> list[Source]:
     """Open each recording once. `events`, one entry for each, replace the recordings' own."""
     if not data:
         raise InputError("there is no recording; give one or more")
@@ -41,8 +44,7 @@ def open_sources(data: Sequence[Data], events: Sequence[Any] | None, overrides: 
                 sources[key], notes=(*sources[key].notes, "named again, and counted once.")
             )
             continue
-        recording = as_recording(item, rate=overrides.rate, labels=overrides.labels, unit=overrides.unit)
-        sources[key] = _source(recording, table)
+        sources[key] = _source(open_input(item, overrides, hardware), table)
     return list(sources.values())
 
 

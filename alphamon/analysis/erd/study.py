@@ -20,6 +20,7 @@ from alphamon.analysis.erd.settings import ALPHA_BAND, Settings, Span, length, w
 from alphamon.analysis.erd.sources import Source
 from alphamon.analysis.erd.trials import Trials, cut_trials
 from alphamon.errors import InputError
+from alphamon.formats.recording import Annotation
 from alphamon.text import listing
 
 Advance: TypeAlias = Callable[[float], None]
@@ -71,7 +72,7 @@ def prepare(
     fit_band = settings.fit_band or fit or _default_fit_band(freqs)
     rate = _working_rate(sources, max(freqs[1], fit_band[1] if settings.spatial == "erdmax" else 0))
     margin = reach(settings, freqs[0])
-    onsets, behaviour = select_onsets([source.events for source in sources], settings)
+    onsets, behaviour = select_onsets(_events_in_part(sources, settings), settings)
     channels = montage.shared_channels(recordings, settings)
     # Planning now finds a wrong name before any signal is read.
     watched = list(
@@ -79,7 +80,7 @@ def prepare(
     )
 
     share = 0.1 if settings.spatial == "ica" else 0.5  # of the work, for each of the two readings
-    seen = survey(sources, onsets, watched, settings.window, margin, lambda part: advance(part * share))
+    seen = survey(sources, onsets, watched, settings, margin, lambda part: advance(part * share))
     weights = montage.plan(channels, seen.dead, settings)
     inputs = montage.inputs_of(weights, seen.dead)
     if not inputs:
@@ -113,6 +114,16 @@ def prepare(
         ],
     )
     return Study(trials, settings, basis)
+
+
+def _events_in_part(sources: Sequence[Source], settings: Settings) -> list[list[Annotation]]:
+    """Each recording's events from --start on, for --duration."""
+    first = settings.start or -math.inf
+    last = math.inf if settings.duration is None else settings.start + settings.duration
+    events = [[event for event in source.events if first <= event.t < last] for source in sources]
+    if not any(events) and any(source.events for source in sources):
+        raise InputError("no event lies in the part that --start and --duration choose; widen it")
+    return events
 
 
 def _default_fit_band(freqs: Span) -> Span:

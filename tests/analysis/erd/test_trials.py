@@ -110,7 +110,7 @@ def test_an_mne_raw():
 
 
 def test_the_typed_options_are_the_settings():
-    of_sources, of_curves = {"events", "rate", "labels", "unit"}, {"iaf", "band_name", "reactive"}
+    of_sources, of_curves = {"events", "rate", "labels", "unit", "hardware"}, {"iaf", "band_name", "reactive"}
     assert set(typing.get_type_hints(Options)) - of_sources == set(Settings.__struct_fields__) - of_curves
 
 
