@@ -17,7 +17,7 @@ from alphamon.formats.opening import as_recording
 from alphamon.liblsl import load_pylsl
 from alphamon.sources.acquisition import Acquisition
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
+from alphamon.sources.options import GATHER, SourceOptions
 from alphamon.sources.player import play_recording
 from alphamon.sources.simulator import Simulator
 from alphamon.sources.source import Source
@@ -84,7 +84,7 @@ def main() -> None:
     name = f"benchmark-{uuid.uuid4().hex[:8]}"
     sender = multiprocessing.get_context("spawn").Process(target=send, args=(name,), daemon=True)
     sender.start()
-    for use, gather in (("training", 0.0), ("monitoring", 0.05)):
+    for use, gather in (("training", 0.0), ("monitoring", GATHER)):
         load, ages = live(f"lsl:{name}", gather)
         median, late = np.percentile(ages, [50, 99])
         print(f"LSL, {use}: {load:.1f}% of a core; push to take {median:.2f} ms, 99% within {late:.2f} ms")

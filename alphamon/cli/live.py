@@ -12,15 +12,12 @@ from alphamon.cli.control import limit_options
 from alphamon.cli.options import POSITIVE, Names, channels_option, override_options, stack
 from alphamon.daemon.address import DEFAULT_NAME
 from alphamon.errors import InputError
-from alphamon.sources.options import CONNECTION_SETTINGS, SourceOptions
+from alphamon.sources.options import CONNECTION_SETTINGS, GATHER, SourceOptions
 from alphamon.stream import Notice, Overrides
 
 if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan
     from alphamon.engine.protocol import Protocol
-
-_GATHER = 0.1
-"""Seconds for which a monitor lets samples gather. Its readings come once a second, and waking costs most."""
 
 
 class Speed(click.ParamType[float | str]):
@@ -100,7 +97,7 @@ class LiveFlags:
         real = live and not demo
         unpaced = "--speed and --chunk are for files and the simulator; this source keeps its own pace."
         return Plan(
-            source=lambda: open_source(spec, replace(self.source, gather=0.0 if feedback else _GATHER)),
+            source=lambda: open_source(spec, replace(self.source, gather=0.0 if feedback else GATHER)),
             protocol=protocol,
             name=DEFAULT_NAME if self.name is None and real else self.name,
             speed=1.0 if live else self.source.speed,

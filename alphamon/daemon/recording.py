@@ -1,5 +1,6 @@
 """A run's recording, if it has one, and the alarm for when it fails."""
 
+from datetime import datetime
 from pathlib import Path
 
 from alphamon.daemon.plan import Plan
@@ -13,7 +14,7 @@ from alphamon.stream import Fault, Item, StreamInfo
 class Recording:
     """Only a folder that the user named wrongly stops a run. Any other failure is an alarm."""
 
-    def __init__(self, plan: Plan, info: StreamInfo) -> None:
+    def __init__(self, plan: Plan, info: StreamInfo, started: datetime | None) -> None:
         self._recorder: Recorder | None = None
         self._never_began = self._told = ""
         self.folder: str | None = None
@@ -24,7 +25,13 @@ class Recording:
         extras = plan.extras | {"speed": plan.speed}
         try:
             self._recorder = Recorder(
-                folder, info, protocol, subject=plan.subject, extras=extras, wait=plan.speed != 1
+                folder,
+                info,
+                protocol,
+                subject=plan.subject,
+                extras=extras,
+                wait=plan.speed != 1,
+                started=started,
             )
         except AlphamonError as error:
             if folder and isinstance(error, InputError):

@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -87,9 +88,13 @@ class _Run:
         self._engine = engine = Engine(plan.protocol, source.info)
         self._open_outputs()
         stack.push(self._dismiss_window)
+        started = None
+        if self._live:  # its holes and its rate are told by when samples come, so they must not pile up
+            self._acquisition.start()
+            started = datetime.now().astimezone()
         self._warm_up()
         self._signals.catch()
-        self._recording = Recording(plan, source.info)
+        self._recording = Recording(plan, source.info, started)
         stack.callback(self._close_recording)
         loop = Loop(
             engine, self._outputs, self._recording, self._listener, speed=plan.speed, facts=self._facts

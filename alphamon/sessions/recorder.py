@@ -49,8 +49,9 @@ class Recorder:
         subject: str | None = None,
         extras: dict[str, Any] | None = None,
         wait: bool = False,
+        started: datetime | None = None,
     ) -> None:
-        started, software = datetime.now().astimezone(), software_versions()
+        started, software = (started or datetime.now()).astimezone(), software_versions()
         try:
             self.folder = make_folder(folder, subject, started)
             self._files = {name: AppendFile(self.folder / name) for name in (MANIFEST, SIGNAL, EVENTS)}

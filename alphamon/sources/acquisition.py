@@ -46,7 +46,9 @@ class Acquisition:
         self._error: Exception | None = None
 
     def start(self) -> None:
-        """Begin to read the source."""
+        """Begin to read the source, unless that has begun."""
+        if self._thread.ident is not None:
+            return
         if self._source.live:
             self._watchdog = Watchdog(self._rate, _now())
         self._thread.start()
@@ -92,7 +94,7 @@ class Acquisition:
     def _run(self) -> None:
         try:
             while not self._ended and (items := self._source.read(_READ_TIMEOUT)) is not None:
-                if items:
+                if items or self._source.holding:
                     self._accept(items)
             self._end()
         except Exception as error:
@@ -108,6 +110,8 @@ class Acquisition:
                 if count := sum(span(item, self._rate) for item in items):
                     items = items + self._rate_check.update(count, now)
                 items = self._watchdog.hear(items, now)
+                if self._source.holding:
+                    self._watchdog.postpone(now)
             self._put(items)
             self._changed.notify()
             # A long hole has no samples to fill the ring with, and must not run ahead without bound either.

@@ -58,7 +58,7 @@ class Amplifier(Source):
         self._heard: float | None = None
         self._released = False
         """Whether the connection has been given up since the last samples."""
-        self._give_up_at = self._retry_at = 0.0
+        self._patience = self._retry_at = 0.0
         if trouble := self._connect():
             self.close()
             raise InputError(trouble)
@@ -77,7 +77,8 @@ class Amplifier(Source):
                 return []
             if data.size:
                 return self._items(data, now)
-            if now > self._give_up_at or (self._port and ports.is_missing(self._port)):
+            self._patience -= self._poll  # not the clock's time: the driver stands still when we do
+            if self._patience < 0 or (self._port and ports.is_missing(self._port)):
                 self._release()  # also because the driver spins a whole core on a port that is gone
                 return []
             if now >= until:
@@ -99,7 +100,7 @@ class Amplifier(Source):
         if self._released and waited:
             events.insert(0, (0, reconnection_gap(waited, data.shape[1], self.info.rate)))
         items = interleave(data[self._rows].T, events) + self._bursts.update(waited)
-        self._heard, self._give_up_at, self._released = now, now + _GIVE_UP, False
+        self._heard, self._patience, self._released = now, _GIVE_UP, False
         return self._scaler.scale(items) + self._tell("")
 
     def _connect(self) -> str:
@@ -120,7 +121,7 @@ class Amplifier(Source):
             )
         counting = COUNTING.get(self._board.name)
         self._counter = counting and CounterGaps(counting, self.info.rate)
-        self._connected, self._give_up_at = True, time.monotonic() + _GIVE_UP_AT_FIRST
+        self._connected, self._patience = True, _GIVE_UP_AT_FIRST
         return ""
 
     def _reconnect(self, timeout: float) -> list[Item]:

@@ -56,7 +56,9 @@ class RateCheck:
         if max(recent) < -_WRONG or (min(recent) > _WRONG and ahead):
             self._faulty = True
             return [Fault("rate_mismatch", True, self._both_rates(statistics.median(recent)))]
-        error = statistics.median(errors)
+        # Reads that beat with the sender's chunks bias most intervals, but not the whole; an outage, the reverse.
+        first, last = self._anchors[0], self._anchors[-1]
+        error = min(statistics.median(errors), (first[1] - last[1]) / (last[0] - first[0]), key=abs)
         off = _SLIGHTLY_WRONG / (2 if self._warned else 1) < abs(error) <= _WRONG
         if len(errors) < _LONG_INTERVALS or off == self._warned:
             return []

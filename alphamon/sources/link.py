@@ -7,7 +7,7 @@ from alphamon.errors import InputError
 from alphamon.sources.streams import Description, Stream, connect
 from alphamon.stream import Fault, Item, Notice
 
-_FRESH, _QUIET, _DEAD = 0.15, 1.0, 10.0
+_FRESH, _QUIET, _MUTE, _DEAD = 0.15, 1.0, 4.0, 10.0
 
 
 class Link:
@@ -37,13 +37,13 @@ class Link:
         if self.inlet is not None and silence < _QUIET:
             if now - heard < _FRESH:
                 self._strangers |= self._namesakes(visible)
-                return self._set_fault("") + self._set_mute(False)
-            return []
+            return self._set_fault("") + self._set_mute(False) if now - heard < _QUIET else []
         # A connection can die unnoticed, so in the end even a sender that still answers is joined afresh.
         for stream in self._candidates(visible, rejoin=self.inlet is None or silence > _DEAD):
             if opened := _open(stream):
                 return self._consider(stream, *opened, now)
-        return self._set_mute(self.inlet is not None and any(s.uid == self.stream.uid for s in visible))
+        found = self.inlet is not None and any(s.uid == self.stream.uid for s in visible)
+        return self._set_mute(found and now - heard > _MUTE)
 
     def _candidates(self, visible: list[Stream], *, rejoin: bool) -> list[Stream]:
         ours = self.stream

@@ -57,6 +57,7 @@ class LslSource(Source):
             heard = self._markers.heard.popleft()
             offset = self._clock.after_newest(heard.stamp, heard.correction, heard.arrived)
             items.append(Marker(heard.label, offset - 1 / self.info.rate))
+        self.holding = self._gaps.holding
         return self._scaler.scale(items)
 
     def close(self) -> None:
@@ -68,7 +69,7 @@ class LslSource(Source):
         if self._link.inlet is None:
             time.sleep(timeout)
             return []
-        if self._gather:
+        if self._gather and self._pylsl.local_clock() - self._heard < self._gather:
             time.sleep(self._gather)
         try:
             samples, stamps = pull(self._link.inlet, timeout)
@@ -109,6 +110,7 @@ class LslSource(Source):
             self._correction = correction
         if not self._warned_of_stamps and (oddity := self._clock.oddity()):
             self._warned_of_stamps = True
+            self._gather /= 5  # only the samples' arrival times can now place a marker
             kept = "Every sample is kept, and time is counted in samples."
             items.append(Notice("stamps", f"The stream's time stamps {oddity}. {kept}"))
         return items

@@ -1,6 +1,7 @@
 """Opens the source that a user names."""
 
 import os
+import re
 from pathlib import Path
 
 from alphamon.errors import InputError
@@ -14,6 +15,7 @@ from alphamon.sources.source import Source
 from alphamon.sources.trainee import TRAINEE_LABELS, TRAINEES, Trainee
 
 _FORMS = "brainflow:BOARD, lsl, lsl:NAME, sim:SCENARIO or a file"
+_SERIAL_PORT = r"/dev/(tty|cu\.|serial/).{1,200}|(?i:COM)\d{1,3}"
 _SIMULATOR_RATES = (32, 100_000)
 
 
@@ -29,6 +31,10 @@ def open_source(spec: str, options: SourceOptions | None = None) -> Source:
             return LslSource(name, options, profile)
         case "sim":
             return _open_simulator(name or "resting", options)
+    if re.fullmatch(_SERIAL_PORT, spec):
+        raise InputError(
+            f"{spec} is a port; name the amplifier too, as in: brainflow:cyton --serial-port {spec}"
+        )
     path = Path(spec)
     if not spec or (not os.path.exists(path) and not path.suffix and len(path.parts) == 1):  # noqa: PTH110
         raise InputError(f"there is no source or file {spec[:200]!r}; give {_FORMS}")

@@ -9,6 +9,9 @@ from alphamon.formats.recording import MAX_RATE
 from alphamon.stream import Overrides
 from alphamon.text import listing
 
+GATHER = 0.1
+"""Seconds for which a monitor lets samples gather. Its readings come once a second, and waking costs most."""
+
 CONNECTION_SETTINGS: dict[str, tuple[type, str]] = {
     "serial_port": (str, "The amplifier's port, such as /dev/ttyUSB0 or COM3."),
     "mac_address": (str, "Its Bluetooth address."),
@@ -57,8 +60,7 @@ class SourceOptions:
     chunk: int | None = None
     """Samples that come at a time from a file or the simulator. At full speed many chunks come together."""
     gather: float = 0.0
-    """Seconds for which a live source may collect samples before it hands them on. Waking less often saves
-    most of the processor time, and costs nothing where nobody waits for feedback."""
+    """Seconds for which a live source may collect samples before it hands them on."""
     seed: int = 0
     duration: float | None = None
     """Seconds of a file or the simulator to play. A script repeats to fill them."""

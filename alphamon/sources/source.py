@@ -14,6 +14,8 @@ class Source(ABC):
     info: StreamInfo
     live: bool
     """True if the signal comes whether or not it is read. Other sources wait, and so never overrun."""
+    holding = False
+    """True while samples have come that the source cannot hand on yet, so that its silence is no outage."""
 
     @abstractmethod
     def read(self, timeout: float) -> list[Item] | None:

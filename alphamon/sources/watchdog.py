@@ -14,6 +14,7 @@ _GRACE = 0.2
 _PIECE = 0.5
 _SETTLE = 0.25
 _AGREEMENT = 0.6
+_LATE_BURST, _LONGEST_BURST = 0.7, 3.0
 
 
 class Watchdog:
@@ -34,6 +35,9 @@ class Watchdog:
         """Samples of this outage that have been told as a gap."""
         self._held: list[Item] = []
         self._suspicious = False
+        self._burst_at, self._pause, self._burst = now, 0.0, 0.0
+        """When the newest burst began, the seconds of silence before it, and the seconds of signal in it."""
+        self._patience = PATIENCE
         self.deadline = now + _FIRST_PATIENCE - _GRACE
         """When `tick` next has work."""
 
@@ -41,10 +45,11 @@ class Watchdog:
         """Of the `items` that the source gave, those that may go on at once."""
         alive = any(span(item, self._rate) for item in items)
         if alive:
+            self._note_burst(sum(len(item) for item in items if isinstance(item, np.ndarray)), now)
             self._heard, self._suspicious = now, False
         if not self._told:
             if alive:
-                self.deadline = now + PATIENCE - _GRACE
+                self.deadline = now + self._patience - _GRACE
             return items
         if not (alive or self._held):
             return [self._earlier(item, self._told) for item in items]
@@ -52,6 +57,11 @@ class Watchdog:
             self.deadline = now + _SETTLE
         self._held += items
         return []
+
+    def postpone(self, now: float) -> None:
+        """Note that samples have come, which the source has yet to hand on."""
+        if not self._held:
+            self.deadline = max(self.deadline, now + _PIECE)
 
     def tick(self, now: float) -> list[Item]:
         """What is due by `now`: a piece of the gap, or the items that end it."""
@@ -61,7 +71,7 @@ class Watchdog:
             return self.settled(now)
         if not self._suspicious:
             # If it was this process that stood still, the source's thread needs a moment to catch up.
-            self._suspicious, self.deadline = True, now + _GRACE
+            self._suspicious, self.deadline = True, now + _GRACE + min(now - self.deadline, _PIECE)
             return []
         self._before, self.deadline = self._heard, now + _PIECE
         # The newest moment is left open: signal from it may be on its way.
@@ -77,11 +87,10 @@ class Watchdog:
         unexplained = round((self._heard - self._before) * self._rate) - sum(
             span(item, self._rate) for item in held
         )
-        reported = any(isinstance(item, Gap) for item in held)
-        if reported and abs(unexplained) < _AGREEMENT * self._rate:
-            unexplained = 0  # counters and stamps are finer than arrival times
+        if abs(unexplained) < _AGREEMENT * self._rate:
+            unexplained = 0  # counters, stamps and a whole backlog are finer than arrival times
         excess, self._told = self._told - unexplained, 0
-        self.deadline = self._heard + PATIENCE - _GRACE
+        self.deadline = self._heard + self._patience - _GRACE
         items: list[Item] = [Gap(-excess / self._rate, SILENT)] if excess < 0 else []
         for item in held:
             count = span(item, self._rate)
@@ -94,6 +103,14 @@ class Watchdog:
                 items.append(item[excess:] if isinstance(item, np.ndarray) else Gap(rest, SILENT))
             excess -= count
         return items
+
+    def _note_burst(self, count: int, now: float) -> None:
+        """A sender that pushes a second or two at a time is not lost until its next push is late."""
+        if now - self._heard > _PIECE:
+            self._burst_at, self._pause, self._burst = now, now - self._heard, 0.0
+        self._burst += count / self._rate
+        due = min(self._pause, self._burst, _LONGEST_BURST) if now - self._burst_at < _SETTLE else 0.0
+        self._patience = max(PATIENCE, due + _LATE_BURST)
 
     def _earlier(self, item: Item, samples: int) -> Item:
         """A marker's offset counts from the source's last sample, and the gap has moved time on."""

@@ -90,3 +90,18 @@ def test_stopping_before_the_start_closes_the_source():
     source = Scripted([])
     Acquisition(source).stop()
     assert source.closed.is_set()
+
+
+def test_samples_that_the_source_holds_back_are_no_outage():
+    class Holding(Scripted):
+        def read(self, timeout):
+            self.holding = time.monotonic() < until
+            if self.holding and not first:
+                time.sleep(0.02)
+                return []
+            return [first.pop()] if first else super().read(timeout)
+
+    first, rest = counting(10, 10), counting(160, 160)
+    until = time.monotonic() + 1.6
+    with running(Holding(rest, live=True)) as run:
+        assert (run.to_the_end().of(Gap), len(run.items.samples)) == ([], 170)

@@ -44,6 +44,9 @@ HEALTHY = {
     "a backlog made up slowly": [(max(at, 13 + (at - 10) / 1.3) if at > 10 else at, n) for at, n in STEADY],
     "an outage": [(at + 20 * (at > 10), count) for at, count in STEADY],
     "an outage at the start": [(at + 3 * (at > 0.5), count) for at, count in STEADY],
+    "reads that beat with the chunks": [
+        (np.ceil(at / 0.103) * 0.103, n) for at, n in deliveries(250, 25, 99)
+    ],
     "a crystal that is 0.5% off": deliveries(251.25, 5, 100),
 }
 

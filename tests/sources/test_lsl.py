@@ -14,7 +14,7 @@ from alphamon.errors import InputError
 from alphamon.sources import streams
 from alphamon.sources.markers import marker_labels
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
+from alphamon.sources.options import GATHER, SourceOptions
 from alphamon.stream import Fault, Gap, Notice, Overrides
 from tests.support.audio import wait_for
 from tests.support.items import Items, running, side_by_side
@@ -37,11 +37,17 @@ def received(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lsl")
     cases = {
         **{name: (settings, {}) for name, settings in UNITS.items()},
-        **{stamps: ({"stamps": stamps, "markers_from": 0}, {}) for stamps in STAMPS},
-        "holes": ({"drop": [(800, 1), (1100, 100)], "markers_from": 1, "name": f"Bob's {unique()}"}, {}),
-        "half the rate": ({"rate": 125, "declared": 250, "chunk": 25, "stamps": "pushed"}, {}),
+        **{stamps: ({"stamps": stamps, "markers_from": 0}, {"gather": GATHER}) for stamps in STAMPS},
+        "holes": (
+            {"drop": [(800, 1), (1100, 100)], "markers_from": 1, "name": f"Bob's {unique()}"},
+            {"gather": GATHER},
+        ),
+        "half the rate": (
+            {"rate": 125, "declared": 250, "chunk": 25, "stamps": "pushed"},
+            {"gather": GATHER},
+        ),
         "rate given": ({"rate": 125, "declared": 0}, {"overrides": Overrides(rate=125)}),
-        "bare": ({"labels": None, "chunk": 125}, {"hardware": "cyton", "gather": 0.05}),
+        "bare": ({"labels": None, "chunk": 125}, {"hardware": "cyton", "gather": GATHER}),
         "mute": ({"silent": True}, {}),
         "mixed": ({"labels": ["EEG O1-Ref", "Right AUX", "Counter", "ECG", "TRIGGER"]}, {}),
     }

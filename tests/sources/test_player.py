@@ -76,6 +76,7 @@ def test_resting_does_not_end():
         ("cyton", {}, "brainflow:BOARD, lsl, lsl:NAME, sim:SCENARIO or a file"),
         ("", {}, "no source or file"),
         ("x" * 5000, {}, "no source or file"),
+        ("/dev/ttyUSB0", {}, "--serial-port /dev/ttyUSB0"),
         ("gone.edf", {}, "no such file"),
         ("sim:nothing", {}, "resting"),
         ("sim:resting", {"overrides": Overrides(rate=1)}, "give a rate from"),

@@ -95,3 +95,16 @@ def test_markers_keep_their_time_during_and_after_an_outage():
     during, after = (3.0, [Marker("during", 2.0)]), (4.11, [Marker("after", -0.05)])
     items, _ = play([*steady(0, 1), during, (4.01, [Gap(3.0)]), *steady(4, 5), after], 5.1)
     assert items.markers == [("during", pytest.approx(750)), ("after", pytest.approx(4.05 * RATE))]
+
+
+@pytest.mark.parametrize("every", [1.5, 2, 3])
+def test_a_sender_of_long_bursts_is_waited_for_and_still_missed(every):
+    bursts = [(k * every, [numbered(k * every, (k + 1) * every)]) for k in range(6)]
+    items, told = play(bursts, 6 * every + 1)
+    assert [at for at in told if at > 2 * every] == [pytest.approx(6 * every + 0.7, abs=0.02)]
+    assert_true_to_time(items)
+
+
+def test_a_backlog_does_not_slow_the_next_alarm():
+    _, told = play([*steady(0, 1), (4.0, [numbered(1, 4)]), *steady(4, 5)], 6.5)
+    assert told[-1] == pytest.approx(6.25, abs=0.02)

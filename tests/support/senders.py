@@ -74,6 +74,10 @@ class Cyton(Sender):
         samples = rhythm(*((125, 16) if daisy else (250, 8))) if samples is None else samples
         super().__init__(folder, samples, {"port": self.port, "daisy": daisy, **settings})
 
+    def kill(self):
+        Path(self.port).unlink(missing_ok=True)  # or it would lead to the next board that gets this terminal
+        super().kill()
+
 
 class MneLslPlayer(Sender):
     """mne-lsl's player, which loops the file at `path` in volts under a unique `name`."""
