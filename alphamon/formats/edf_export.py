@@ -27,6 +27,8 @@ _KINDS: dict[str, tuple[Any, Any, int]] = {
     "bdf": (edfio.Bdf, edfio.BdfSignal, 3),
 }
 _STAMP_BYTES = 24
+_SIGNAL_BYTES = 61440 - 8192
+"""The format's limit on a record, less room for annotations."""
 
 
 def write_edf(
@@ -51,10 +53,16 @@ def write_edf(
     return writer.losses()
 
 
-def record_size(rate: float) -> tuple[int, Decimal]:
-    """The samples and seconds of a record, 1 to 5 s long, whose ratio comes nearest to the rate."""
-    sizes = range(math.ceil(rate - 1e-9), max(math.ceil(5 * rate), 2))
-    choices = [(size, Decimal(f"{size / rate:.7g}")) for size in sizes]
+def record_size(rate: float, most: int) -> tuple[int, Decimal]:
+    """The samples and seconds of a record whose ratio comes nearest to the rate.
+
+    It lasts 1 to 5 s, unless that takes over `most` samples. Then an even share of a second is preferred.
+    """
+    sizes: Sequence[int] = range(math.ceil(rate - 1e-9), min(max(math.ceil(5 * rate), 2), most + 1))
+    sizes = sizes or sorted(range(most, 0, -1), key=lambda size: rate % size != 0)
+    choices = [
+        (size, Decimal(f"{size / rate:.7g}" if size >= rate else _number(size / rate))) for size in sizes
+    ]
     return min(choices, key=lambda choice: round(abs(choice[0] / float(choice[1]) / rate - 1), 13))
 
 
@@ -63,7 +71,8 @@ class _Writer:
         self._kind, self._recording, self._found, self._info = kind, recording, found, recording.info
         self._file_class, signal_class, self._bytes = _KINDS[kind]
         self._digital = -(1 << 8 * self._bytes - 1), (1 << 8 * self._bytes - 1) - 1
-        self.size, self.seconds = record_size(self._info.rate)
+        most = max(_SIGNAL_BYTES // (self._bytes * len(self._info.labels)), 1)
+        self.size, self.seconds = record_size(self._info.rate, most)
         self.records = math.ceil(recording.length / self.size)
         self._too_large = (found.low < scaling.LOWEST) | (found.high > scaling.HIGHEST)
         kinds = self._info.kinds

@@ -100,6 +100,16 @@ def test_a_rate_that_is_not_whole_is_kept(export, rate):
     np.testing.assert_allclose(raw.get_data(units="uV").T[:3000], noise(3000, 2), atol=1e-4)
 
 
+@both
+@pytest.mark.parametrize("rate", [1000, 2048])
+def test_a_record_keeps_to_the_size_that_the_format_allows(export, kind, rate, tmp_path):
+    raw, _ = export(kind, stream(rate, [f"E{n}" for n in range(64)]), [noise(rate, 64), Marker("T1", -0.3)])
+    header = (tmp_path / f"out.{kind}").read_bytes()
+    assert (len(header) - int(header[184:192])) / int(header[236:244]) <= 61440
+    assert (raw.info["sfreq"], annotations(raw)) == (rate, {"T1": (0.7, 0)})
+    np.testing.assert_allclose(raw.get_data(units="uV").T, noise(rate, 64), atol=0.01)
+
+
 def test_many_long_annotations_all_fit(export):
     texts = [f"{n} " + "ü" * (7 * n) for n in range(60)]
     items = [noise(300, 2), *(Command("mark", {"text": text}) for text in texts), Marker("a\x14b\0")]
