@@ -10,18 +10,18 @@ from alphamon.errors import InputError
 from alphamon.report.session_digest import Digest, digest
 from alphamon.report.session_html import session_page
 from alphamon.sessions.files import replacing
-from alphamon.sessions.reader import Session, open_session, session_folder
+from alphamon.sessions.reader import Session, newest_session, open_session, session_folder
 from alphamon.text import printable
 
 
 @click.command()
-@click.argument("path", metavar="SESSION", type=Path)
+@click.argument("path", metavar="[SESSION]", type=Path, required=False)
 @click.option(
     "--out", type=Path, metavar="FILE", help="Where to write it. Default: report.html in the session."
 )
-def command(path: Path, out: Path | None) -> None:
-    """Write a session's report: one HTML page that needs nothing else."""
-    session = open_session(path)
+def command(path: Path | None, out: Path | None) -> None:
+    """Write a session's report: one HTML page that needs nothing else. By default, the newest session's."""
+    session = open_session(path or newest_session())
     out = out or session.folder / "report.html"
     check_outputs([out], session.files)
     if session_folder(out):

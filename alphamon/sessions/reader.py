@@ -168,10 +168,21 @@ def session_folder(path: Path) -> Path | None:
     return folder if os.path.isfile(folder / MANIFEST) else None  # noqa: PTH113  (never raises)
 
 
+def newest_session() -> Path:
+    """Of the sessions in the default place, the one that began last."""
+    root = sessions_folder()
+    manifests = [*root.glob(f"*/{MANIFEST}"), *root.glob(f"*/*/{MANIFEST}")]
+    if not manifests:
+        raise InputError(f"there is no session in {root} yet; give a session's folder")
+    return max(manifests, key=lambda manifest: manifest.stat().st_mtime).parent
+
+
 def open_session(path: str | os.PathLike[str]) -> Session:
-    """Open a session by its folder, or by one of its files."""
+    """Open a session by its folder, by one of its files, or by its name in the default place."""
     path = Path(path)
     try:
+        if not path.exists() and session_folder(sessions_folder() / path):
+            path = sessions_folder() / path
         if not path.exists():
             raise InputError(f"there is no such session; by default they are in {sessions_folder()}")
         folder = session_folder(path) or path

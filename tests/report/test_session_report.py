@@ -1,4 +1,5 @@
 import html
+import os
 import re
 
 import numpy as np
@@ -73,3 +74,11 @@ def test_a_long_trend_hides_no_dip_and_shows_what_was_not_recorded():
     assert band[:, 1].min() == 6
     assert len(axes.lines[0].get_xdata()) <= 720
     assert np.isnan(axes.lines[0].get_ydata()).sum() == 20
+
+
+def test_the_newest_session_needs_no_name_and_the_others_no_path(alphamon):
+    assert "there is no session" in alphamon("report").err
+    old, new = (monitor(None, stream(), [], subject=subject)[0] for subject in (None, "s01"))
+    os.utime(old / "session.json", (0, 0))
+    assert alphamon("report").out.strip() == str(new / "report.html")
+    assert alphamon("report", old.name).out.strip() == str(old / "report.html")
