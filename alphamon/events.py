@@ -8,6 +8,9 @@ import msgspec
 
 Event: TypeAlias = dict[str, Any]
 
+USABLE = ("good", "hum")
+"""The values of a window's `quality` under which its numbers can be used."""
+
 
 def _plain(value: object) -> object:
     numpy = sys.modules.get("numpy")

@@ -9,7 +9,7 @@ from alphamon.cli.results import note
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
 from alphamon.errors import AlphamonError
-from alphamon.events import Event
+from alphamon.events import USABLE, Event
 from alphamon.outputs import words
 from alphamon.sources.acquisition import Acquisition
 from alphamon.sources.opening import open_source
@@ -113,4 +113,4 @@ def _check_signal(spec: str, connection: dict[str, str | int]) -> bool:
     if not windows:
         raise AlphamonError("it holds less than a second of signal; choose another source")
     click.echo(f"Signal: {printable(words.qualities(windows[-1]))}", err=True)
-    return windows[-1]["quality"] in ("good", "hum")
+    return windows[-1]["quality"] in USABLE

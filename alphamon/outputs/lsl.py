@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from alphamon import __version__
-from alphamon.events import Event, to_json
+from alphamon.events import USABLE, Event, to_json
 from alphamon.liblsl import load_pylsl
 from alphamon.outputs.output import Output
 
@@ -58,7 +58,7 @@ class LslOutput(Output):
                 others.append(event)
         for event in others:
             if event["type"] == "window":
-                keys = event | event["power"] | {"usable": event["quality"] in ("good", "hum")}
+                keys = event | event["power"] | {"usable": event["quality"] in USABLE}
                 self._windows.push_sample(_sample(keys, WINDOW_CHANNELS))
             if self._events.have_consumers():
                 self._events.push_sample([to_json(event).decode()])

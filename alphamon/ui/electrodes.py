@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.events import Event
+from alphamon.events import USABLE, Event
 from alphamon.text import printable
 from alphamon.ui import theme, words
 from alphamon.ui.icons import draw_icon
@@ -23,7 +23,7 @@ def qualities(channels: list[str], window: Event) -> dict[str, str | None]:
 
 def advice(channels: Mapping[str, str | None]) -> str:
     """What to do about the first channel that cannot be used."""
-    spoiled = [(label, name) for label, name in channels.items() if name and name not in words.USABLE]
+    spoiled = [(label, name) for label, name in channels.items() if name and name not in USABLE]
     return f"{spoiled[0][0]}: {words.quality(spoiled[0][1])[1]}" if spoiled else ""
 
 
@@ -49,9 +49,9 @@ class Electrodes(Drawing):
         ]
         if len(cells) <= room:
             return cells
-        cells.sort(key=lambda cell: (cell[1] in words.USABLE, cell[1] == "good"))
+        cells.sort(key=lambda cell: (cell[1] in USABLE, cell[1] == "good"))
         cells, rest = cells[: room - 1], [name for _, name, _ in cells[room - 1 :]]
-        spoiled = sum(name not in words.USABLE for name in rest)
+        spoiled = sum(name not in USABLE for name in rest)
         summary = words.DASHES if None in rest else f"{spoiled} of them poor" if spoiled else "All usable"
         return [*cells, (f"+{len(rest)}", rest[0], summary)]
 

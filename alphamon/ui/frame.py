@@ -178,7 +178,7 @@ class Frame(Window):
                 pace,
             ]
         else:
-            facts = [f"Recorded in {session}" if session else ""]
+            facts = [f"For its report, run: alphamon report {shlex.quote(session)}" if session else ""]
         self.about.say("   " + (self._message or "  ·  ".join(filter(None, facts))))
         for part in (self.note, self.mark, self.stop):
             part.setEnabled(state.live)

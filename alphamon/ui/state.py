@@ -149,9 +149,9 @@ class State:
         self.spectra.extend([trace["t"]], _decibels(trace["spectrum"], trace["spectrum_step"]))
 
     def notices(self) -> list[str]:
-        """The standing notices, those about sound first."""
+        """The standing notices, those about sound first, and then the newest."""
         notices = self.current.get("notices", {})
-        return [notices[name] for name in sorted(notices, key=lambda name: "sound" not in name)]
+        return [notices[name] for name in sorted(notices, key=lambda name: "sound" in name)][::-1]
 
     def limit_steps(self) -> list[tuple[float, float, float]]:
         """When each pair of alpha limits came into force, with its low and high."""

@@ -101,8 +101,11 @@ class Trend(Plot):
         if steps:
             _, low, high = steps[-1]
             x = min(edges[-2] + 6, rect.width() - 84)
-            write(p, QRectF(x, self.y_of(high) + 1, 120, 16), f"high limit {high:g}", 12, theme.DIM, LEFT)
-            write(p, QRectF(x, self.y_of(low) - 17, 120, 16), f"low limit {low:g}", 12, theme.DIM, LEFT)
+            top, bottom = self.y_of(high) + 1, self.y_of(low) - 17
+            if bottom - top < 16:  # no room between the lines
+                top, bottom = top - 18, bottom + 18
+            write(p, QRectF(x, top, 120, 16), f"high limit {high:g}", 12, theme.DIM, LEFT)
+            write(p, QRectF(x, bottom, 120, 16), f"low limit {low:g}", 12, theme.DIM, LEFT)
 
     def _draw_marks(self, p: QPainter, rect: QRectF) -> None:
         """The newest are labelled first. A crowd of the source's markers is only a row of ticks."""

@@ -25,7 +25,6 @@ QUALITY = {
     "rate_mismatch": ("Wrong rate", "The source sends at another rate than it states."),
 }
 """A channel's state, and what to do about it."""
-USABLE = ("good", "hum")
 
 _ALARMS = {
     "alpha_low": "Alpha rhythm too slow",

@@ -119,14 +119,15 @@ def test_enter_in_an_open_list_only_picks_from_it(chooser, qtbot):
     assert chooser.chosen == ["demo", "resting"]
 
 
-def test_the_check_reports_a_refusal_and_the_real_lists_arrive(chooser, qtbot, tmp_path):
+def test_a_start_that_is_refused_says_why_and_the_real_lists_arrive(chooser, qtbot, tmp_path):
     (path := tmp_path / "notes.edf").write_text("no EEG")
     amplifiers = choose(chooser, "Amplifier").board
     choose(chooser, "File", "Train, with feedback").path.setText(str(path))
     qtbot.waitUntil(lambda: chooser.protocol.findData("tbr") > 0, timeout=PATIENCE)
-    chooser.check.button.click()
+    chooser.start.click()
     qtbot.waitUntil(lambda: not chooser.check.running and amplifiers.count() > 1, timeout=PATIENCE)
     assert chooser.check.verdict.text().startswith(f"It does not work: {path}")
+    assert (chooser.chosen, chooser.isVisible()) == ([], True)
     assert amplifiers.findData("brainflow:cyton") > 0
     assert chooser.protocol.findData("bedside") < 0
 

@@ -76,10 +76,11 @@ def test_a_window_opened_late_knows_what_one_opened_at_once_does():
         assert SPECTRUM_HZ[np.argmax(state.spectra.binned(0, 20, 1)[1][0, 5:]) + 5] == 10
 
 
-def test_the_notice_about_sound_comes_first(bench):
+def test_the_notice_about_sound_comes_first_and_then_the_newest(bench):
     bench.feed(Notice("assumed_1", "unit"))
     bench.feed(Notice("sound", "no device"))
-    assert bench.state.notices() == ["no device", "unit"]
+    bench.feed(Notice("connection", "unplugged"))
+    assert bench.state.notices() == ["no device", "unplugged", "unit"]
 
 
 @pytest.mark.parametrize(("priority", "flashes"), [("high", 20), ("medium", 5), ("low", 0)])

@@ -5,7 +5,7 @@ from collections import Counter, deque
 
 from PySide6.QtCore import QTimer, Signal
 
-from alphamon.events import Event
+from alphamon.events import USABLE, Event
 from alphamon.text import printable
 from alphamon.ui import words
 from alphamon.ui.chooser.child import Child
@@ -31,7 +31,7 @@ def verdict(windows: list[Event]) -> str:
     newest, channels = windows[-1], usual_qualities(windows)
     if newest["reason"] in ("no_signal", "rate_mismatch"):
         return f"{words.NO_READING[newest['reason']]}. {words.quality(newest['quality'])[1]}"
-    if usable := sum(name in words.USABLE for name in channels.values()):
+    if usable := sum(name in USABLE for name in channels.values()):
         if usable < len(channels):
             return f"{usable} of {len(channels)} channels can be used. {advice(channels)}"
         if newest["alpha_hz"] is not None:
@@ -43,6 +43,8 @@ def verdict(windows: list[Event]) -> str:
 
 class SignalCheck(Card):
     wanted = Signal()
+    answered = Signal()
+    """The source has been opened."""
     released = Signal()
     """The check has let go of the device."""
 
@@ -57,6 +59,8 @@ class SignalCheck(Card):
             (self.electrodes, 1),
         )
         self._child: Child | None = None
+        self.works = False
+        """Whether the check that is running has opened its source."""
         self._windows: deque[Event] = deque(maxlen=JUDGED_SECONDS)
         self._notices: dict[str, str] = {}
         self._limit = QTimer(self, singleShot=True, interval=LONGEST_MS)
@@ -87,6 +91,7 @@ class SignalCheck(Card):
         self.stop() if self.running else self.wanted.emit()
 
     def _show(self, text: str) -> None:
+        self.works = False
         self._windows.clear()
         self._notices.clear()
         self.verdict.setText(printable(text))
@@ -94,7 +99,10 @@ class SignalCheck(Card):
         self.electrodes.show_qualities({})
 
     def _take(self, event: Event) -> None:
-        if event.get("type") == "window":
+        if event.get("type") == "start":
+            self.works = True
+            self.answered.emit()
+        elif event.get("type") == "window":
             self._windows.append(event)
             self.verdict.setText(printable(verdict(list(self._windows))))
             self.electrodes.show_qualities(usual_qualities(list(self._windows)))

@@ -32,6 +32,7 @@ class Chooser(Window):
         self.setWindowTitle("alphamon")
         self.chosen: list[str] = []
         self._starting: list[str] = []
+        self._start_wanted = False
         self._protocols: list[dict[str, Any]] = []
         self._survey: Child | None = None
         self._problems = ""
@@ -59,6 +60,7 @@ class Chooser(Window):
         self.purpose = Label(style="quiet", wrap=True)
         self._arrange()
         self.check.wanted.connect(self._check)
+        self.check.answered.connect(lambda: self._start() if self._start_wanted else None)
         self.check.released.connect(self._finish)
         for signal in (self.protocol.currentIndexChanged, self.channels.textChanged):
             signal.connect(self._changed)
@@ -145,15 +147,23 @@ class Chooser(Window):
             self.check.begin(arguments)
 
     def _start(self) -> None:
-        """The check must have let go of the device first, or the real run would find it taken."""
-        self._starting = self._complete()
-        if self._starting and self.check.running:
+        """Tries the source first, so that a mistake is shown here, where it can be put right."""
+        if not (arguments := self._complete()):
+            return
+        if arguments[0] != "demo" and not self.check.works:
+            self._start_wanted = True
+            if not self.check.running:
+                self.check.begin(arguments)
+            return
+        self._starting = arguments
+        if self.check.running:  # it must let go of the device, or the real run would find that taken
             self.setEnabled(False)
             self.check.stop()
         else:
             self._finish()
 
     def _finish(self) -> None:
+        self._start_wanted = False
         if self._starting:
             self.chosen = self._starting
             self.close()
