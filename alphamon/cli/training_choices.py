@@ -5,11 +5,13 @@ from typing import Any
 
 import msgspec
 
+from alphamon.analysis.iaf_file import read_iaf
 from alphamon.analysis.training.allocation import subject_name, token_of
-from alphamon.analysis.training.iaf_file import read_iaf
 from alphamon.analysis.training.sham import sham_from
 from alphamon.engine.protocol import Protocol, amend, load_protocol, protocol_to_dict
 from alphamon.errors import InputError
+
+LOWEST_IAF, HIGHEST_IAF = 7.0, 14.0
 
 
 def chosen_protocol(
@@ -35,6 +37,13 @@ def chosen_protocol(
     return protocol
 
 
+def _iaf(text: str) -> float:
+    hz = read_iaf(text)
+    if not LOWEST_IAF <= hz <= HIGHEST_IAF:
+        raise InputError(f"--iaf {text} is {hz:g} Hz; training takes {LOWEST_IAF:g} to {HIGHEST_IAF:g} Hz")
+    return round(hz, 2)
+
+
 def _choose(settings: dict[str, Any], flag: str, value: Any) -> None:
     match flag:
         case "subject":
@@ -44,7 +53,7 @@ def _choose(settings: dict[str, Any], flag: str, value: Any) -> None:
         case "baseline":
             settings["blocks"][0]["duration"] = value
         case "iaf":
-            settings["iaf"] = read_iaf(value)
+            settings["iaf"] = _iaf(value)
         case "direction" if settings["rules"]:
             settings["rules"][0]["direction"] = value
         case "target":
