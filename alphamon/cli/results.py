@@ -122,13 +122,15 @@ def plain(value: Any) -> Any:
     """`value` in JSON's types: dataclasses become objects, arrays lists, and NaN null."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if value is None or isinstance(value, float | int | str):  # first, as nearly all of a long result is such
+        return None if is_missing(value) else value
     if dataclasses.is_dataclass(value):
         return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return None if is_missing(value) else str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path) else value
 
 
 def print_json(document: object) -> None:

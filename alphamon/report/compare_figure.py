@@ -73,7 +73,10 @@ def _values(axes: Axes, result: Comparison, measure: str) -> None:
             fontsize=10,
         )
     _keep_to_people(axes, result, measure)
-    axes.set(title=label(measure_title(measure, result.log), 60), xlim=(-0.6, count - 0.4))
+    counts = [(m.n, g.n) for g in result.groups.values() for m in g.measures[measure].values()]
+    fewer = [known for known, people in counts if known < people]
+    remark = f"; values are missing, down to n = {min(fewer)}" if fewer else ""
+    axes.set(title=label(measure_title(measure, result.log), 60) + remark, xlim=(-0.6, count - 0.4))
     name_ticks(axes.xaxis, result.channels, 64)
     axes.tick_params("x", labelrotation=90 if count > 16 else 0, labelsize=5 if count > 32 else 7)
 

@@ -182,3 +182,8 @@ def test_an_xdf_marker_stream_and_a_rhythm_that_is_locked_to_it(alphamon, tmp_pa
     assert classic.json()["channels"]["C3"]["intervals"]["A"]["erd"] == pytest.approx(-75, abs=2)
     assert "same phase" not in classic.err
     assert "at C3 has the same phase in every trial" in alphamon("erd", "curve", path).err
+
+
+def test_a_filter_that_lacks_channels_names_the_dead_ones(alphamon, task):
+    refusal = alphamon("erd", "curve", task, "--event", "go", "--spatial", "laplacian").refusal()
+    assert "no signal in most trials on Pz, and a Laplacian needs four" in refusal

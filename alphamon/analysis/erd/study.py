@@ -81,7 +81,10 @@ def prepare(
 
     share = 0.1 if settings.spatial == "ica" else 0.5  # of the work, for each of the two readings
     seen = survey(sources, onsets, watched, settings, margin, lambda part: advance(part * share))
-    weights = montage.plan(channels, seen.dead, settings)
+    try:
+        weights = montage.plan(channels, seen.dead, settings)
+    except InputError as error:  # the same plan held before the dead channels were known
+        raise InputError(f"there is no signal in most trials on {listing(seen.dead)}, and {error}") from None
     inputs = montage.inputs_of(weights, seen.dead)
     if not inputs:
         raise InputError(f"there is no signal in most trials on {listing(seen.dead)}; choose other channels")
