@@ -2,9 +2,11 @@
 
 import math
 
+from alphamon.sources.options import GATHER
+
 _SAME_CLOCK, _OLDEST_MARKER = 5.0, 60.0
 _FORGETTING = 0.02
-_WANDERED, _DRIFTED = 0.05, 0.5
+_WANDERED, _DRIFTED = GATHER + 0.02, 0.5  # a sample's arrival is known no better than it is waited for
 
 
 class SenderClock:
@@ -17,6 +19,7 @@ class SenderClock:
         self._newest = self._now = math.nan
         self._jumps = 0
         self._scale = 1.0
+        self._astray = False
 
     def update(self, stamp: float, now: float, *, scale: float, jumps: int, settled: bool) -> None:
         """Note the newest sample. `scale` was applied to its stamp; `jumps` counts the clock's steps."""
@@ -25,8 +28,12 @@ class SenderClock:
         if self._first_skew is None and settled and scale == self._scale and math.isfinite(self._skew):
             self._first_skew = self._skew
         # Until its unit and correction are known, the stamps say nothing that lasts.
-        fresh = jumps != self._jumps or scale != self._scale or abs(now - stamp - self._skew) > _SAME_CLOCK
-        self._skew = now - stamp if fresh else min(now - stamp, self._skew + _FORGETTING * (now - self._now))
+        fresh = jumps != self._jumps or scale != self._scale
+        # One very old stamp may only be the head of a backlog.
+        astray = now - stamp - self._skew > _SAME_CLOCK
+        fresh, self._astray = fresh or (astray and self._astray), astray
+        forgotten = _FORGETTING * min(now - self._now, 1.0)
+        self._skew = now - stamp if fresh else min(now - stamp, self._skew + forgotten)
         self._newest, self._now, self._jumps, self._scale = stamp, now, jumps, scale
 
     @property

@@ -21,6 +21,7 @@ from alphamon.stream import Item, Marker, Notice, StreamInfo
 from alphamon.units import microvolts_per
 
 _LOOK_EVERY = 0.5
+_OTHER_CLOCK = 0.01
 
 
 class LslSource(Source):
@@ -107,6 +108,8 @@ class LslSource(Source):
         if self._link.inlet is not inlet:
             self._rejoined, self._correction = True, None
         if self._link.inlet is not None and (correction := clock_correction(self._link.inlet)) is not None:
+            if self._correction is None and abs(correction) > _OTHER_CLOCK:
+                self._clock = SenderClock()  # what it has learnt lacks the correction
             self._correction = correction
         if not self._warned_of_stamps and (oddity := self._clock.oddity()):
             self._warned_of_stamps = True

@@ -117,3 +117,10 @@ def test_a_marker_that_is_sent_late_keeps_its_own_stamp():
     for now in np.arange(100, 110.01, 0.02):
         clock.update(now, now + 0.15, scale=1.0, jumps=0, settled=True)
     assert clock.after_newest(1002.0, -900.0, 110.2) == pytest.approx(-8)
+
+
+def test_a_backlog_is_no_drift():
+    clock = SenderClock()
+    for stamp, now in [(100, 100), (101, 101), (101.1, 160)]:
+        clock.update(stamp, now, scale=1.0, jumps=0, settled=True)
+    assert clock.oddity() == ""
