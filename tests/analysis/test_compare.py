@@ -156,9 +156,11 @@ def test_any_rows_give_a_result_or_a_refusal(tmp_path_factory, rows):
 
 def test_the_figure_tells_of_missing_values(tmp_path):
     from alphamon.report.compare_figure import draw
+    from alphamon.report.style import paper
 
     table = tmp_path / "values.csv"
     table.write_text("subject,group,iaf\na,x,9\nb,x,10\nc,y,11\nd,y,\n")
-    values, effects = draw(alphamon.compare(table), "values").axes
+    with paper():
+        values, effects = draw(alphamon.compare(table), "values").axes
     assert "down to n = 1" in values.get_title("left")
     assert "too few" in effects.texts[0].get_text()
