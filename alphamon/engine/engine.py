@@ -84,6 +84,7 @@ class Engine:
         ]
         for number, note in enumerate(self.info.notes, 1):
             events += self._notice(Notice(f"assumed_{number}", note))
+        events += self._check_reach()
         if self._trainer:
             events[0]["training"] = self._trainer.plan
             events += [event for item in self._trainer.notices for event in self._notice(item)]
@@ -222,6 +223,13 @@ class Engine:
             self._notices[item.name] = item.message
         return [notice(self.t, item.name, item.message)]
 
+    def _check_reach(self) -> list[Event]:
+        """Warn, for as long as it holds, of a low limit that no reading can pass."""
+        low, slowest = self._conditions.limits.low, self.protocol.alpha.band[0]
+        blind = low <= slowest and self.protocol.alarms.alpha_low.enabled
+        message = f"No rhythm under {slowest:g} Hz is read, so do not rely on the low limit of {low:g} Hz."
+        return self._notice(Notice("low_limit", message if blind else ""))
+
     def _command(self, command: Command) -> list[Event]:
         match command.name:
             case "ack":
@@ -231,7 +239,10 @@ class Engine:
             case "limits":
                 wanted = msgspec.structs.asdict(self._conditions.limits) | command.arguments
                 self._conditions.limits = limits = convert(wanted, Limits, "limits")
-                return [{"type": "limits", "t": self.t, "limits": msgspec.structs.asdict(limits)}]
+                return [
+                    {"type": "limits", "t": self.t, "limits": msgspec.structs.asdict(limits)},
+                    *self._check_reach(),
+                ]
             case "mark":
                 text = command.arguments.get("text")
                 if not isinstance(text, str) or not 0 < len(text.strip()) <= LONGEST_MARK:

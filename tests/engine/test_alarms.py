@@ -135,6 +135,13 @@ def test_limits_change_while_running_and_bad_ones_change_nothing():
     assert alarms(engine.feed(alpha(10, 9))) == {"alpha_low": 25}
 
 
+def test_a_low_limit_that_no_reading_can_pass_is_warned_of():
+    engine = make_engine(limits={"low": 5})
+    assert "do not rely on the low limit of 5 Hz" in engine.start()[-1]["message"]
+    engine.feed(Command("limits", {"low": 7}))
+    assert engine.status()["notices"] == {}
+
+
 def test_the_bedside_file_shows_the_defaults(tmp_path):
     (tmp_path / "empty.toml").touch()
     shown, default = (protocol_to_dict(load_protocol(name)) for name in ("bedside", tmp_path / "empty.toml"))
