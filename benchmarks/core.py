@@ -147,7 +147,9 @@ def rows() -> Iterator[Row]:
     ):
         info, chunks = chunks_of(channels, rate, size, seconds)
         counted = [float(np.sum(list(map(make(info), chunks)))) for make in (numba_core, scipy_core)]
-        if not np.isclose(counted[0], counted[1], rtol=0.05):  # ours also counts the spindles still open at the end
+        if not np.isclose(
+            counted[0], counted[1], rtol=0.05
+        ):  # ours also counts the spindles still open at the end
             raise SystemExit(f"the two cores disagree: {counted} half cycles")
         shape = f"{channels} channels at {rate:,} Hz, chunks of {size}"
         ours, theirs = race([numba_core, scipy_core], info, chunks)

@@ -2,11 +2,13 @@
 
 python -m benchmarks.latency
 
-Each runs in a process of its own, gets 8 channels at 250 Hz one sample at a time, and answers every eighth.
-Each is judged by the best of its four rounds of 20 s, because a virtual machine stalls for milliseconds at random.
+Each runs in a process of its own, gets 8 channels at 250 Hz one sample at a time, and answers every eighth. They
+run at once, so that all meet the same stalls of the machine, and are fed in turns, so that none waits for another.
 """
 
+import contextlib
 import sys
+import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -20,8 +22,8 @@ from alphamon.outputs.lsl import FEEDBACK_CHANNELS
 from alphamon.sources.simulator import Simulator
 from benchmarks.common import ALPHAMON, Row, private_home, running, show
 
-RATE, HOP, BASELINE, SECONDS = 250, 8, 20, 80
-ROUNDS = 4
+RATE, HOP, BASELINE, SECONDS = 250, 8, 20, 90
+WARM_UP = BASELINE + 3
 LABELS = ["Fp1", "Fp2", "C3", "C4", "Cz", "Pz", "O1", "O2"]
 
 
@@ -64,61 +66,80 @@ def mne_lsl_relay(name: str, spin: bool) -> None:
             time.sleep(0.001)
 
 
-def delays(command: list[str], name: str, warm_up: float) -> Floats:
-    """The milliseconds of each answer of `command`, after its first `warm_up` seconds."""
-    pylsl = load_pylsl()
-    info = pylsl.StreamInfo(name, "EEG", len(LABELS), RATE, "float32", name)
-    info.set_channel_labels(LABELS)
-    info.set_channel_types("eeg")
-    info.set_channel_units("microvolts")
-    outlet = pylsl.StreamOutlet(info)
-    samples = Simulator(channels=LABELS).read(int((warm_up + SECONDS) * RATE)).tolist()
-    pushed, found = [], []
-    with running(command):
-        outlet.wait_for_consumers(60)
+class Runner:
+    """One contestant: its stream, its process, and the milliseconds that each of its answers took."""
+
+    def __init__(self, peer: str, stack: contextlib.ExitStack) -> None:
+        pylsl, name = load_pylsl(), uuid.uuid4().hex[:12]
+        info = pylsl.StreamInfo(name, "EEG", len(LABELS), RATE, "float32", name)
+        info.set_channel_labels(LABELS)
+        info.set_channel_types("eeg")
+        info.set_channel_units("microvolts")
+        self._outlet = pylsl.StreamOutlet(info)
+        self._pushed: list[float] = []
+        self.delays: list[float] = []
+        flags = (
+            f"lsl:{name} --protocol alpha --baseline {BASELINE} --lsl-out --headless --no-sound --name {name}"
+        )
+        relay = [sys.executable, "-m", "benchmarks.latency", peer, name]
+        stack.enter_context(running([*ALPHAMON, "train", *flags.split()] if peer == "alphamon" else relay))
+        self._outlet.wait_for_consumers(60)
         own = f"name='alphamon-feedback' and contains(source_id,'{name}')"
-        inlet = pylsl.StreamInlet(pylsl.resolve_bypred(own, timeout=60)[0])
-        inlet.open_stream(10)
-        time.sleep(0.9)
-        began = time.perf_counter()
-        for number, sample in enumerate(samples, 1):
-            pushed.append(time.perf_counter())
-            outlet.push_sample(sample)
-            while (wait := began + number / RATE - time.perf_counter()) > 0:
-                if (answer := inlet.pull_sample(wait)[0]) and answer[-1] > warm_up:
-                    found.append(time.perf_counter() - pushed[round(answer[-1] * RATE)])
-        inlet.close_stream()
-    if len(found) < 0.99 * SECONDS * RATE / HOP:
-        raise SystemExit(f"only {len(found)} answers came from {command}")
-    return np.array([1000 * seconds for seconds in found])
+        self._inlet = pylsl.StreamInlet(pylsl.resolve_bypred(own, timeout=60)[0], recover=False)
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def push(self, sample: list[float]) -> None:
+        self._pushed.append(time.perf_counter())
+        self._outlet.push_sample(sample)
+
+    def _listen(self) -> None:
+        with contextlib.suppress(RuntimeError):  # its process has been ended
+            while True:
+                t = self._inlet.pull_sample()[0][-1]
+                if t > WARM_UP:
+                    self.delays.append(1000 * (time.perf_counter() - self._pushed[round(t * RATE)]))
+
+
+def heat(*peers: str) -> list[Floats]:
+    """Each one's median and 99th percentile. alphamon comes last, as it takes a long silence for a loss."""
+    samples = Simulator(channels=LABELS).read((WARM_UP + SECONDS) * RATE).tolist()
+    with private_home(), contextlib.ExitStack() as stack:
+        runners = [Runner(peer, stack) for peer in (*peers, "alphamon")]
+        # Each starts some samples after the last, which spreads their answers evenly over the hop.
+        turns = sorted(
+            ((number + place * HOP / len(runners)) / RATE, place, sample)
+            for place in range(len(runners))
+            for number, sample in enumerate(samples)
+        )
+        began = time.perf_counter() + 0.5
+        for due, place, sample in turns:
+            time.sleep(max(began + due - time.perf_counter(), 0))
+            runners[place].push(sample)
+    if min(len(runner.delays) for runner in runners) < 0.99 * SECONDS * RATE / HOP:
+        raise SystemExit(f"answers are missing: {[len(runner.delays) for runner in runners]} came")
+    return [np.percentile(runner.delays, [50, 99]) for runner in runners]
+
+
+def _words(result: Floats) -> str:
+    return f"{result[1]:.1f} ms (median {result[0]:.2f})"
 
 
 def rows() -> Iterator[Row]:
-    results = {}
-    with private_home():
-        for peer in ("bare", "mne-lsl", "mne-lsl-spinning", "alphamon"):
-            name = uuid.uuid4().hex[:12]
-            command, warm_up = [sys.executable, "-m", "benchmarks.latency", peer, name], 2
-            if peer == "alphamon":
-                flags = (
-                    f"--protocol alpha --baseline {BASELINE} --lsl-out --headless --no-sound --name {name}"
-                )
-                command, warm_up = [*ALPHAMON, "train", f"lsl:{name}", *flags.split()], BASELINE + 3
-            rounds = np.array_split(delays(command, name, warm_up), ROUNDS)
-            results[peer] = min((np.percentile(part, [50, 99]) for part in rounds), key=lambda p: p[1])
-    floor, polling, spinning, ours = (
-        f"{p99:.2f} ms (median {median:.2f})" for median, p99 in results.values()
+    floor, polling, ours = heat("bare", "mne-lsl")
+    work = "A sample into LSL until its feedback is out, recording on; 99th percentile"
+    yield Row(
+        work, _words(ours), f"a bare pylsl relay {_words(floor)}", "within 2 ms", ours[1] <= floor[1] + 2
     )
-    work, p99 = "LSL in to feedback out, recording on; 99th percentile", results["alphamon"][1]
-    yield Row(work, ours, f"a bare pylsl relay {floor}", "within 2 ms", p99 <= results["bare"][1] + 2)
-    yield Row("The same", "", f"mne-lsl, polling each ms, {polling}", "ahead", p99 < results["mne-lsl"][1])
     yield Row(
         "The same",
-        "",
-        f"mne-lsl, spinning on a whole core, {spinning}",
+        _words(ours),
+        f"mne-lsl, polling each ms, {_words(polling)}",
         "ahead",
-        p99 < results["mne-lsl-spinning"][1],
+        ours[1] < polling[1],
     )
+    spinning, ours = heat("mne-lsl-spinning")
+    beside = f"mne-lsl, spinning on a whole core, {_words(spinning)}"
+    yield Row("The same, in a second heat", _words(ours), beside, "ahead", ours[1] < spinning[1])
 
 
 if __name__ == "__main__":
