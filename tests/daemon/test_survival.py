@@ -136,7 +136,7 @@ def command_of(process):
 def test_a_frozen_and_then_killed_window_changes_no_alarm_no_sound_and_no_sample(
     start, alphamon, sound_card, tmp_path
 ):
-    (tmp_path / "quick.toml").write_text("[alarms.alpha_high]\ndelay = 0\n[limits]\nlow = 5\n")
+    (tmp_path / "quick.toml").write_text("[alarms.alpha_high]\ndelay = 0\n")
     run = ("monitor", "sim:resting", "--protocol", tmp_path / "quick.toml")
     daemon = start(*run, "--record", tmp_path / "watched")
     window = window_of(daemon)
