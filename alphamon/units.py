@@ -2,6 +2,9 @@
 
 import unicodedata
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 _MICROVOLTS = {
     **{prefix + volt: scale for prefix, scale in _PREFIXES.items() for volt in ("v", "volt", "volts")},
@@ -17,6 +20,13 @@ def microvolts_per(unit: str | None) -> float | None:
     """How many µV one `unit` is, or None if it is no unit of voltage."""
     word = unicodedata.normalize("NFKC", unit or "").casefold()
     return _MICROVOLTS.get(word.replace(" ", "").strip("[]()"))
+
+
+def typical_spread(spreads: ArrayLike) -> float:
+    """The median of the standard deviations that are neither flat nor missing, or 0."""
+    values = np.asarray(spreads)
+    live = values[values > 0]
+    return float(np.median(live)) if len(live) else 0.0
 
 
 def likely_unit(spread: float) -> str:

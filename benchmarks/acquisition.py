@@ -8,7 +8,6 @@ import os
 import time
 import uuid
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -22,8 +21,8 @@ from alphamon.sources.player import play_recording
 from alphamon.sources.simulator import Simulator
 from alphamon.sources.source import Source
 from alphamon.stream import Overrides
+from benchmarks.common import LOOPBACK
 
-LOOPBACK = Path(__file__).parents[1] / "tests" / "support" / "lsl-loopback.cfg"
 RATE, CHANNELS, CHUNK, LIVE_SECONDS = 250, 8, 8, 10
 
 

@@ -10,7 +10,7 @@ from alphamon.dsp import design, extent
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.dc import LARGEST, dc_state, remove_dc
 from alphamon.dsp.decimate import Decimator
-from alphamon.dsp.faults import GAP, HUM, MOVEMENT, NAMES, judge_electrodes, judge_signals
+from alphamon.dsp.faults import GAP, HUM, MOVEMENT, judge_electrodes, judge_signals
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.stream import StreamInfo
@@ -31,9 +31,6 @@ class Second:
     """Per channel, an index into `dsp.faults.NAMES`."""
     usable: Bools
     """Per channel, whether it may enter the alpha reading."""
-
-    def quality(self) -> list[str]:
-        return [NAMES[fault] for fault in self.faults.tolist()]
 
 
 def rail_limits(info: StreamInfo, inputs: Ints) -> Floats:

@@ -12,7 +12,7 @@ from alphamon.errors import InputError
 from alphamon.formats.recording import MAX_CHANNELS, MAX_DAYS, MAX_RATE, Annotation, Recording
 from alphamon.stream import Overrides, StreamInfo
 from alphamon.text import listing
-from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per
+from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
 
 _PROBES = 9
 
@@ -107,13 +107,13 @@ def _units(native: Recording, info: StreamInfo, given: str | None) -> tuple[list
     unknown = [i for i in electrical if given or microvolts_per(units[i]) is None]
     if unknown:
         judged = [i for i in unknown if i in info.eeg] or unknown
-        unit = given or likely_unit(_typical([spreads[i] for i in judged]))
+        unit = given or likely_unit(typical_spread([spreads[i] for i in judged]))
         units = [unit if i in unknown else old for i, old in enumerate(units)]
         if not given:
             whose = "" if unknown == electrical else f" for {listing((info.labels[i] for i in unknown), 8)}"
             shown = unit.replace("u", "µ")
             notes.append(f"No unit is stated{whose}; {shown} was assumed from the signal's size (--unit).")
-    size = _typical([spreads[i] * (microvolts_per(units[i]) or 1.0) for i in info.eeg])
+    size = typical_spread([spreads[i] * (microvolts_per(units[i]) or 1.0) for i in info.eeg])
     if size and not PLAUSIBLE_SPREAD[0] <= size <= PLAUSIBLE_SPREAD[1]:
         notes.append(
             f"A typical second varies by {size:.3g} µV, which is unlike EEG; check the unit (--unit)."
@@ -130,7 +130,7 @@ def typical_spreads(native: Recording, channels: list[int]) -> dict[int, float]:
     starts = stored + skipped[np.searchsorted(edges[::2] - skipped, stored, side="right") - 1]
     with np.errstate(all="ignore"):
         seconds = [_spread(native.read(at, at + size, channels)) for at in sorted(set(map(int, starts)))]
-    return {channel: _typical([second[k] for second in seconds]) for k, channel in enumerate(channels)}
+    return {channel: typical_spread([second[k] for second in seconds]) for k, channel in enumerate(channels)}
 
 
 def _spread(block: Floats) -> Floats:
@@ -139,9 +139,3 @@ def _spread(block: Floats) -> Floats:
     count = finite.sum(axis=0)
     spread: Floats = np.sqrt((offsets**2).sum(axis=0) / count - (offsets.sum(axis=0) / count) ** 2)
     return spread
-
-
-def _typical(spreads: Sequence[float]) -> float:
-    """The median over what is neither flat nor missing, or 0."""
-    live = [spread for spread in spreads if spread > 0]
-    return float(np.median(live)) if live else 0.0

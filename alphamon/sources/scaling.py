@@ -6,7 +6,7 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.stream import Item, Notice, StreamInfo
-from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per
+from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
 
 _PROBE_SECONDS = 0.5
 _PIECES = 5
@@ -52,8 +52,8 @@ class Scaler:
         spreads = _spreads(np.concatenate(self._probe, dtype=np.float64)[-self._probe_size :]) * self._gains
         self._probe, self._countdown = [], self._probe_size
         if not self._unknown:
-            return self._check(_typical(spreads[self._eeg]))
-        spread = _typical(spreads[[i for i in self._unknown if i in self._eeg] or self._unknown])
+            return self._check(typical_spread(spreads[self._eeg]))
+        spread = typical_spread(spreads[[i for i in self._unknown if i in self._eeg] or self._unknown])
         if not spread:
             return []
         unit = likely_unit(spread)
@@ -86,9 +86,3 @@ def _spreads(probe: Floats) -> Floats:
         residue = pieces - t * (pieces * t).sum(axis=1, keepdims=True) / (t**2).sum()
         spreads: Floats = np.median(np.nan_to_num(residue.std(axis=1), posinf=0), axis=0)
     return spreads
-
-
-def _typical(spreads: Floats) -> float:
-    """The median over the channels that are neither flat nor missing, or 0."""
-    usable = spreads[spreads > 0]
-    return float(np.median(usable)) if len(usable) else 0.0
