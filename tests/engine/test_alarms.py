@@ -18,11 +18,42 @@ def first(mask):
     return int(np.argmax(mask)) + 1
 
 
+def theta(seconds):
+    return alpha(seconds) + tone(seconds, 5, 60)
+
+
+def times_over(limit, events):
+    """When the averaged theta/beta ratio was over the limit."""
+    return [window["t"] for window in of(events, "window") if (window["average"]["tbr"] or 0) > limit]
+
+
 def test_the_low_alarm_keeps_its_delays():
     events = run(alpha(20), alpha(30, 7), alpha(30))
     hz = readings(events)
     assert alarms(events) == {"alpha_low": first(hz < 8) + 4}
     assert alarms(events, "cleared") == {"alpha_low": 50 + first(hz[50:] > 8.2) + 4}
+
+
+@pytest.mark.parametrize(("good", "raised"), [(1, 16), (4, 19), (5, 30)])
+def test_a_good_moment_only_pauses_the_count_and_five_seconds_reset_it(good, raised):
+    events = run(theta(10), alpha(good), theta(20), ratios={"seconds": 1}, limits={"tbr_high": 50})
+    assert times_over(50, events) == [*range(1, 11), *range(11 + good, 31 + good)]
+    assert alarms(events) == {"tbr_high": raised}
+
+
+def test_a_second_without_a_reading_only_pauses_the_count():
+    events = run(alpha(10, 7), Gap(0.8), alpha(10, 7))
+    hz = readings(events)
+    slow = np.flatnonzero(hz < 8) + 1
+    assert np.isnan(hz[slow[0] : slow[3]]).sum() == 1
+    assert alarms(events) == {"alpha_low": slow[4]}
+
+
+def test_half_a_minute_without_a_reading_resets_the_count():
+    events = run(alpha(10, 7), Gap(30), alpha(20, 7))
+    hz = readings(events)
+    assert (hz[:10] < 8).any()
+    assert alarms(events)["alpha_low"] == 40 + first(hz[40:] < 8) + 4
 
 
 def test_the_high_alarm_does_not_latch():
@@ -67,6 +98,16 @@ def test_an_acknowledged_alarm_shows_and_sounds_again_after_five_minutes():
     assert engine.status()["sounding"] == "alpha_low"
 
 
+@pytest.mark.parametrize(("priority", "sounding"), [("medium", "alpha_high"), ("low", None)])
+def test_an_acknowledged_medium_alarm_sounds_again_and_a_low_one_does_not(priority, sounding):
+    engine = make_engine(alarms={"alpha_high": {"priority": priority}})
+    engine.feed(alpha(20, 13.6))
+    assert story(engine.feed(ACK)) == ["alpha_high acknowledged"]
+    reminders = of(engine.feed(alpha(310, 13.6)), "reminder")
+    assert [event["t"] for event in reminders] == ([320] if sounding else [])
+    assert engine.status()["sounding"] == sounding
+
+
 def test_silence_counts_down_even_with_no_signal():
     engine = make_engine()
     for item in (Gap(2), SILENCE, Gap(119)):
@@ -99,10 +140,18 @@ def test_a_gap_of_years_takes_no_time():
     assert readings(events)[-1] == pytest.approx(10, abs=0.05)
 
 
-@pytest.mark.parametrize("good", [0.3, 1.3, 2.5])
+@pytest.mark.parametrize("good", [0.3, 1.3])
 def test_a_link_that_keeps_dropping_out_raises_an_alarm(good):
     events = run(*[alpha(good), Gap(0.9)] * 40)
-    assert np.isnan(readings(events)).mean() < 0.5 or alarms(events)["signal_poor"] <= 30
+    assert np.isnan(readings(events)).all()
+    assert story(events) == ["signal_poor raised"]
+    assert alarms(events)["signal_poor"] <= 10
+
+
+def test_a_link_that_drops_out_now_and_then_still_reads_and_raises_nothing():
+    events = run(*[alpha(5), Gap(0.9)] * 10)
+    assert np.mean(np.abs(readings(events)[10:] - 10) < 0.1) > 0.8
+    assert story(events) == []
 
 
 def test_one_loose_electrode_of_two_raises_nothing():
@@ -117,6 +166,13 @@ def test_ratio_limits_are_off_until_set():
         "tbr_high cleared",
     ]
     assert story(run(x, limits={"adr_low": 1000})) == ["adr_low raised"]
+
+
+def test_a_ratio_alarm_judges_the_average_and_not_the_last_second():
+    events = run(*[theta(2), alpha(6)] * 4, limits={"tbr_high": 30})
+    assert np.mean([window["tbr"] > 30 for window in of(events, "window")]) == 0.25
+    assert story(events) == ["tbr_high raised"]
+    assert alarms(events) == {"tbr_high": times_over(30, events)[14]}
 
 
 def test_a_protocol_tunes_its_alarms():

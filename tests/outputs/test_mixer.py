@@ -106,7 +106,7 @@ def test_the_speaker_sounds_an_alarm_if_its_daemon_dies(card):
 def test_a_trainee_hears_the_level_and_the_end(card, start):
     sound = FeedbackSound(mixer := start(quick=True))
     next_sound(card, 0.5, 0)
-    assert 0.02 < sound.delay < 0.15
+    assert 0 < wait_for(lambda: mixer.latency) < sound.delay
     sound.handle([{"type": "block", "kind": "train"}])
 
     def holding(level, inhibited=False):

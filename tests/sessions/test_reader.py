@@ -99,6 +99,17 @@ def test_damaged_lines_of_the_log_are_left_out(tmp_path):
     assert session.shortfalls() == ["Damaged lines of events.jsonl were left out: 6."]
 
 
+def assert_still_says(now, then, where=""):
+    """Keys may have been added since, a message reworded, and a number rounded otherwise."""
+    for key, old in then.items():
+        if isinstance(old, dict):
+            assert_still_says(now[key], old, f"{where}{key}.")
+        elif isinstance(old, float):
+            assert now[key] == pytest.approx(old, rel=1e-4, abs=2e-3), where + key
+        elif key != "message":
+            assert now[key] == old, where + key
+
+
 def test_format_1_opens_for_ever(alphamon, tmp_path):
     """Never write format-1/ anew. It holds `tests.support.sessions.eventful`, as release 0.1 stored it."""
     session = open_session(FORMAT_1)
@@ -117,6 +128,12 @@ def test_format_1_opens_for_ever(alphamon, tmp_path):
     for kind in ("gap", "mark", "marker", "limits"):
         times = [event["t"] for event in replayed if event["type"] == kind]
         assert times == [event["t"] for event in session.events({kind})] != []
+    alarms, windows = ([e for e in replayed if e["type"] == kind] for kind in ("alarm", "window"))
+    assert (len(alarms), len(windows)) == (7, 60)
+    for now, then in zip(
+        alarms + windows, [*session.events({"alarm"}), *session.events({"window"})], strict=True
+    ):
+        assert_still_says(now, then)
     assert replayed[-1]["alpha_hz"] == pytest.approx(7, abs=0.2)
     assert alphamon("export", FORMAT_1, tmp_path / "a.bdf").code == 0
     assert alphamon("report", FORMAT_1, "--out", tmp_path / "a.html").code == 0

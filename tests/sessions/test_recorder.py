@@ -61,6 +61,22 @@ def disk(monkeypatch):
     disk.moving.set()
 
 
+@pytest.fixture
+def safe_from_a_power_cut(monkeypatch, tmp_path):
+    """Says whether all that has been written in `tmp_path` has also been synced."""
+    synced = {}
+
+    def fsync(descriptor):
+        status = os.fstat(descriptor)
+        synced[status.st_ino] = status.st_size
+
+    def safe():
+        return all(synced.get(path.stat().st_ino) == path.stat().st_size for path in tmp_path.iterdir())
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    return safe
+
+
 def test_every_item_comes_back_in_its_place_with_every_bit(tmp_path):
     info, items = eventful()
     odd = np.array([[np.nan, np.inf], [-0.0, 5e-324], [-np.inf, 1.7e308]])
@@ -120,6 +136,21 @@ def test_data_reaches_the_file_without_a_close(tmp_path):
     assert merged(session.items()) == [counting(0, 3).tobytes()]
     assert "cut short" in session.shortfalls()[0]
     recorder.close()
+
+
+def test_the_files_are_synced_again_and_again_while_it_records(tmp_path, monkeypatch, safe_from_a_power_cut):
+    monkeypatch.setattr(recording, "SYNC_EVERY", 0.01)
+    recorder = Recorder(tmp_path, stream(), {})
+    for t in (1, 2):
+        recorder.add(counting(0, 100), [{"type": "x", "t": t}])
+        wait_for(lambda t=t: len(list(open_session(tmp_path).events())) == t)
+        wait_for(safe_from_a_power_cut, 20)
+    recorder.close()
+
+
+def test_closing_syncs_the_files_to_their_ends(tmp_path, safe_from_a_power_cut):
+    store(tmp_path, stream(), [counting(0, 100)])
+    assert safe_from_a_power_cut()
 
 
 def test_a_disk_that_is_briefly_full_loses_nothing(tmp_path, disk):

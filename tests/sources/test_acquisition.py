@@ -92,16 +92,25 @@ def test_stopping_before_the_start_closes_the_source():
     assert source.closed.is_set()
 
 
-def test_samples_that_the_source_holds_back_are_no_outage():
-    class Holding(Scripted):
-        def read(self, timeout):
-            self.holding = time.monotonic() < until
-            if self.holding and not first:
-                time.sleep(0.02)
-                return []
-            return [first.pop()] if first else super().read(timeout)
+@pytest.mark.parametrize("holding", [True, False])
+def test_samples_that_the_source_holds_back_are_no_outage(monkeypatch, holding):
+    now, turns = 0.0, threading.Barrier(2, timeout=30)
+    for clock in ("monotonic", "clock_gettime"):
+        monkeypatch.setattr(time, clock, lambda *_: now, raising=False)
 
-    first, rest = counting(10, 10), counting(160, 160)
-    until = time.monotonic() + 1.6
-    with running(Holding(rest, live=True)) as run:
-        assert (run.to_the_end().of(Gap), len(run.items.samples)) == ([], 170)
+    class Stepped(Scripted):
+        def read(self, timeout):
+            turns.wait()  # what it gave last has been handed on
+            turns.wait()  # the clock has moved
+            return next(self.steps, None)
+
+    source = Stepped([counting(10, 10), *[[]] * 19], live=True)
+    source.holding = holding
+    with running(source) as run:
+        for _ in range(21):
+            turns.wait()
+            run.items += run.acquisition.take(0)
+            now += 0.1
+            turns.wait()
+    assert len(run.items.samples) == 10
+    assert bool(run.items.of(Gap)) != holding

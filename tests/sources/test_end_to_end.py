@@ -1,6 +1,5 @@
 """`alphamon monitor` on real senders in processes of their own. The cases run side by side."""
 
-import time
 from functools import partial
 
 import edfio
@@ -65,22 +64,22 @@ def test_unplugging_killing_and_freezing_each_alarm_and_recover_unaided(start, t
             monitor = start("monitor", *source_of(sender), *QUIETLY)
             monitor.wait_for(lambda status: status["t"] > 1)
             getattr(sender, begin)()
-            began = time.monotonic()
-            wait_for(lambda: monitor.events("alarm"))
-            alarmed = time.monotonic() - began
             wait_for(lambda: monitor.events("window")[-1]["quality"] == "gap")
+            told_meanwhile = wait_for(lambda: monitor.events("alarm"))
             getattr(sender, end)()
-            [gap] = wait_for(lambda: monitor.events("gap"))
-            lasted = time.monotonic() - began
+            wait_for(lambda: monitor.events("gap"))
             wait_for(lambda: monitor.events("window")[-1]["quality"] == "good")
+            assert monitor.status()["alarms"] == []
             monitor.stop()
         raised, cleared = (event for event in monitor.events("alarm") if event["name"] == "signal_lost")
-        print(type(sender).__name__, begin, alarmed, lasted, gap)
+        gap, *later_gaps = monitor.events("gap")
+        print(type(sender).__name__, begin, raised, cleared, gap)
         assert (raised["state"], cleared["state"]) == ("raised", "cleared")
-        assert raised["t"] - gap["t"] <= 2
-        assert alarmed < lasted
-        assert gap["duration"] == pytest.approx(lasted, abs=1.5)
-        assert len(monitor.events("gap")) == 1
+        assert told_meanwhile == [raised]
+        assert gap["t"] < raised["t"] <= gap["t"] + 2
+        assert cleared["t"] == pytest.approx(gap["t"] + gap["duration"], abs=0.01)
+        # A thawed Cyton sends its backlog at once, and what does not fit in the terminal is really lost.
+        assert not later_gaps or (isinstance(sender, Cyton) and begin == "freeze")
         assert {event["name"] for event in monitor.events("alarm")} == {"signal_lost"}
 
     side_by_side(

@@ -3,7 +3,6 @@
 import signal
 import subprocess
 import sys
-import time
 import uuid
 from functools import partial
 
@@ -133,17 +132,26 @@ def test_a_stream_that_comes_back_changed_is_never_mixed_with_the_old(tmp_path):
     assert abs(run.items.samples).max() < 100
 
 
-def test_even_the_quickest_reconnection_leaves_a_gap(tmp_path):
-    with LslSender(tmp_path) as sender:
+@pytest.mark.parametrize("away", [0, 10_000])
+def test_even_the_quickest_reconnection_leaves_a_gap_as_long_as_the_clock_says(tmp_path, monkeypatch, away):
+    import pylsl
+
+    clock = pylsl.local_clock
+    with LslSender(tmp_path, np.full((250, 8), 20.0)) as sender:
         source, items = open_source(f"lsl:{sender.name}"), Items(250)
-        while not items.of(np.ndarray):
-            items += source.read(0.1)
+        wait_for(lambda: items.extend(source.read(0.1)) or items.of(np.ndarray))
         sender.kill()
-        killed = time.monotonic()
-        sender.start()
-        wait_for(lambda: items.extend(source.read(0.1)) or items.of(Gap))
+        while more := source.read(0.1):
+            items += more
+        monkeypatch.setattr(pylsl, "local_clock", lambda: clock() + away)
+        sender.start(gain=-1)
+        wait_for(lambda: items.extend(source.read(0.1)) or items.samples.min() < 0)
         source.close()
-    assert items.of(Gap)[0].duration == pytest.approx(time.monotonic() - killed, abs=1.5)
+    [(first, count)] = items.holes
+    assert (items.timeline[:first] == 20).all()
+    assert (items.timeline[first + count :] == -20).all()
+    assert count > 0
+    assert round(count / 250, -3) == away
 
 
 def test_of_two_streams_with_one_name_both_are_listed_and_the_one_that_sends_is_taken(tmp_path, alphamon):

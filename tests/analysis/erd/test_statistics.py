@@ -84,6 +84,37 @@ def test_nearly_no_map_of_noise_keeps_a_cell():
     assert sum(found) <= 1
 
 
+@pytest.fixture(scope="module")
+def curves_of_noise():
+    """The same channels' curves without the correction, and with it. One mark in ten is false without."""
+    planted = Planted(20, names(24), rate=64)
+    options = {"alpha": 0.1, "active": [(0.5, 1.5), (1.5, 2.5), (2.5, 3.5)]}
+    results = planted.run(erd_curve, correction="none", **options), planted.run(erd_curve, **options)
+    return [list(result.channels.values()) for result in results]
+
+
+def of_intervals(curves, key):
+    return np.array([getattr(interval, key) for curve in curves for interval in curve.intervals.values()])
+
+
+def test_the_marks_on_curves_are_corrected(curves_of_noise):
+    plain, adjusted = (np.array([curve.significant for curve in curves]) for curves in curves_of_noise)
+    assert plain.mean() > 0.04
+    assert adjusted.sum() < plain.sum() / 5
+
+
+def test_the_marks_on_intervals_are_corrected(curves_of_noise):
+    plain, adjusted = (of_intervals(curves, "significant") for curves in curves_of_noise)
+    assert plain.sum() >= 3
+    assert not adjusted.any()
+
+
+def test_wilcoxons_p_is_corrected_over_all_channels_and_intervals(curves_of_noise):
+    plain, adjusted = (of_intervals(curves, "wilcoxon_p") for curves in curves_of_noise)
+    assert plain.min() < 0.1 < adjusted.min()
+    assert adjusted == pytest.approx(stats.false_discovery_control(plain))
+
+
 def test_a_patch_is_found_among_channels_of_noise():
     planted = Planted(45, names(8), noise=10).rhythm(hz=20, amplitude=8, during=(1, 2), pattern=np.eye(8)[3])
     result = planted.run(erd_map)

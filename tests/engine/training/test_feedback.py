@@ -81,6 +81,16 @@ def test_an_inhibit_withholds_reward_whatever_the_trained_band_does():
     assert not of(events, "reward", 30.5)
 
 
+@pytest.mark.parametrize("pause", [0, 2])
+def test_a_pause_follows_each_point(pause):
+    samples = eeg(32) / 2
+    samples[span(20, 32), 0] += 12 * tone(12, 16)
+    events = run(protocol(feedback={"hold": 0.5, "pause": pause}), samples)
+    paid = column(of(events, "reward", 21), "t")
+    assert len(paid) >= 4
+    assert np.diff(paid) == pytest.approx(0.5 + pause, abs=0.05)
+
+
 @pytest.mark.parametrize("direction", ["up", "down"])
 def test_adr_trains_either_way(direction):
     samples = eeg(40)
@@ -102,6 +112,12 @@ def test_each_spindle_is_paid_once_soon_after_its_onset():
     assert paid - onsets[onsets > 20] == pytest.approx(0.35, abs=0.2)
 
 
+def test_a_spindle_within_the_pause_after_a_point_is_not_paid():
+    onsets = np.arange(0.5, 38, 2.5)
+    events = run(protocol("spindles", feedback={"pause": 4.5}), spindles(40, onsets))
+    assert column(of(events, "reward"), "t") - onsets[onsets > 20][::2] == pytest.approx(0.35, abs=0.2)
+
+
 def test_noise_is_seldom_taken_for_a_spindle():
     assert result(run(protocol("spindles"), eeg(80)))["points"] <= 8
 
@@ -115,7 +131,7 @@ def test_spindle_rate_is_a_signal():
     assert column(of(events, "feedback", 90), "value").mean() == pytest.approx(30, abs=4)
 
 
-def test_thresholds_step_between_blocks_and_never_below_the_first():
+def test_thresholds_step_between_blocks_and_back():
     blocks = (("baseline", 20), *[("train", 25)] * 5)
     samples = eeg(145)
     samples[span(20, 70), 0] += 8 * band_noise(50, 14, 20)
@@ -125,6 +141,15 @@ def test_thresholds_step_between_blocks_and_never_below_the_first():
     assert first > second > third < fourth < fifth == first
     assert {e["t"] for e in of(events, "threshold")} <= {e["t"] for e in of(events, "block")}
     assert result(events, 5)["reward_rate"] < 0.25
+
+
+def test_a_threshold_never_eases_below_the_first():
+    samples = eeg(70)
+    samples[span(20, 70), 0] += 12 * band_noise(50, 5, 7)
+    events = run(protocol("tbr", (("baseline", 20), ("train", 25), ("train", 25))), samples)
+    assert result(events)["reward_rate"] < 0.25
+    assert of(events, "block")[2]["thresholds"] == of(events, "calibrated")[0]["thresholds"]
+    assert not of(events, "threshold")
 
 
 def test_a_fixed_threshold_is_kept_and_a_missed_target_is_told():

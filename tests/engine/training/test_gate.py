@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from alphamon.engine.protocol import amend
 from alphamon.stream import Fault, Gap
 from tests.support.training import band_noise, column, eeg, info, of, protocol, result, run, span, tone
 
@@ -72,6 +73,29 @@ def test_large_alpha_hum_offsets_and_a_lost_packet_are_no_artefacts():
     assert result(run(protocol("alpha"), samples))["artefact_share"] == 0
     samples = doing_well()
     assert result(run(protocol(), samples[:6000], Gap(1 / 250), samples[6001:]))["artefact_share"] == 0
+
+
+@pytest.mark.parametrize(("swing", "why"), [(250, "movement"), (400, None)])
+def test_a_swing_over_the_limit_blocks_reward_even_in_the_trained_band(swing, why):
+    samples = eeg(26)
+    samples[span(20, 26), 2] += 150 * tone(6, 10) * np.minimum(np.arange(1500) / 100, 1)
+    events = run(amend(protocol("alpha"), quality={"swing": swing}), samples)
+    assert {event["why"] for event in of(events, "feedback", 21)} == {why}
+    assert bool(of(events, "reward", 21)) == (why is None)
+
+
+@pytest.mark.parametrize(("name", "channel", "hz"), [("tbr", 0, 16), ("spindles", 2, 10)])
+def test_a_point_waits_while_an_artefact_may_be_beginning(name, channel, hz):
+    samples = eeg(50) / 10
+    bursts = np.maximum(tone(30, 1), 0) if name == "spindles" else 1
+    samples[span(20, 50), channel] += 10 * tone(30, hz) * bursts
+    samples[span(20, 50), channel] += np.linspace(0, 5, 7500) * tone(30, 75)  # tension that creeps up
+    events = run(protocol(name, feedback={"hold": 0.2, "pause": 0}), samples)
+    closed = next(event for event in of(events, "feedback") if event["inhibited"])
+    assert closed["why"] == "muscle"
+    assert len(of(events, "reward")) >= 10
+    assert column(of(events, "feedback", closed["t"] - 3, closed["t"]), "rewarding").mean() > 0.3
+    assert not of(events, "reward", closed["t"] - 3)
 
 
 def test_a_dead_eye_channel_does_not_stop_training():
