@@ -83,7 +83,7 @@ def test_functions_and_their_arguments():
 def test_keywords_that_are_handed_on_are_still_accepted():
     """A declared keyword can be lost on its way to the code that reads it."""
     planted = inputs.recording()
-    source = {"rate": planted.rate, "labels": inputs.LABELS, "unit": "uV", "start": 5, "duration": 150}
+    source = {"rate": planted.rate, "labels": inputs.LABELS, "unit": "uV", "start": 5, "duration": 200}
     resting = source | {"channels": "O1", "hardware": None, "reject": True, "limit": 400}
     for analysis in (api.spectrum, api.spindles, api.ratios, api.iaf):
         assert list(analysis(planted.data, **resting).channels) == ["O1"]
