@@ -60,6 +60,21 @@ class Overrides:
             raise InputError(f"the unit is {self.unit!r}; give uV, mV or V")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Edition:
+    """Which engine ran a session, and those of its constants that a methods paragraph quotes.
+
+    The defaults are what release 0.1.0 had, which stored none of this. They never change.
+    """
+
+    revision: int = 1
+    """Engines of one revision give the same events."""
+    filter_seconds: float = 0.65
+    muscle_from_hz: float = 30.0
+    shift_seconds: float = 0.5
+    unfitted_share: float = 0.5
+
+
 Samples: TypeAlias = Floats
 """A block of shape (samples, channels), with every channel of the `StreamInfo`."""
 

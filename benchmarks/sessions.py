@@ -21,6 +21,7 @@ import pyxdf
 
 from alphamon.sessions.recorder import Recorder
 from alphamon.sources.simulator import Simulator
+from alphamon.stream import Edition
 from benchmarks.common import ALPHAMON
 from benchmarks.soak import EIGHT
 
@@ -30,7 +31,7 @@ KILLS = 20
 def add(folder: Path) -> None:
     """The caller's time for a live block of 10 samples."""
     simulator = Simulator(channels=8)
-    recorder, block, times = Recorder(folder / "add", simulator.info, {}), simulator.read(10), []
+    recorder, block, times = Recorder(folder / "add", simulator.info, {}, Edition()), simulator.read(10), []
     for _ in range(20):
         began = time.perf_counter()
         for _ in range(500):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from alphamon import __version__
 from alphamon.cli.results import note, print_tables
 from alphamon.daemon.replay import Replay
+from alphamon.engine.engine import EDITION
 from alphamon.outputs import words
 from alphamon.sessions.reader import Session, open_session
 from alphamon.text import clock
@@ -26,6 +26,8 @@ def command(path: Path, jsonl: bool) -> None:
         end = event
     for sentence in session.shortfalls():
         note(sentence)
+    if replay.guessed and replay.logged_by != EDITION.revision:
+        note("It stored no seed, and its log has no cues, so these cues may not be the ones that were given.")
     if not jsonl:
         print_tables([" ".join(words.summary(end)), _verdict(session, replay)])
     elif replay.difference:
@@ -34,15 +36,18 @@ def command(path: Path, jsonl: bool) -> None:
 
 def _verdict(session: Session, replay: Replay) -> str:
     if event := replay.difference:
-        version = session.manifest.software.get("alphamon")
-        if session.unrecorded:
-            cause = "some signal could not be recorded"
-        elif version != __version__:
-            cause = f"alphamon {version} recorded it, and this is {__version__}"
+        if replay.logged_by != EDITION.revision:
+            cause = (
+                f"This is a re-analysis: revision {replay.logged_by} of the engine made the stored log, which "
+                f"remains the record, and this is revision {EDITION.revision}."
+            )
         else:
-            cause = "a file was changed, or this machine rounds otherwise"
-        where = f"from the {event['type']} event at {clock(event['t'])} on"
-        return f"The replay differs from the stored log {where}: {cause}."
+            why = "this machine may round otherwise, or a file may be damaged"
+            cause = (
+                f"The replay differs from the stored log from the {event['type']} event at {clock(event['t'])} "
+                f"on: {'some signal could not be recorded' if session.unrecorded else why}."
+            )
+        return " ".join([cause, *replay.differences()])
     if not replay.same:
         return "There are no stored events to compare it with."
     if replay.unlogged or replay.unreplayed:

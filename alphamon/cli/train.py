@@ -1,5 +1,7 @@
 """``alphamon train``."""
 
+import secrets
+import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -48,7 +50,15 @@ def command(
     from alphamon.cli.training_choices import chosen_protocol
 
     choices["check"] = not no_check and _can_check(source, flags)
-    train(flags.plan(source, flags.amend(chosen_protocol(protocol, **choices)), feedback=True), osc)
+    chosen = chosen_protocol(protocol, seed=seed_for(source, flags), **choices)
+    train(flags.plan(source, flags.amend(chosen), feedback=True), osc)
+
+
+def seed_for(source: str, flags: LiveFlags) -> int:
+    """A new seed for a live source. A file or the simulator gets the same one whenever it is run alike."""
+    if source.partition(":")[0].lower() in ("brainflow", "lsl"):
+        return secrets.randbits(32)
+    return zlib.crc32(f"{Path(source).name!a} {flags.source.seed}".encode())
 
 
 def _can_check(source: str, flags: LiveFlags) -> bool:

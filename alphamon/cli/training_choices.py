@@ -50,6 +50,8 @@ def _choose(settings: dict[str, Any], flag: str, value: Any) -> None:
             settings["subject"] = subject_name(value)
         case "check":
             settings["check"] = value
+        case "seed":
+            settings["seed"] = value if settings["seed"] is None else settings["seed"]
         case "baseline":
             settings["blocks"][0]["duration"] = value
         case "iaf":

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from alphamon.cli.live import LiveFlags
-from alphamon.cli.train import train
+from alphamon.cli.train import seed_for, train
 from alphamon.cli.training_choices import chosen_protocol
 from alphamon.engine.protocol import amend
 from alphamon.events import Event
@@ -31,7 +31,7 @@ class _Cues(Output):
 
 
 def demo(name: str, flags: LiveFlags) -> None:
-    protocol = chosen_protocol(name)
+    protocol = chosen_protocol(name, seed=seed_for("sim", flags))
     assert protocol.training
     mode = protocol.training.mode
     words: dict[str, str] = {block.kind: block.instruction for block in reversed(protocol.training.blocks)}

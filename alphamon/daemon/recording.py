@@ -4,30 +4,32 @@ from datetime import datetime
 from pathlib import Path
 
 from alphamon.daemon.plan import Plan
+from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import protocol_to_dict
 from alphamon.errors import AlphamonError, InputError
 from alphamon.events import Event
 from alphamon.sessions.recorder import Recorder
-from alphamon.stream import Fault, Item, StreamInfo
+from alphamon.stream import Fault, Item
 
 
 class Recording:
     """Only a folder that the user named wrongly stops a run. Any other failure is an alarm."""
 
-    def __init__(self, plan: Plan, info: StreamInfo, started: datetime | None) -> None:
+    def __init__(self, plan: Plan, engine: Engine, started: datetime | None) -> None:
         self._recorder: Recorder | None = None
         self._never_began = self._told = ""
         self.folder: str | None = None
         if plan.record is False:
             return
         folder = plan.record if isinstance(plan.record, Path) else None
-        protocol = protocol_to_dict(plan.protocol)
+        protocol = protocol_to_dict(engine.resolved_protocol())
         extras = plan.extras | {"speed": plan.speed}
         try:
             self._recorder = Recorder(
                 folder,
-                info,
+                engine.info,
                 protocol,
+                EDITION,
                 subject=plan.subject,
                 extras=extras,
                 wait=plan.speed != 1,

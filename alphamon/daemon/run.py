@@ -94,7 +94,7 @@ class _Run:
             started = datetime.now().astimezone()
         self._warm_up()
         self._signals.catch()
-        self._recording = Recording(plan, source.info, started)
+        self._recording = Recording(plan, engine, started)
         stack.callback(self._close_recording)
         loop = Loop(
             engine, self._outputs, self._recording, self._listener, speed=plan.speed, facts=self._facts

@@ -59,6 +59,10 @@ class Conditions:
             chosen = getattr(settings, name)
             given = {key: getattr(chosen, key) for key in chosen.__struct_fields__}
             self._conditions[name] = replace(default, **{k: v for k, v in given.items() if v is not None})
+        self.resolved = {
+            name: {key: getattr(condition, key) for key in settings.alpha_low.__struct_fields__}
+            for name, condition in self._conditions.items()
+        }
         self.lost_after = self._conditions["signal_lost"].delay
         self._last_fault = "gap"
 

@@ -9,18 +9,24 @@ from alphamon.arrays import Floats
 from alphamon.engine.alarms import AlarmPanel, Shown
 from alphamon.engine.conditions import Conditions
 from alphamon.engine.monitor import Monitor
-from alphamon.engine.protocol import Limits, Protocol
+from alphamon.engine.protocol import Limits, Protocol, amend, with_channels
 from alphamon.engine.summary import Summary
 from alphamon.engine.trace import Tracer
 from alphamon.engine.training.control import veiled, veiled_trace
+from alphamon.engine.training.front import FILTER_SECONDS
+from alphamon.engine.training.scp import SMOOTHING, UNFITTED_SHARE
 from alphamon.engine.training.trainer import COMMANDS, Trainer
 from alphamon.engine.training.warm_up import dry_run
 from alphamon.errors import InputError
 from alphamon.events import Event, notice
-from alphamon.stream import Command, Fault, Gap, Item, Marker, Notice, StreamInfo
+from alphamon.stream import Command, Edition, Fault, Gap, Item, Marker, Notice, StreamInfo
 from alphamon.text import listing
 from alphamon.tomlfile import convert
 
+EDITION = Edition(
+    revision=1, filter_seconds=FILTER_SECONDS, shift_seconds=SMOOTHING, unfitted_share=UNFITTED_SHARE
+)
+"""Raise the revision whenever the same items would give other events; tests/released/golden.json checks it."""
 LOWEST_RATE, HIGHEST_RATE = 64.0, 8192.0
 LONGEST_MARK = 2000
 LONG_GAP = 600
@@ -60,6 +66,11 @@ class Engine:
     def finished(self) -> bool:
         """Whether the protocol has run to its end. Monitoring has none."""
         return self._trainer is not None and self._trainer.finished
+
+    def resolved_protocol(self) -> Protocol:
+        """The protocol with the channels that it left to a default, since a later release may choose others."""
+        protocol = amend(self.protocol, alarms=self._conditions.resolved)
+        return with_channels(protocol, self.channels, self._trainer.plan["watched"] if self._trainer else [])
 
     def warm_up(self) -> None:
         """Compile or load every kernel on a spare engine, so that the first second is as quick as the rest."""

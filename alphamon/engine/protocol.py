@@ -1,6 +1,7 @@
 """Protocols: the TOML files that say what to measure and when to alarm. See docs/protocols.md."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -164,7 +165,7 @@ def load_protocol(name: str | Path) -> Protocol:
 
 def _prepare_training(settings: dict[str, Any], training: dict[str, Any], path: Path) -> None:
     """Turn the alpha alarms off, unless the file asks for them: a trainee's alpha is meant to come and go."""
-    if key := next((key for key in ("subject", "check", "control") if key in training), None):
+    if key := next((key for key in ("subject", "check", "control", "cues") if key in training), None):
         raise InputError(
             f"{path}: training.{key} belongs to one session, and 'alphamon train' sets it; remove it"
         )
@@ -196,6 +197,17 @@ def protocol_to_dict(protocol: Protocol) -> dict[str, Any]:
 def protocol_from_dict(settings: object, origin: object) -> Protocol:
     """The protocol that `protocol_to_dict` gave. `origin` names it in messages."""
     return convert(settings, Protocol, origin)
+
+
+def with_channels(protocol: Protocol, measured: Sequence[str], watched: Sequence[str]) -> Protocol:
+    """A copy that names the channels that were measured, and in training those that were watched."""
+    replace = msgspec.structs.replace
+    if not protocol.montage.weights:
+        protocol = replace(protocol, montage=replace(protocol.montage, channels=tuple(measured)))
+    if training := protocol.training:
+        artefacts = replace(training.artefacts, watch=tuple(watched))
+        protocol = replace(protocol, training=replace(training, artefacts=artefacts))
+    return protocol
 
 
 def amend(protocol: Protocol, **tables: dict[str, Any]) -> Protocol:

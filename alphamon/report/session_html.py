@@ -141,6 +141,11 @@ class _Page:
             warnings.append(
                 "For some or all of the time there was no sound, so alarms may not have been heard."
             )
+        if any("replayed_by" in event for event in self._digest.of("start")):
+            warnings.append(
+                "Its events were made anew by a replay under another revision of the engine, so they may not "
+                "be what the operator was told."
+            )
         if damaged := self._digest.damaged:
             warnings.append(
                 f"Damaged lines of its event log were left out: {damaged:,}. Alarms may be missing."

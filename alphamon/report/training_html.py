@@ -107,7 +107,9 @@ def _tiles(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str]]:
         (
             "Measured delay",
             lag,
-            "0.5 s mean" if summary.settings.mode == "scp" else f"filter set to {1000 * setting:.0f} ms",
+            f"{summary.engine.shift_seconds:g} s mean"
+            if summary.settings.mode == "scp"
+            else f"filter set to {1000 * setting:.0f} ms",
         ),
     ]
 

@@ -2,8 +2,6 @@
 
 from alphamon.analysis.training.delay import Delay, Lag
 from alphamon.analysis.training.summary import SessionSummary
-from alphamon.engine.training.front import FILTER_SECONDS
-from alphamon.engine.training.scp import UNFITTED_SHARE
 from alphamon.text import clock, listing
 
 NOT_KNOWN = (
@@ -54,14 +52,15 @@ def _feature(summary: SessionSummary) -> str:
     updates = f"{start.get('training', {}).get('updates', 0):.0f} times a second"
     if settings.mode == "scp":
         return (
-            f"The measure was the mean potential of the last 0.5 s at {place}, less that of the "
-            f"{settings.scp.baseline:g} s before the cue and less the electrodes' drift, taken {updates}."
+            f"The measure was the mean potential of the last {summary.engine.shift_seconds:g} s at {place}, "
+            f"less that of the {settings.scp.baseline:g} s before the cue and less the electrodes' drift, "
+            f"taken {updates}."
         )
     feedback = settings.feedback
     return (
         f"The measure was {_signal(summary, summary.rule.signal)} at {place}. Envelopes came {updates} from a "
-        f"complex FIR filter of {feedback.delay + FILTER_SECONDS:g} s, fitted to the baseline's spectrum for a "
-        f"delay of {1000 * feedback.delay:.0f} ms."
+        f"complex FIR filter of {feedback.delay + summary.engine.filter_seconds:g} s, fitted to the baseline's "
+        f"spectrum for a delay of {1000 * feedback.delay:.0f} ms."
     )
 
 
@@ -78,12 +77,13 @@ def _artefacts(summary: SessionSummary) -> str:
     )
     text = (
         f"Mains was notched at {f'{mains:g}' if mains else '50 and 60'} Hz. Reward was blocked by muscle (RMS "
-        f"above 30 Hz over {settings.artefacts.muscle:g} times the baseline's lower quartile), by slow waves (over "
-        f"{settings.artefacts.blink:g} times) and by lost signal, until these had left the filter; {eyes}."
+        f"above {summary.engine.muscle_from_hz:g} Hz over {settings.artefacts.muscle:g} times the baseline's lower "
+        f"quartile), by slow waves (over {settings.artefacts.blink:g} times) and by lost signal, until "
+        f"these had left the filter; {eyes}."
     )
     if weights := (summary.last("calibrated") or {}).get("eye_weights"):
         fitted = f"regressed out (weights {listing(f'{weight:.3f}' for weight in weights)})"
-        limit = settings.scp.eye_limit * (1 if any(weights) else UNFITTED_SHARE)
+        limit = settings.scp.eye_limit * (1 if any(weights) else summary.engine.unfitted_share)
         treated = fitted if any(weights) else "not corrected"
         text += f" Eye movement was {treated}, and blocked feedback beyond {limit:g} µV."
     return text
@@ -152,7 +152,8 @@ def checklist(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str
     instruction = " ".join(f"“{text}”" for text in told if text)
     equipment = (
         f"EEG came from {info.name} at {info.rate:g} Hz, and was processed by alphamon "
-        f"{software.get('alphamon', '')} with the protocol {summary.protocol.name}."
+        f"{software.get('alphamon', '')} (engine revision {summary.engine.revision}) "
+        f"with the protocol {summary.protocol.name}."
     )
     return [
         ("4e", "hardware and software", equipment),

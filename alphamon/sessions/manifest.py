@@ -15,7 +15,7 @@ import msgspec
 
 from alphamon import __version__, paths
 from alphamon.errors import InputError
-from alphamon.stream import StreamInfo
+from alphamon.stream import Edition, StreamInfo
 from alphamon.text import path_part
 
 FORMAT, VERSION = "alphamon-session", 1
@@ -35,6 +35,7 @@ class Manifest:
     subject: str | None = None
     stream: StreamInfo
     protocol: dict[str, Any]
+    engine: Edition = field(default_factory=Edition)
     software: dict[str, str] = field(default_factory=dict)
     extras: dict[str, Any] = field(default_factory=dict)
 

@@ -18,7 +18,7 @@ from alphamon.events import Event, to_json
 from alphamon.sessions.files import AppendFile
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, make_folder, software_versions
 from alphamon.sessions.xdf import HOLE, Encoder
-from alphamon.stream import Gap, Item, StreamInfo, span
+from alphamon.stream import Edition, Gap, Item, StreamInfo, span
 
 WRITE_EVERY, SYNC_EVERY, STUCK_AFTER = 0.2, 5.0, 10.0
 WAIT_AT_MOST = 120.0
@@ -45,6 +45,7 @@ class Recorder:
         folder: Path | None,
         info: StreamInfo,
         protocol: dict[str, Any],
+        engine: Edition,
         *,
         subject: str | None = None,
         extras: dict[str, Any] | None = None,
@@ -66,6 +67,7 @@ class Recorder:
             subject=subject,
             stream=info,
             protocol=protocol,
+            engine=engine,
             software=software,
             extras=extras or {},
         )

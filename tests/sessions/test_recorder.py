@@ -17,7 +17,7 @@ from alphamon.sessions import files
 from alphamon.sessions import recorder as recording
 from alphamon.sessions.reader import open_session
 from alphamon.sessions.recorder import Recorder
-from alphamon.stream import Command, Gap, StreamInfo, span
+from alphamon.stream import Command, Edition, Gap, StreamInfo, span
 from tests.support.audio import wait_for
 from tests.support.needs import ROOT
 from tests.support.sessions import eventful, merged, store, stream
@@ -119,7 +119,9 @@ def test_it_never_overwrites(tmp_path):
 
 @pytest.mark.parametrize("subject", ["../x", "<b>Zoë</b>", "=1+1", "\udcff"])
 def test_a_subject_stays_data_and_two_sessions_never_share_a_folder(home, subject):
-    recorders = [Recorder(None, stream(), {}, subject=subject, extras={"n": np.int64(3)}) for _ in range(2)]
+    recorders = [
+        Recorder(None, stream(), {}, Edition(), subject=subject, extras={"n": np.int64(3)}) for _ in range(2)
+    ]
     assert len({recorder.folder for recorder in recorders}) == 2
     for recorder in recorders:
         recorder.close()
@@ -129,7 +131,7 @@ def test_a_subject_stays_data_and_two_sessions_never_share_a_folder(home, subjec
 
 
 def test_data_reaches_the_file_without_a_close(tmp_path):
-    recorder = Recorder(tmp_path, stream(), {})
+    recorder = Recorder(tmp_path, stream(), {}, Edition())
     recorder.add(counting(0, 3), [{"type": "x", "t": 0.03, "text": "\udcff"}])
     session = open_session(tmp_path)
     assert wait_for(lambda: list(session.events())) == [{"type": "x", "t": 0.03, "text": "?"}]
@@ -140,7 +142,7 @@ def test_data_reaches_the_file_without_a_close(tmp_path):
 
 def test_the_files_are_synced_again_and_again_while_it_records(tmp_path, monkeypatch, safe_from_a_power_cut):
     monkeypatch.setattr(recording, "SYNC_EVERY", 0.01)
-    recorder = Recorder(tmp_path, stream(), {})
+    recorder = Recorder(tmp_path, stream(), {}, Edition())
     for t in (1, 2):
         recorder.add(counting(0, 100), [{"type": "x", "t": t}])
         wait_for(lambda t=t: len(list(open_session(tmp_path).events())) == t)
@@ -154,7 +156,7 @@ def test_closing_syncs_the_files_to_their_ends(tmp_path, safe_from_a_power_cut):
 
 
 def test_a_disk_that_is_briefly_full_loses_nothing(tmp_path, disk):
-    recorder = Recorder(tmp_path, stream(), {})
+    recorder = Recorder(tmp_path, stream(), {}, Edition())
     disk.room = 4000
     recorder.add(counting(0, 1000), [{"type": "x", "t": 10}])
     assert "disk is full" in wait_for(lambda: recorder.failure)
@@ -171,7 +173,7 @@ def test_a_disk_that_is_briefly_full_loses_nothing(tmp_path, disk):
 @pytest.mark.parametrize("trouble", ["full", "full at full speed", "stuck"])
 def test_a_long_failure_becomes_a_gap_that_keeps_time_and_marks(tmp_path, disk, monkeypatch, trouble):
     monkeypatch.setattr(recording, "STUCK_AFTER", 0.05)
-    recorder = Recorder(tmp_path, stream(), {}, wait="speed" in trouble)
+    recorder = Recorder(tmp_path, stream(), {}, Edition(), wait="speed" in trouble)
     disk.moving.clear() if trouble == "stuck" else setattr(disk, "room", 0)
     for second in range(100):
         recorder.add(counting(100 * second, 100), [{"type": "window", "t": second + 1}])
@@ -197,7 +199,7 @@ def test_a_long_failure_becomes_a_gap_that_keeps_time_and_marks(tmp_path, disk, 
 
 
 def test_a_file_at_full_speed_waits_for_a_slow_disk(tmp_path, disk):
-    recorder = Recorder(tmp_path, stream(), {}, wait=True)
+    recorder = Recorder(tmp_path, stream(), {}, Edition(), wait=True)
     disk.moving.clear()
     threading.Timer(0.2, disk.moving.set).start()
     for second in range(200):
@@ -210,8 +212,8 @@ def test_a_file_at_full_speed_waits_for_a_slow_disk(tmp_path, disk):
 def test_closing_on_a_full_or_stuck_disk_returns_and_says_so(tmp_path, disk, monkeypatch):
     monkeypatch.setattr(recording, "STUCK_AFTER", 0.2)
     disk.room = 0
-    assert "disk is full" in Recorder(tmp_path / "a", stream(), {}).close()
-    recorder = Recorder(tmp_path / "b", stream(), {})
+    assert "disk is full" in Recorder(tmp_path / "a", stream(), {}, Edition()).close()
+    recorder = Recorder(tmp_path / "b", stream(), {}, Edition())
     disk.room = 10**9
     wait_for(lambda: recorder.failure is None)
     disk.moving.clear()
@@ -221,7 +223,7 @@ def test_closing_on_a_full_or_stuck_disk_returns_and_says_so(tmp_path, disk, mon
 @posix
 def test_a_deleted_folder_is_a_failure(tmp_path, monkeypatch):
     monkeypatch.setattr(recording, "SYNC_EVERY", 0.01)
-    recorder = Recorder(tmp_path / "s", StreamInfo(rate=1, labels=("a",), kinds=("eeg",)), {})
+    recorder = Recorder(tmp_path / "s", StreamInfo(rate=1, labels=("a",), kinds=("eeg",)), {}, Edition())
     shutil.rmtree(tmp_path / "s")
     assert "deleted" in wait_for(lambda: recorder.failure)
     recorder.close()
@@ -236,7 +238,7 @@ from alphamon.stream import Marker, StreamInfo
 
 for folder in sys.argv[1:]:
     if os.fork() == 0:
-        recorder = Recorder(Path(folder), StreamInfo(rate=100, labels=("O1",), kinds=("eeg",)), {})
+        recorder = Recorder(Path(folder), StreamInfo(rate=100, labels=("O1",), kinds=("eeg",)), {}, Edition())
         os.write(1, f"{os.getpid()} {folder}\\n".encode())
         for n in range(6000):
             recorder.add(np.full((1, 1), float(n)), [{"type": "x", "t": n}])

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from alphamon.engine.engine import Engine
+from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import load_protocol, protocol_to_dict
 from alphamon.sessions.recorder import Recorder
 from alphamon.sources.scenarios import Scenario
@@ -20,7 +20,7 @@ def stream(rate=100.0, labels=("O1", "O2"), kinds=None):
 
 def store(folder, info, items):
     """A session of these items, without an engine or events."""
-    recorder = Recorder(folder, info, {}, wait=True)
+    recorder = Recorder(folder, info, {}, EDITION, wait=True)
     for item in items:
         recorder.add(item)
     assert recorder.close() is None
@@ -31,7 +31,9 @@ def monitor(folder, info, items, **options):
     """A session of these items with the engine's events, and those events."""
     protocol = load_protocol("bedside")
     engine = Engine(protocol, info)
-    recorder = Recorder(folder, info, protocol_to_dict(protocol), wait=True, **options)
+    recorder = Recorder(
+        folder, info, protocol_to_dict(engine.resolved_protocol()), EDITION, wait=True, **options
+    )
     told = engine.start(str(recorder.folder))
     recorder.add(None, [*told])
     for item in items:

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from alphamon.channels import channel_kind
-from alphamon.engine.engine import Engine
+from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import amend, load_protocol, protocol_to_dict
 from alphamon.sessions.recorder import Recorder
 from alphamon.sources.trainee import Trainee
@@ -70,7 +70,14 @@ def run(chosen, *items, stream=None):
 def record(folder, chosen, *items):
     """Store a session as the daemon does, and return its folder."""
     engine = Engine(chosen, stream := info(dc_coupled=True, name="a test"))
-    recorder = Recorder(folder, stream, protocol_to_dict(chosen), subject=chosen.training.subject, wait=True)
+    recorder = Recorder(
+        folder,
+        stream,
+        protocol_to_dict(engine.resolved_protocol()),
+        EDITION,
+        subject=chosen.training.subject,
+        wait=True,
+    )
     recorder.add(None, engine.start(str(recorder.folder)))
     for item in items:
         recorder.add(item, engine.feed(item))

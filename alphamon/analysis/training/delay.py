@@ -8,7 +8,6 @@ from scipy.ndimage import uniform_filter1d
 from alphamon.analysis.training.summary import SessionSummary
 from alphamon.arrays import Floats
 from alphamon.engine.montage import Derivation
-from alphamon.engine.training.scp import SMOOTHING
 from alphamon.formats.opening import open_recording
 
 MOST_SECONDS, MOST_VALUES = 400, 20_000_000
@@ -92,7 +91,7 @@ def measure_delay(summary: SessionSummary) -> Delay:
     signal, (t, values, levels) = _signal(summary, start, stop), rows.T
     t = t - start / info.rate
     if definition is None:
-        centred = uniform_filter1d(signal.mean(axis=1), round(SMOOTHING * info.rate))
+        centred = uniform_filter1d(signal.mean(axis=1), round(summary.engine.shift_seconds * info.rate))
         return Delay(best_lag(t, values, centred, info.rate))
     first, *under = (
         ideal_amplitude(signal, info.rate, calibrated["bands"][name])

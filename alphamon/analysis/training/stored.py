@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from alphamon.engine.protocol import Protocol, protocol_from_dict
+from alphamon.analysis.training.upgrade import protocol_of
+from alphamon.engine.protocol import Protocol
 from alphamon.engine.training.settings import Training
 from alphamon.errors import InputError
 from alphamon.sessions.manifest import EVENTS, MANIFEST, sessions_folder
@@ -16,7 +17,7 @@ _LINK = ".link"
 
 
 def training_of(session: Session) -> tuple[Protocol, Training]:
-    protocol = protocol_from_dict(session.manifest.protocol, session.folder)
+    protocol = protocol_of(session)
     if protocol.training is None:
         raise InputError(
             f"{session.folder}: it is a monitoring session; give one that 'alphamon train' recorded"

@@ -65,7 +65,7 @@ class SessionSummary:
     """Read from the session's event log."""
 
     def __init__(self, session: Session) -> None:
-        self.session = session
+        self.session, self.engine = session, session.manifest.engine
         self.protocol, self.settings = training_of(session)
         settings, control = self.settings, self.settings.control
         self.rule = settings.trained_rules[0]

@@ -114,8 +114,10 @@ class Baseline:
         samples, size, fresh = np.concatenate(self._pieces), len(self._front.recent), self._front.fresh
         return (samples[i * fresh : i * fresh + size] for i in range(1, len(self.frames) + 1))
 
-    def seed(self) -> int:
-        """A number that differs from session to session, and is the same in a replay."""
+    def seed(self, stored: int | None) -> int:
+        """The `stored` one, or else a checksum, which a replay repeats only while the filters stay the same."""
+        if stored is not None:
+            return stored
         return zlib.crc32(np.rint(np.concatenate(self._pieces[-30:])).astype("<i8").tobytes())
 
     def spectrum(self) -> Spectrum:

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import math
 import zlib
+from collections import Counter
 
 import numpy as np
 
@@ -61,6 +62,19 @@ class Track:
             ]
         margins: list[float] = row.tolist()
         return margins
+
+    def find_shift(self, shown: list[tuple[int, float]], *, in_trials: bool) -> int | None:
+        """The `shift` under which it gave most of these margins of the first rule, or None if it did not.
+
+        Each comes with its update's number, or `in_trials` with its trial's, from 0.
+        """
+        pieces, length, _ = self._margins.shape
+        votes = Counter[int]()
+        for place, margin in shown:
+            piece, update = np.nonzero(self._margins[:, :, 0] == margin)
+            shifts = (piece - place) % pieces if in_trials else (update - round(place * self._pace)) % length
+            votes.update(set(shifts.tolist()))
+        return next((shift for shift, count in votes.most_common(1) if 2 * count > len(shown)), None)
 
 
 def veiled(window: Event) -> Event:

@@ -7,7 +7,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.engine.training.baseline import Baseline
 from alphamon.engine.training.front import Frame, Front
-from alphamon.engine.training.settings import Training
+from alphamon.engine.training.settings import Cue, Training
 from alphamon.engine.training.trials import Trial, Trials
 
 SMOOTHING = 0.5
@@ -41,8 +41,9 @@ class SlowPotentials(Trials):
         self._drifts = deque([self._drift] * 7, maxlen=7)
         self._before: Trial | None = None
         self._calibrate(rows, baseline, settings.thresholds.target, [1.0, -1.0], LEAST_SHIFT)
-        self._random = np.random.RandomState(baseline.seed())  # whose stream numpy never changes
-        self._plan: list[tuple[bool, bool]] = []
+        self._random = np.random.RandomState(baseline.seed(settings.seed))  # numpy never changes it
+        self._logged = settings.cues or {}
+        self._plan: list[Cue] = []
         self._owed = 0.0
 
     def _row(self, recent: Floats, frame: Frame) -> Floats:
@@ -62,17 +63,18 @@ class SlowPotentials(Trials):
         if left < wait + self._settings.active + 2 * self._dt:
             return None
         self._plan = self._plan or self._round()
-        (negative, hidden), self._count = self._plan.pop(), self._count + 1
+        self._count += 1
+        cue = self._logged.get(self._count, self._plan.pop())
         onset = self._now + round(wait / self._dt)
-        if negative:  # drawn upward, as is the custom for negativity
-            return Trial(self._count, "negative", "up", onset, -1.0, hidden)
-        return Trial(self._count, "positive", "down", onset, 1.0, hidden)
+        if cue.negative:  # drawn upward, as is the custom for negativity
+            return Trial(self._count, "negative", "up", onset, -1.0, cue.hidden)
+        return Trial(self._count, "positive", "down", onset, 1.0, cue.hidden)
 
-    def _round(self) -> list[tuple[bool, bool]]:
+    def _round(self) -> list[Cue]:
         self._owed += self._settings.transfer_share * ROUND
         hidden, first = round(self._owed), self._random.randint(2)
         self._owed -= hidden
-        return [(bool(i % 2 == first), bool(i < hidden)) for i in self._random.permutation(ROUND)]
+        return [Cue(bool(i % 2 == first), bool(i < hidden)) for i in self._random.permutation(ROUND)]
 
     def _ended(self, trial: Trial, void: bool) -> None:
         """Follow the electrodes' drift from one trial's baseline to the next, where no shift is asked for."""

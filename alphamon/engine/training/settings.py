@@ -138,6 +138,13 @@ class Control(Table, frozen=True, kw_only=True):
     """The subject's entry in the allocation of `trial`. Without one, the sham is open."""
 
 
+class Cue(Table, frozen=True):
+    """What one trial of `scp` asks for."""
+
+    negative: bool
+    hidden: bool
+
+
 class Training(Table, frozen=True, kw_only=True):
     """A neurofeedback session."""
 
@@ -156,6 +163,10 @@ class Training(Table, frozen=True, kw_only=True):
     check: bool = False
     """Whether to wait for the practitioner before the baseline."""
     control: Control | None = None
+    seed: Annotated[int, Meta(ge=0, lt=2**32)] | None = None
+    """Orders the cues of `scp`, and says where a blinded sham begins. None takes a checksum of the baseline."""
+    cues: dict[int, Cue] | msgspec.UnsetType = msgspec.UNSET
+    """Trial number to cue, from the log of a session that stored no seed. They overrule the seed's."""
 
     def __post_init__(self) -> None:
         self._check_blocks()

@@ -244,7 +244,7 @@ class Trainer:
             return [{"type": "refused", "t": self._t, "reason": self._refused}]
         self._block.recount(task.rehearsal, baseline.whys)
         if self._track and settings.control_kind == "blind":
-            self._track.shift = baseline.seed()
+            self._track.shift = baseline.seed(settings.seed)
         self._loop = Loop(settings, task, self._track)
         event = calibration.describe(self._t, task, baseline, self.front.dt, self._block.unit)
         remarks = calibration.remarks(self._t, settings, task, baseline)

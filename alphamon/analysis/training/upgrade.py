@@ -1,0 +1,71 @@
+"""What a stored session ran with. Release 0.1.0 left some of that to its defaults, or to the log alone."""
+
+from itertools import islice
+
+import msgspec
+
+from alphamon.engine.protocol import Protocol, protocol_from_dict, with_channels
+from alphamon.engine.training.control import Track
+from alphamon.engine.training.settings import Cue, Training
+from alphamon.sessions.manifest import MANIFEST
+from alphamon.sessions.reader import Session
+
+_KEYS = ("priority", "delay", "clear_delay", "hysteresis")
+_FIRST_ALARMS = {
+    "alpha_low": ("high", 5, 5, 0.2),
+    "alpha_high": ("medium", 5, 5, 0.2),
+    "alpha_absent": ("medium", 30, 5, 0),
+    "signal_poor": ("medium", 8, 3, 0),
+    "signal_lost": ("medium", 1, 0, 0),
+    **dict.fromkeys(("tbr_low", "tbr_high", "adr_low", "adr_high"), ("low", 15, 5, 0.1)),
+}
+"""What a null stood for in 0.1.0. These never follow today's defaults."""
+_MARGINS_COMPARED = 200
+
+
+def protocol_of(session: Session) -> Protocol:
+    """The protocol with the session's own defaults, and the channels that its log names."""
+    settings = session.manifest.protocol
+    if isinstance(alarms := settings.get("alarms"), dict):
+        settings = settings | {"alarms": {name: _filled(name, keys) for name, keys in alarms.items()}}
+    protocol = protocol_from_dict(settings, session.folder / MANIFEST)
+    for start in islice(session.events(), 1):
+        if start["type"] == "start":
+            return with_channels(protocol, start["channels"], start.get("training", {}).get("watched", []))
+    return protocol
+
+
+def _filled(name: str, keys: object) -> object:
+    if name not in _FIRST_ALARMS or not isinstance(keys, dict):
+        return keys
+    first = dict(zip(_KEYS, _FIRST_ALARMS[name], strict=True))
+    return first | {key: value for key, value in keys.items() if value is not None}
+
+
+def with_logged_draws(protocol: Protocol, session: Session) -> Protocol:
+    """Where no seed is stored, take what chance decided from the log: the cues, and where a blinded sham began."""
+    training = protocol.training
+    if training is None or training.seed is not None:
+        return protocol
+    logged = session.events({"cue"}) if training.mode == "scp" else ()
+    cues = {cue["trial"]: Cue(cue["label"] == "negative", cue["hidden"]) for cue in logged}
+    training = msgspec.structs.replace(training, cues=cues, seed=_sham_shift(training, session))
+    return msgspec.structs.replace(protocol, training=training)
+
+
+def _sham_shift(training: Training, session: Session) -> int | None:
+    if training.control is None or training.control_kind != "blind":
+        return None
+    shown: list[tuple[int, float]] = []
+    update, trial, dt = 0, 0, 1.0
+    for event in session.events({"start", "cue", "feedback"}):
+        if event["type"] == "start":
+            dt = 1 / event["training"]["updates"]
+        elif event["type"] == "cue":
+            trial = event["trial"] - 1
+        elif len(shown) < _MARGINS_COMPARED:
+            if (margin := event["rules"][training.trained_rules[0].signal]["margin"]) is not None:
+                shown.append((trial if training.in_trials else update, margin))
+            update += 1
+    track = Track(training.control, len(training.trained_rules), dt)
+    return track.find_shift(shown, in_trials=training.in_trials)
