@@ -53,9 +53,9 @@ def convert(data: object, model: type[T], origin: object) -> T:
         raise InputError(f"{origin}: {_explain(str(error), data, model)}") from None
 
 
-def _explain(message: str, data: Any, model: type) -> str:
+def _explain(message: str, data: Any, model: type, key: str = "") -> str:
     problem, _, where = message.partition(" - at `$")
-    kind, key = inspect.type_info(model), ""
+    kind = inspect.type_info(model)
     for name, index in re.findall(r"\.([^.\[`]+)|\[(\d+|\.\.\.)\]", where):
         kind = _without_none(kind)
         if isinstance(kind, inspect.StructType) and name:
@@ -63,7 +63,7 @@ def _explain(message: str, data: Any, model: type) -> str:
             data, key = data[name], f"{key}.{name}"
         elif isinstance(kind, inspect.DictType):
             name = next((k for k, value in data.items() if not _fits(value, kind.value_type)), "")
-            return f"{key[1:]}.{name}: {_explain_entry(data.get(name), kind.value_type, problem)}"
+            return _explain_entry(data.get(name), kind.value_type, problem, f"{key}.{name}")
         elif isinstance(kind, inspect.CollectionType) and index.isdigit():
             kind, data, key = kind.item_type, data[int(index)], f"{key}[{int(index) + 1}]"
         else:
@@ -81,14 +81,14 @@ def _fits(value: object, kind: inspect.Type) -> bool:
     return True
 
 
-def _explain_entry(value: object, kind: inspect.Type, problem: str) -> str:
+def _explain_entry(value: object, kind: inspect.Type, problem: str, key: str) -> str:
     """Why one entry of a table of named tables is wrong; msgspec does not say which entry it was."""
     if isinstance(kind, inspect.StructType):
         try:
             msgspec.convert(value, kind.cls)
         except msgspec.ValidationError as error:
-            return _explain(str(error), value, kind.cls)
-    return _describe_problem(problem, value, kind)
+            return _explain(str(error), value, kind.cls, key)
+    return f"{key[1:]}: {_describe_problem(problem, value, kind)}"
 
 
 def _describe_problem(problem: str, value: object, kind: inspect.Type) -> str:

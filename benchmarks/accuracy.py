@@ -7,13 +7,13 @@ import sys
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import signal
 
 import alphamon
 from alphamon.arrays import Floats
-from alphamon.events import Event
 from alphamon.formats.opening import open_recording
 from alphamon.sources.simulator import Simulator
 
@@ -27,7 +27,7 @@ def reference(x: Floats, rate: float) -> tuple[float, float]:
     return float(mean), float(power[peak] / np.median(power[(apart >= 3) & (apart <= 5)]))
 
 
-def readings(events: Sequence[Event]) -> Floats:
+def readings(events: Sequence[dict[str, Any]]) -> Floats:
     return np.array([event["alpha_hz"] or np.nan for event in events if event["type"] == "window"])
 
 

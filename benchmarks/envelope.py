@@ -16,10 +16,10 @@ from alphamon.arrays import Floats
 from alphamon.channels import channel_kind
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import Protocol, amend, load_protocol
-from alphamon.events import Event
 from alphamon.formats.opening import open_recording
 from alphamon.sources.trainee import Trainee
 from alphamon.stream import StreamInfo
+from alphamon.terms.events import BlockEvent, Event, FeedbackEvent, StartEvent
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 RATE, DELAYS = 250, (0.0, 0.05, 0.1)
@@ -59,14 +59,18 @@ def session(protocol: Protocol, samples: Floats, labels: list[str], rate: float 
     engine = Engine(
         protocol, StreamInfo(rate=rate, labels=tuple(labels), kinds=tuple(map(channel_kind, labels)))
     )
-    return engine.start() + engine.feed(samples) + engine.finish()
+    events = engine.start() + engine.feed(samples)
+    last, end = engine.finish()
+    return [*events, *last, end]
 
 
 def _feedback(samples: Floats, baseline: float, delay: float) -> tuple[Floats, Floats, list[float]]:
     """The times and values of the `alpha` protocol's feedback, and the band that it chose."""
     events = session(two_blocks("alpha", baseline, feedback={"delay": delay}), samples[:, None], ["Pz"])
-    t, values = np.array([(e["t"], e["value"]) for e in events if e["type"] == "feedback"], np.float64).T
-    return t, values, next(e["band"] for e in events if e["type"] == "block" and e["kind"] == "train")
+    t, values = np.array([(e.t, e.value) for e in events if isinstance(e, FeedbackEvent)], np.float64).T
+    band = next(e.band for e in events if isinstance(e, BlockEvent) and e.kind == "train")
+    assert band
+    return t, values, band
 
 
 def _passband(size: int, band: list[float], delay: float) -> np.typing.NDArray[np.complex128]:
@@ -94,7 +98,9 @@ def update_cost(rate: float) -> tuple[float, float, float]:
     trainee = Trainee("learner", rate=rate)
     engine = Engine(two_blocks("tbr", 60), trainee.info)
     engine.warm_up()
-    hop, costs = round(rate / engine.start()[0]["training"]["updates"]), []
+    plan = next(event.training for event in engine.start() if isinstance(event, StartEvent))
+    assert plan
+    hop, costs = round(rate / plan.updates), []
     for block in np.split(trainee.read(4000 * hop), 4000):
         began = time.thread_time()
         engine.feed(block)

@@ -7,8 +7,8 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.engine.protocol import amend
-from alphamon.events import Event
 from alphamon.formats.opening import open_recording
+from alphamon.terms.events import BlockResult, EndEvent, Event, RewardEvent
 from benchmarks.envelope import DATA, RATE, eyes_closed, read_channels, session, two_blocks
 
 LABELS = ["Cz", "Pz", "Fp1", "Fp2"]
@@ -30,16 +30,25 @@ def _halves(name: str, samples: Floats, change: Floats | None = None) -> list[Ev
     return session(two_blocks(name, baseline), samples, LABELS)
 
 
+def _last_block(events: list[Event]) -> BlockResult:
+    end = events[-1]
+    assert isinstance(end, EndEvent)
+    assert end.training
+    return end.training.blocks[-1]
+
+
 def time_in_reward(name: str, samples: Floats) -> tuple[float, float]:
     """The share of clean time in reward, and the share of time with artefacts."""
-    block = _halves(name, samples)[-1]["training"]["blocks"][-1]
-    return block["reward_rate"], block["artefact_share"]
+    block = _last_block(_halves(name, samples))
+    assert block.reward_rate is not None
+    assert block.artefact_share is not None
+    return block.reward_rate, block.artefact_share
 
 
 def rewards_a_minute(samples: Floats, theta: float) -> float:
     """What `tbr` pays with theta's amplitude multiplied."""
-    block = _halves("tbr", samples, (theta - 1) * band_part(samples, 4, 8))[-1]["training"]["blocks"][-1]
-    return float(60 * block["points"] / block["duration"])
+    block = _last_block(_halves("tbr", samples, (theta - 1) * band_part(samples, 4, 8)))
+    return 60 * block.points / block.duration
 
 
 def muscle_rewards(name: str, samples: Floats, size: float, seed: int) -> tuple[int, int]:
@@ -49,7 +58,7 @@ def muscle_rewards(name: str, samples: Floats, size: float, seed: int) -> tuple[
     first = len(samples) // (2 * RATE) + 3
     bursts = (t >= first) & ((t - first) % 5 < 2)
     events = _halves(name, samples, size * noise / noise.std() * bursts[:, None] * [1, 0, 0, 0])
-    paid = sum(bursts[round(event["t"] * RATE)] for event in events if event["type"] == "reward")
+    paid = sum(bursts[round(event.t * RATE)] for event in events if isinstance(event, RewardEvent))
     return int(paid), int(np.count_nonzero(np.diff(bursts.astype(int)) > 0))
 
 
@@ -63,7 +72,7 @@ def clench_rewards(path: Path, name: str, channel: str) -> tuple[int, int]:
     )
     protocol = amend(two_blocks(name, 55), montage={"channels": [channel]})
     events = session(protocol, joined, [recording.info.labels[i] for i in recording.info.eeg], rate)
-    times = [event["t"] - 54 for event in events if event["type"] == "reward"]
+    times = [event.t - 54 for event in events if isinstance(event, RewardEvent)]
     return sum(start <= t <= end for t in times for start, end in CLENCHES), len(times)
 
 

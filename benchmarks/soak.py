@@ -24,6 +24,8 @@ from alphamon.daemon.client import NotRunning, Subscription
 from alphamon.liblsl import load_pylsl
 from alphamon.sessions.reader import open_session
 from alphamon.sources.simulator import Simulator
+from alphamon.terms.events import EndEvent, WindowEvent
+from alphamon.terms.messages import History
 from benchmarks.common import ALPHAMON, private_home, virtual_display
 
 MOST_GROWTH_MB = 20
@@ -120,10 +122,10 @@ def follow(name: str, processes: list[psutil.Process], seconds: float) -> tuple[
     with Subscription(name) as subscription, contextlib.suppress(NotRunning):
         while True:
             for message in subscription.read(5):
-                began = message.get("began", began)
-                if message["type"] == "window" and message["t"] >= 10:
-                    delays.append(time.time() - began - message["t"])
-                if message["type"] == "window" and message["t"] in (10, seconds - 2):
+                began = message.began if isinstance(message, History) else began
+                if isinstance(message, WindowEvent) and message.t >= 10:
+                    delays.append(time.time() - began - message.t)
+                if isinstance(message, WindowEvent) and message.t in (10, seconds - 2):
                     shares = [process.cpu_percent() for process in processes]
     return max(delays) - min(delays), shares
 
@@ -155,12 +157,12 @@ def live(folder: Path, minutes: float) -> bool:
         finally:
             window.terminate()
     sender.kill()
-    matching, (end,) = matching_samples(session), open_session(session).events({"end"})
+    matching, (end,) = matching_samples(session), open_session(session).of(EndEvent)
     print(f"{CHANNELS} channels at {RATE} Hz: {matching:,} of {seconds * RATE:,} samples recorded as sent")
-    print(f"Gaps: {end['gaps']}. Alarms: {end['alarms'] or 'none'}. The latest reading was {late:.2f} s late")
+    print(f"Gaps: {end.gaps}. Alarms: {end.alarms or 'none'}. The latest reading was {late:.2f} s late")
     print(f"Share of a core: daemon {daemon_share:.0f}%, window {window_share:.0f}%")
     print("The window stayed open" if stayed_open else "THE WINDOW ENDED EARLY")
-    return matching == seconds * RATE and not end["gaps"] and stayed_open
+    return matching == seconds * RATE and not end.gaps and stayed_open
 
 
 def main() -> None:

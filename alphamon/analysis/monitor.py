@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
-from alphamon.events import Event
 from alphamon.formats.opening import Data, as_recording
 from alphamon.sources.options import SourceOptions
 from alphamon.sources.player import play_recording
 from alphamon.sources.source import Source
+from alphamon.terms.events import Event, to_builtins
 
 
 def monitor(
@@ -22,7 +23,7 @@ def monitor(
     rate: float | None = None,
     labels: Sequence[str] | None = None,
     unit: str | None = None,
-) -> Iterator[Event]:
+) -> Iterator[dict[str, Any]]:
     """The events that ``alphamon monitor --jsonl`` gives for a recording, as dicts; see docs/events.md.
 
     `data` is a path, an MNE Raw, or a (channels, samples) array with its `rate`, in µV unless `unit` says
@@ -34,7 +35,7 @@ def monitor(
     source = play_recording(
         as_recording(data, rate=rate, labels=labels, unit=unit), SourceOptions(speed=None)
     )
-    return _events(Engine(settings, source.info), source)
+    return (to_builtins(event) for event in _events(Engine(settings, source.info), source))
 
 
 def _events(engine: Engine, source: Source) -> Iterator[Event]:
@@ -42,4 +43,5 @@ def _events(engine: Engine, source: Source) -> Iterator[Event]:
     while not engine.finished and (items := source.read(0)) is not None:
         for item in items:
             yield from engine.feed(item)
-    yield from engine.finish()
+    events, end = engine.finish()
+    yield from (*events, end)

@@ -15,9 +15,9 @@ from alphamon.analysis.iaf import iaf
 from alphamon.analysis.ratios import RATIOS, quotient, ratios, ratios_of
 from alphamon.analysis.screening import SignalOptions
 from alphamon.channels import select_channels
-from alphamon.dsp.bands import BANDS
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
+from alphamon.terms.bands import BANDS
 
 MEASURES = (*RATIOS, *(f"{band}_{kind}" for kind in ("power", "relative") for band in BANDS), "iaf")
 MOST_GROUPS = 12

@@ -12,8 +12,9 @@ from alphamon.analysis.drift import drift_slopes
 from alphamon.analysis.screening import SignalOptions, screen
 from alphamon.analysis.signal import WIDE_HZ, Quality, Signal
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.bands import BANDS, SMALLEST_POWER, Periodogram, band_bins, band_powers
+from alphamon.dsp.bands import SMALLEST_POWER, Periodogram, band_bins, band_powers
 from alphamon.formats.opening import Data
+from alphamon.terms.bands import BANDS
 
 RATIOS = {
     "tbr": ("theta", "beta"),

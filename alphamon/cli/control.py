@@ -8,12 +8,14 @@ from typing import Any
 import click
 
 from alphamon.cli.options import POSITIVE, stack
+from alphamon.terms.alarms import LIMITS, Limit
+from alphamon.terms.measures import ALPHA_HZ
 from alphamon.text import printable
 
 name_option = click.option("--name", metavar="NAME", help="Which monitor, where several are running.")
 
 
-class RatioLimit(click.ParamType[float | str]):
+class OptionalLimit(click.ParamType[float | str]):
     """A number above 0, or ``off``."""
 
     name = "N|off"
@@ -25,31 +27,23 @@ class RatioLimit(click.ParamType[float | str]):
         return self.name
 
 
-_LIMITS = {
-    "low": "Alarm below this alpha frequency.",
-    "high": "Alarm above it.",
-    "tbr_low": "Alarm below this theta/beta ratio.",
-    "tbr_high": "Alarm above it.",
-    "adr_low": "Alarm below this alpha/delta ratio.",
-    "adr_high": "Alarm above it.",
-}
+def _limit_option(limit: Limit) -> Callable[..., Any]:
+    flag, side = f"--{limit.key.replace('_', '-')}", "below" if limit.side == "low" else "above"
+    noun = "ratio" if limit.measure.form == "ratio" else "frequency" if limit.measure is ALPHA_HZ else "value"
+    text = f"Alarm {side} this {limit.measure.title.lower()} {noun}."
+    if limit.optional:
+        return click.option(flag, type=OptionalLimit(), help=text)
+    return click.option(flag, type=POSITIVE, metavar=limit.measure.unit.upper(), help=text)
 
 
 def limit_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add --low, --high and the ratios' limits. The command receives those that were given as `limits`."""
+    """Add a flag for each alarm limit. The command receives those that were given as `limits`."""
 
-    @stack(
-        *(
-            click.option(f"--{name.replace('_', '-')}", type=RatioLimit(), help=text)
-            if "_" in name
-            else click.option(f"--{name}", type=POSITIVE, metavar="HZ", help=text)
-            for name, text in _LIMITS.items()
-        )
-    )
+    @stack(*map(_limit_option, LIMITS.values()))
     @functools.wraps(command)
     def with_limits(*arguments: Any, **options: Any) -> Any:
-        given = {name: value for name in _LIMITS if (value := options.pop(name)) is not None}
-        limits = {name: None if value == "off" else value for name, value in given.items()}
+        given = {limit.key: options.pop(limit.key) for limit in LIMITS.values()}
+        limits = {key: None if value == "off" else value for key, value in given.items() if value is not None}
         return command(*arguments, limits=limits, **options)
 
     return with_limits
@@ -66,5 +60,5 @@ def steer(command: str, arguments: dict[str, Any], name: str | None, otherwise: 
     from alphamon.daemon.client import request
     from alphamon.outputs.words import line
 
-    events = request(command, arguments, name=name)["events"]
+    events = request(command, arguments, name=name).events
     print_lines([text.strip() for text in map(line, events) if text] or [otherwise])

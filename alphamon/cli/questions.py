@@ -9,13 +9,16 @@ from alphamon.cli.results import note
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
 from alphamon.errors import AlphamonError
-from alphamon.events import USABLE, Event
 from alphamon.outputs import words
 from alphamon.sources.acquisition import Acquisition
 from alphamon.sources.opening import open_source
 from alphamon.sources.options import CONNECTION_SETTINGS, SourceOptions
 from alphamon.sources.scenarios import SCENARIOS
 from alphamon.sources.survey import Survey, survey
+from alphamon.terms.events import (
+    WindowEvent,
+)
+from alphamon.terms.faults import USABLE
 from alphamon.text import listing, printable
 
 CHECK_SECONDS = 4
@@ -99,13 +102,15 @@ def _check_signal(spec: str, connection: dict[str, str | int]) -> bool:
     click.echo("Checking the signal...", err=True)
     source = open_source(spec, SourceOptions(connection=connection, speed=None, duration=CHECK_SECONDS))
     acquisition = Acquisition(source, CHECK_SECONDS)
-    windows: list[Event] = []
+    windows: list[WindowEvent] = []
     try:
         engine = Engine(load_protocol("bedside"), source.info)
         engine.warm_up()
         acquisition.start()
         while (items := acquisition.take(0.1)) is not None:
-            windows += (event for item in items for event in engine.feed(item) if event["type"] == "window")
+            windows += (
+                event for item in items for event in engine.feed(item) if isinstance(event, WindowEvent)
+            )
     finally:
         acquisition.stop()
     for assumption in source.info.notes:
@@ -113,4 +118,4 @@ def _check_signal(spec: str, connection: dict[str, str | int]) -> bool:
     if not windows:
         raise AlphamonError("it holds less than a second of signal; choose another source")
     click.echo(f"Signal: {printable(words.qualities(windows[-1]))}", err=True)
-    return windows[-1]["quality"] in USABLE
+    return windows[-1].quality in USABLE

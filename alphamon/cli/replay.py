@@ -10,6 +10,10 @@ from alphamon.daemon.replay import Replay
 from alphamon.engine.engine import EDITION
 from alphamon.outputs import words
 from alphamon.sessions.reader import Session, open_session
+from alphamon.terms.events import (
+    EndEvent,
+    type_name,
+)
 from alphamon.text import clock
 
 
@@ -20,16 +24,18 @@ def command(path: Path, jsonl: bool) -> None:
     """Run the engine again over a stored session, and compare its events with the stored ones."""
     session = open_session(path)
     replay = Replay(session)
+    summary = []
     for event, line in replay.events():
         if jsonl:
             sys.stdout.buffer.write(line)
-        end = event
+        if isinstance(event, EndEvent):
+            summary = words.summary(event)
     for sentence in session.shortfalls():
         note(sentence)
     if replay.guessed and replay.logged_by != EDITION.revision:
         note("It stored no seed, and its log has no cues, so these cues may not be the ones that were given.")
     if not jsonl:
-        print_tables([" ".join(words.summary(end)), _verdict(session, replay)])
+        print_tables([" ".join(summary), _verdict(session, replay)])
     elif replay.difference:
         note(_verdict(session, replay))
 
@@ -44,7 +50,7 @@ def _verdict(session: Session, replay: Replay) -> str:
         else:
             why = "this machine may round otherwise, or a file may be damaged"
             cause = (
-                f"The replay differs from the stored log from the {event['type']} event at {clock(event['t'])} "
+                f"The replay differs from the stored log from the {type_name(type(event))} event at {clock(event.t)} "
                 f"on: {'some signal could not be recorded' if session.unrecorded else why}."
             )
         return " ".join([cause, *replay.differences()])

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 from markupsafe import Markup
 
+from alphamon.analysis.training.digest import Digest
 from alphamon.cli.results import check_outputs, note
 from alphamon.errors import InputError
-from alphamon.report.session_digest import Digest, digest
 from alphamon.report.session_html import session_page
 from alphamon.sessions.files import replacing
 from alphamon.sessions.reader import Session, newest_session, open_session, session_folder
@@ -26,28 +26,29 @@ def command(path: Path | None, out: Path | None) -> None:
     check_outputs([out], session.files)
     if session_folder(out):
         raise InputError(f"{out} is part of a session and would be overwritten; choose another name")
-    page = session_page(session.manifest, _digest(session), _sections(session))
+    log = _digest(session)
+    page = session_page(session, log, _sections(session, log))
     with replacing(out) as file:
         file.write(page.encode("utf-8", "replace"))
     click.echo(printable(str(out)))
 
 
-def _sections(session: Session) -> list[Markup]:
+def _sections(session: Session, log: Digest) -> list[Markup]:
     if not session.manifest.protocol.get("training"):
         return []
     from alphamon.report.training_html import training_section
 
-    return [training_section(session)]
+    return [training_section(session, log)]
 
 
 def _digest(session: Session) -> Digest:
     """From the log, which is what the operator was told; without one, from a replay."""
-    logged = digest(session.lines())
+    logged = Digest(session.events())
     if len(logged.t):
         return logged
     from alphamon.daemon.replay import Replay  # the engine takes a second to load
 
-    replayed = digest(line for _, line in Replay(session).events())
+    replayed = Digest(event for event, _ in Replay(session).events())
     if len(replayed.t):
         note(f"{session.folder} has no stored readings, so the report is made from a replay.")
     return replayed

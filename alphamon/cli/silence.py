@@ -10,5 +10,5 @@ from alphamon.daemon.client import request
 @name_option
 def command(name: str | None) -> None:
     """Silence a running monitor's alarms for two minutes. A new alarm sounds all the same."""
-    seconds = request("silence", name=name)["status"]["silenced_for"]
+    seconds = request("silence", name=name).status.silenced_for
     print_lines([f"Silenced for {seconds:.0f} s, or until a new alarm."])

@@ -5,6 +5,9 @@ import click
 from alphamon.cli.control import name_option, print_lines
 from alphamon.daemon.client import request
 from alphamon.outputs import words
+from alphamon.terms.events import (
+    EndEvent,
+)
 
 _PATIENCE = 30.0
 
@@ -14,5 +17,6 @@ _PATIENCE = 30.0
 def command(name: str | None) -> None:
     """Stop a running monitor, and wait until its recording is closed."""
     reply = request("stop", name=name, timeout=_PATIENCE)
-    session = reply["status"]["session"]
-    print_lines([*words.summary(reply["events"][-1]), *([f"Session: {session}"] if session else [])])
+    session = reply.status.session
+    summary = [line for end in reply.events if isinstance(end, EndEvent) for line in words.summary(end)]
+    print_lines([*summary, *([f"Session: {session}"] if session else [])])

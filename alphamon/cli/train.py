@@ -11,9 +11,12 @@ import click
 from alphamon.cli.live import LiveFlags, live_options
 from alphamon.cli.options import Names, Number
 from alphamon.errors import AlphamonError
-from alphamon.events import Event
 from alphamon.outputs.output import Output
 from alphamon.stream import Notice
+from alphamon.terms.events import (
+    Event,
+    StartEvent,
+)
 
 if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan
@@ -79,10 +82,10 @@ class _Link(Output):
         self._subject = subject
 
     def send(self, events: list[Event]) -> None:
-        if events[0]["type"] == "start" and events[0]["session"]:
+        if isinstance(events[0], StartEvent) and events[0].session:
             from alphamon.analysis.training.stored import link_session
 
-            link_session(self._subject, Path(events[0]["session"]))
+            link_session(self._subject, Path(events[0].session))
 
 
 def train(plan: "Plan", osc: str | None = None) -> None:
@@ -110,6 +113,6 @@ def train(plan: "Plan", osc: str | None = None) -> None:
         "streamed": bool(osc or plan.lsl_out),
     }
     plan = replace(plan, subject=settings.subject, outputs=outputs, items=items, extras=extras)
-    summary = run(plan)["training"]
-    if summary["outcome"] == "refused":
-        raise AlphamonError(summary["reason"])
+    result = run(plan).training
+    if result and result.outcome == "refused":
+        raise AlphamonError(result.reason)

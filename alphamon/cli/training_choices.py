@@ -10,8 +10,7 @@ from alphamon.analysis.training.allocation import subject_name, token_of
 from alphamon.analysis.training.sham import sham_from
 from alphamon.engine.protocol import Protocol, amend, load_protocol, protocol_to_dict
 from alphamon.errors import InputError
-
-LOWEST_IAF, HIGHEST_IAF = 7.0, 14.0
+from alphamon.terms.bands import IAF_RANGE
 
 
 def chosen_protocol(
@@ -38,9 +37,9 @@ def chosen_protocol(
 
 
 def _iaf(text: str) -> float:
-    hz = read_iaf(text)
-    if not LOWEST_IAF <= hz <= HIGHEST_IAF:
-        raise InputError(f"--iaf {text} is {hz:g} Hz; training takes {LOWEST_IAF:g} to {HIGHEST_IAF:g} Hz")
+    hz, (lowest, highest) = read_iaf(text), IAF_RANGE
+    if not lowest <= hz <= highest:
+        raise InputError(f"--iaf {text} is {hz:g} Hz; training takes {lowest:g} to {highest:g} Hz")
     return round(hz, 2)
 
 

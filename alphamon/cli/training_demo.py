@@ -6,9 +6,12 @@ from alphamon.cli.live import LiveFlags
 from alphamon.cli.train import seed_for, train
 from alphamon.cli.training_choices import chosen_protocol
 from alphamon.engine.protocol import amend
-from alphamon.events import Event
 from alphamon.outputs.output import Output
 from alphamon.sources.trainee import CueFollower
+from alphamon.terms.events import (
+    CueEvent,
+    Event,
+)
 
 _BLOCKS = (
     ("Baseline", "baseline", 20),
@@ -26,8 +29,8 @@ class _Cues(Output):
 
     def send(self, events: list[Event]) -> None:
         for event in events:
-            if event["type"] == "cue":
-                self._follower.shift(-1 if event["label"] == "negative" else 1, event["duration"])
+            if isinstance(event, CueEvent):
+                self._follower.shift(-1 if event.label == "negative" else 1, event.duration)
 
 
 def demo(name: str, flags: LiveFlags) -> None:

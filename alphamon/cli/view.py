@@ -14,7 +14,7 @@ from alphamon.errors import AlphamonError
 @name_option
 def command(name: str | None) -> None:
     """Open a running monitor's window, with its history. Closing it does not stop the monitor."""
-    name = request("status", name=name)["status"]["name"]
+    name = request("status", name=name).status.name
     if problem := display_problem():
         raise AlphamonError(f"{problem} 'alphamon status' shows the reading here.")
     if code := subprocess.call([*WINDOW, f"--name={name}"]):

@@ -8,7 +8,15 @@ import msgspec
 
 from alphamon.daemon import address
 from alphamon.errors import AlphamonError, InputError
-from alphamon.events import Event, to_json
+from alphamon.terms.events import (
+    to_json,
+)
+from alphamon.terms.messages import (
+    Message,
+    Refusal,
+    Reply,
+    parse_message,
+)
 from alphamon.text import listing
 
 LONGEST_REQUEST = 65536
@@ -56,10 +64,10 @@ class _Connection:
             self.close()
             raise
 
-    def read(self, timeout: float) -> list[Event]:
-        """The messages that have come, waiting up to `timeout` seconds for the first; 0 never blocks.
+    def lines(self, timeout: float) -> list[bytearray]:
+        """The lines that have come, waiting up to `timeout` seconds for the first; 0 never blocks.
 
-        Raises NotRunning once the connection has ended and every message has been given out.
+        Raises NotRunning once the connection has ended and every line has been given out.
         """
         until = time.monotonic() + timeout
         while select.select([self._socket], [], [], max(until - time.monotonic(), 0))[0]:
@@ -72,7 +80,7 @@ class _Connection:
             self._pending += data
             if b"\n" in data:
                 *lines, self._pending = self._pending.split(b"\n")
-                return [msgspec.json.decode(line) for line in lines]
+                return lines
         return []
 
     def fileno(self) -> int:
@@ -95,22 +103,26 @@ class Subscription(_Connection):
     def __init__(self, name: str | None = None, timeout: float = 5.0) -> None:
         super().__init__(name, {"command": "subscribe"}, timeout)
 
+    def read(self, timeout: float) -> list[Message]:
+        """As `lines`, leaving out a later release's messages."""
+        return [message for line in self.lines(timeout) if (message := parse_message(line))]
+
 
 def request(
     command: str, arguments: dict[str, Any] | None = None, *, name: str | None = None, timeout: float = 10.0
-) -> dict[str, Any]:
+) -> Reply:
     """Have a command carried out. The reply holds the `events` that it caused, and the `status` after it.
 
     Raises InputError if the daemon refuses it, and NotRunning if there is no answer.
     """
     message = {"command": command, "arguments": arguments or {}, "expires": time.time() + timeout}
     with _Connection(name, message, timeout) as connection:
-        replies = connection.read(timeout)
+        replies = connection.lines(timeout)
     if not replies:
         raise _frozen(connection.name)
-    if not replies[0]["ok"]:
-        raise InputError(replies[0]["error"])
-    return replies[0]
+    if refusal := msgspec.json.decode(replies[0], type=Refusal).error:
+        raise InputError(refusal)
+    return msgspec.json.decode(replies[0], type=Reply)
 
 
 def _line(message: dict[str, Any]) -> bytes:

@@ -3,9 +3,10 @@
 import contextlib
 from collections.abc import Iterable
 
-from alphamon.events import Event
-from alphamon.outputs.output import Output, Status
+from alphamon.outputs.output import Output
 from alphamon.stream import Item, Notice
+from alphamon.terms.events import Event
+from alphamon.terms.messages import Status
 
 
 class Fanout(Output):

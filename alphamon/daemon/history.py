@@ -2,22 +2,38 @@
 
 import time
 from collections import defaultdict, deque
-from typing import Any
+from collections.abc import Sequence
 
 import msgspec
 import numpy as np
-from numpy.typing import ArrayLike
 
 from alphamon.arrays import Floats
-from alphamon.events import Event, to_json
+from alphamon.terms.events import (
+    EndEvent,
+    ErdEvent,
+    Event,
+    FeedbackEvent,
+    SealedEvent,
+    SpindleEvent,
+    StartEvent,
+    TallyEvent,
+    WindowEvent,
+    to_json,
+)
+from alphamon.terms.measures import MEASURES
+from alphamon.terms.messages import (
+    History,
+    PastSpectra,
+    Trace,
+)
 
 TREND_SECONDS = 24 * 3600
 EVENTS_OF_A_TYPE = 2000
 RECENT_SECONDS = 120
 SPECTRUM_SECONDS, SPECTRUM_BINS = 10, 32
-_TREND_KEYS = ("t", "alpha_hz", "tbr", "adr")
-_FORGOTTEN = {"feedback", "sealed", "end"}
-_ONLY_THE_LAST = {"erd", "tally"}
+_TREND_KEYS = ("t", *MEASURES)
+_FORGOTTEN = FeedbackEvent | SealedEvent | EndEvent
+_ONLY_THE_LAST = ErdEvent | TallyEvent
 
 
 class _Rows:
@@ -27,7 +43,7 @@ class _Rows:
         self._rows = np.empty((most, width))
         self._count = 0
 
-    def add(self, row: ArrayLike) -> None:
+    def add(self, row: Sequence[float | None]) -> None:
         self._rows[self._count % len(self._rows)] = row
         self._count += 1
 
@@ -41,77 +57,76 @@ class _Spectra:
 
     def __init__(self) -> None:
         self._rows = _Rows(TREND_SECONDS // SPECTRUM_SECONDS, 1 + SPECTRUM_BINS)
-        self._open: list[list[float]] = []
+        self._open: list[list[float | None]] = []
         self._ends, self._step = 0.0, 1.0
 
-    def add(self, trace: Event) -> None:
-        if trace["t"] > self._ends:
+    def add(self, trace: Trace) -> None:
+        if trace.t > self._ends:
             if self._open:
-                mean = np.mean(self._open, axis=0).round(4)
+                mean = np.array(self._open, float).mean(axis=0).round(4)
                 self._rows.add([self._ends, *mean, *[np.nan] * (SPECTRUM_BINS - len(mean))])
-            self._open, self._ends = [], trace["t"] + -trace["t"] % SPECTRUM_SECONDS
-        if trace["spectrum"]:
-            self._open.append(trace["spectrum"][:SPECTRUM_BINS])
-            self._step = trace["spectrum_step"]
+            self._open, self._ends = [], trace.t + -trace.t % SPECTRUM_SECONDS
+        if trace.spectrum:
+            self._open.append(trace.spectrum[:SPECTRUM_BINS])
+            self._step = trace.spectrum_step
 
-    def message(self) -> dict[str, Any] | None:
+    def message(self) -> PastSpectra | None:
         rows = self._rows.in_order()
-        return {"t": rows[:, 0], "step": self._step, "density": rows[:, 1:]} if len(rows) else None
+        return PastSpectra(rows[:, 0].tolist(), self._step, rows[:, 1:].tolist()) if len(rows) else None
 
 
-class History:
+class Past:
     """Takes every event and trace, and makes the `history` message of docs/control.md."""
 
     def __init__(self) -> None:
         self.began = time.time()
-        self._start: Event | None = None
+        self._start: StartEvent | None = None
         self._trend, self._spectra = _Rows(TREND_SECONDS, len(_TREND_KEYS)), _Spectra()
         self._count = 0
-        self._events: defaultdict[str, deque[tuple[int, Event]]] = defaultdict(deque)
-        self._spindles: deque[Event] = deque()
+        self._events: defaultdict[type[Event], deque[tuple[int, Event]]] = defaultdict(deque)
+        self._spindles: deque[SpindleEvent] = deque()
         self._traces: deque[tuple[float, msgspec.Raw]] = deque()
 
     def add(self, events: list[Event]) -> None:
         for event in events:
-            kind = event["type"]
-            if kind == "spindle":
+            if isinstance(event, SpindleEvent):
                 self._spindles.append(event)
-            elif kind == "window":
+            elif isinstance(event, WindowEvent):
                 self._add_window(event)
-            elif kind == "start":
+            elif isinstance(event, StartEvent):
                 self._start = event
-            elif kind not in _FORGOTTEN:
+            elif not isinstance(event, _FORGOTTEN):
                 # By type, so that a stream of markers cannot push the night's alarms out.
-                kept = self._events[kind]
+                kept = self._events[type(event)]
                 self._count += 1
                 kept.append((self._count, event))
-                if len(kept) > (1 if kind in _ONLY_THE_LAST else EVENTS_OF_A_TYPE):
+                if len(kept) > (1 if isinstance(event, _ONLY_THE_LAST) else EVENTS_OF_A_TYPE):
                     kept.popleft()
 
-    def add_trace(self, trace: Event) -> msgspec.Raw:
+    def add_trace(self, trace: Trace) -> msgspec.Raw:
         """Returns the trace as JSON, the form in which it is kept."""
         encoded = msgspec.Raw(to_json(trace))
-        self._traces.append((trace["t"], encoded))
+        self._traces.append((trace.t, encoded))
         self._spectra.add(trace)
         return encoded
 
-    def _add_window(self, window: Event) -> None:
-        t, average = window["t"], window["average"]
-        self._trend.add((t, window["alpha_hz"], average["tbr"], average["adr"]))
-        while self._spindles and self._spindles[0]["t"] < t - RECENT_SECONDS:
+    def _add_window(self, window: WindowEvent) -> None:
+        t = window.t
+        self._trend.add([t, *(measure.of(window) for measure in MEASURES.values())])
+        while self._spindles and self._spindles[0].t < t - RECENT_SECONDS:
             self._spindles.popleft()
         while self._traces and self._traces[0][0] <= t - RECENT_SECONDS:
             self._traces.popleft()
 
-    def message(self) -> dict[str, Any]:
+    def message(self, dropped: int = 0) -> History:
         numbered = sorted(pair for kept in self._events.values() for pair in kept)
-        return {
-            "type": "history",
-            "start": self._start,
-            "began": self.began,
-            "trend": dict(zip(_TREND_KEYS, self._trend.in_order().T, strict=True)),
-            "spectra": self._spectra.message(),
-            "events": [event for _, event in numbered],
-            "spindles": list(self._spindles),
-            "traces": [trace for _, trace in self._traces],
-        }
+        return History(
+            start=self._start,
+            began=self.began,
+            trend=dict(zip(_TREND_KEYS, self._trend.in_order().T.tolist(), strict=True)),
+            spectra=self._spectra.message(),
+            events=[event for _, event in numbered],
+            spindles=list(self._spindles),
+            traces=[trace for _, trace in self._traces],
+            dropped=dropped,
+        )

@@ -3,19 +3,28 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
 from alphamon.daemon.address import Listener
-from alphamon.daemon.history import History
+from alphamon.daemon.history import Past
 from alphamon.daemon.recording import Recording
 from alphamon.daemon.server import Server
 from alphamon.engine.engine import Engine
-from alphamon.events import Event
-from alphamon.outputs.output import Output, Status
+from alphamon.outputs.output import Output
 from alphamon.sources.acquisition import Acquisition
 from alphamon.stream import Item
+from alphamon.terms.events import (
+    EndEvent,
+    Event,
+    FeedbackEvent,
+    SpindleEvent,
+    WindowEvent,
+)
+from alphamon.terms.messages import (
+    EngineStatus,
+    Status,
+)
 
 HEARTBEAT = 0.4
 _IDLE_WAIT = 0.11
@@ -27,7 +36,7 @@ _FAST_SECONDS = 10
 _WATCHABLE_SPEED = 10
 _FAST_PAUSE = 0.1
 """Beyond a watchable speed, the least time between two traces, or two statuses."""
-_ROUTINE = frozenset({"feedback", "spindle"})
+_ROUTINE = frozenset({FeedbackEvent, SpindleEvent})
 """Events that leave the status as it is."""
 
 
@@ -42,14 +51,14 @@ class Loop:
         listener: Listener | None,
         *,
         speed: float | None,
-        facts: Callable[[], dict[str, Any]],
+        complete: Callable[[EngineStatus], Status],
     ) -> None:
-        """`facts` gives the keys of the status that are not the engine's."""
-        self._engine, self._outputs, self._recording, self._facts = engine, outputs, recording, facts
+        """`complete` adds to the engine's status what only the run knows."""
+        self._engine, self._outputs, self._recording, self._complete = engine, outputs, recording, complete
         self._speed = speed
         self._watchable = speed is not None and speed <= _WATCHABLE_SPEED
         self._piece = int(engine.info.rate * (1 if self._watchable else _FAST_SECONDS))
-        self._history = History()
+        self._history = Past()
         self.server = Server(listener, self.feed, self.status, self._history.message)
         self._changed = True
         self._chores_at = self._status_at = self._trace_at = -math.inf
@@ -91,14 +100,14 @@ class Loop:
             self._history.began = time.time() - self._engine.t
         return self._engine.finished
 
-    def finish(self) -> list[Event]:
+    def finish(self) -> tuple[list[Event], EndEvent]:
         self._hear_outputs()
-        events = self._engine.finish()
-        self._emit(None, events)
-        return events
+        events, end = self._engine.finish()
+        self._emit(None, [*events, end])
+        return events, end
 
     def status(self) -> Status:
-        return {"type": "status", **self._engine.status(), **self._facts(), "clock": time.time()}
+        return self._complete(self._engine.status())
 
     def _pieces(self, items: list[Item]) -> Iterator[Item]:
         for item in items:
@@ -115,9 +124,9 @@ class Loop:
         self.server.publish(events)
         self._recording.add(item, events)
         self._history.add(events)
-        kinds = {event["type"] for event in events}
+        kinds = {type(event) for event in events}
         self._changed |= not kinds <= _ROUTINE
-        if "window" in kinds:
+        if WindowEvent in kinds:
             self._trace()
 
     def _trace(self) -> None:

@@ -7,9 +7,9 @@ from alphamon.daemon.plan import Plan
 from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import protocol_to_dict
 from alphamon.errors import AlphamonError, InputError
-from alphamon.events import Event
 from alphamon.sessions.recorder import Recorder
 from alphamon.stream import Fault, Item
+from alphamon.terms.events import Event
 
 
 class Recording:

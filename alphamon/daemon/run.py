@@ -8,10 +8,12 @@ import secrets
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+
+from msgspec.structs import asdict
 
 from alphamon.daemon import address
 from alphamon.daemon.fanout import Fanout
@@ -25,12 +27,20 @@ from alphamon.daemon.systemd import Systemd
 from alphamon.daemon.window import Window
 from alphamon.engine.engine import Engine
 from alphamon.errors import AlphamonError, InputError
-from alphamon.events import Event
 from alphamon.outputs.lsl import LslOutput
 from alphamon.outputs.terminal import JsonLines, Terminal
 from alphamon.sessions.manifest import check_folder
 from alphamon.sources.acquisition import Acquisition
 from alphamon.stream import Item, Notice
+from alphamon.terms.events import (
+    EndEvent,
+)
+from alphamon.terms.messages import (
+    Bye,
+    EngineStatus,
+    SoundState,
+    Status,
+)
 from alphamon.text import listing
 
 _SLOW_WARM_UP = 2.0
@@ -39,7 +49,7 @@ _STOPPED_PATIENCE, _FINISHED_PATIENCE = 2.0, 10.0
 _SWITCH_INTERVAL = 0.0005
 
 
-def run(plan: Plan) -> Event:
+def run(plan: Plan) -> EndEvent:
     """Run until the source or the protocol ends, or until it is told to stop. Returns the `end` event."""
     with contextlib.ExitStack() as stack:
         this = _Run(plan, stack)
@@ -77,7 +87,7 @@ class _Run:
         stack.callback(self.terminal.finish, self._patience)
         stack.callback(self._outputs.close)
 
-    def run(self) -> Event:
+    def run(self) -> EndEvent:
         plan, stack = self._plan, self._stack
         if isinstance(plan.record, Path):
             check_folder(plan.record)
@@ -97,14 +107,14 @@ class _Run:
         self._recording = Recording(plan, engine, started)
         stack.callback(self._close_recording)
         loop = Loop(
-            engine, self._outputs, self._recording, self._listener, speed=plan.speed, facts=self._facts
+            engine, self._outputs, self._recording, self._listener, speed=plan.speed, complete=self._status
         )
         self._introduce()
         with _prompt_threads(plan.speed is not None):
             return self._work(loop)
 
-    def _work(self, loop: Loop) -> Event:
-        reason, message = "failed", ""
+    def _work(self, loop: Loop) -> EndEvent:
+        bye = Bye("failed", "")
         loop.start()
         try:
             for item in self._items:
@@ -114,19 +124,19 @@ class _Run:
             self._acquisition.stop()
             if self._stopped and self._live:  # what has been measured is recorded
                 loop.consume(self._acquisition.take(0) or [])
-            reason = "stopped" if self._stopped else "finished"
+            bye.reason = "stopped" if self._stopped else "finished"
         except Exception as error:
-            message = str(error)
+            bye.message = str(error)
             raise
         finally:
-            end = loop.finish()
+            events, end = loop.finish()
             # Whoever waits for `stop` finds the session whole, and the device and the name free.
             self._acquisition.stop()
             self._close_recording()
             if self._listener:
                 self._listener.close()
-            loop.server.close(end, reason, message)
-        return end[-1]
+            loop.server.close([*events, end], bye)
+        return end
 
     def _listen(self) -> address.Listener | None:
         try:
@@ -183,18 +193,20 @@ class _Run:
         if self._recording.folder:
             say(f"Recording in {self._recording.folder}")
 
-    def _facts(self) -> dict[str, Any]:
-        return {
-            "name": self._name,
-            "pid": os.getpid(),
-            "source": self._engine.info.name,
-            "protocol": self._plan.protocol.name,
-            "session": self._recording.folder,
-            "speed": self._plan.speed,
-            "sound": self._sound_state(),
-        }
+    def _status(self, engine: EngineStatus) -> Status:
+        return Status(
+            **asdict(engine),
+            name=self._name,
+            pid=os.getpid(),
+            source=self._engine.info.name,
+            protocol=self._plan.protocol.name,
+            session=self._recording.folder,
+            speed=self._plan.speed,
+            sound=self._sound_state(),
+            clock=time.time(),
+        )
 
-    def _sound_state(self) -> str:
+    def _sound_state(self) -> SoundState:
         if self._sound is None:
             return "off"
         return "failed" if self._sound.problem or self._sound in self._outputs.broken else "on"

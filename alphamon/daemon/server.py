@@ -6,7 +6,7 @@ import secrets
 import socket
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import msgspec
@@ -14,8 +14,19 @@ import msgspec
 from alphamon.daemon.address import Listener
 from alphamon.daemon.client import LONGEST_REQUEST
 from alphamon.errors import InputError
-from alphamon.events import Event, to_json
 from alphamon.stream import Command
+from alphamon.terms.events import (
+    Event,
+    to_json,
+)
+from alphamon.terms.messages import (
+    Bye,
+    History,
+    Message,
+    Refusal,
+    Reply,
+    Status,
+)
 
 MOST_CLIENTS = 64
 MOST_BYTES = 4 << 20
@@ -33,7 +44,7 @@ class _Request(msgspec.Struct):
     """A daemon that thaws must not acknowledge an alarm for somebody who was told that it did not answer."""
 
 
-def _lines(messages: list[Any]) -> bytes:
+def _lines(messages: Sequence[object]) -> bytes:
     return b"\n".join(map(to_json, messages)) + b"\n"
 
 
@@ -101,7 +112,7 @@ class _Client:
             self.state, self.sending = "gone", memoryview(b"")
             self._queue.clear()
 
-    def answer(self, reply: dict[str, Any]) -> None:
+    def answer(self, reply: Reply | Refusal) -> None:
         self.state = "answered"
         self.put(_lines([reply]))
 
@@ -118,8 +129,8 @@ class Server:
         self,
         listener: Listener | None,
         carry_out: Callable[[Command], list[Event]],
-        status: Callable[[], dict[str, Any]],
-        history: Callable[[], dict[str, Any]],
+        status: Callable[[], Status],
+        history: Callable[[int], History],
     ) -> None:
         """`carry_out` may raise InputError. With no `listener` there are never any clients."""
         self._listener = listener
@@ -132,7 +143,7 @@ class Server:
         if listener:
             listener.socket.setblocking(False)
 
-    def publish(self, messages: list[Any]) -> None:
+    def publish(self, messages: Sequence[Message | msgspec.Raw]) -> None:
         if self.subscribers:
             lines = _lines(messages)
             for client in self.subscribers:
@@ -153,16 +164,16 @@ class Server:
         for client in [client for client in self._clients if client.done(now)]:
             self._drop(client)
 
-    def close(self, end: list[Event], reason: str, message: str) -> None:
+    def close(self, end: list[Event], bye: Bye) -> None:
         """Say goodbye, and answer those who asked for the stop."""
         for client in self._clients:
             if client.state == "subscribed":
                 if client.lagging:
                     self._greet(client)
                     client.put(_lines(end))
-                client.put(_lines([{"type": "bye", "reason": reason, "message": message}]))
+                client.put(_lines([bye]))
             elif client.state == "stopping":
-                client.answer({"ok": True, "events": end, "status": self._status()})
+                client.answer(Reply(True, end, self._status()))
         until = time.monotonic() + _FAREWELL
         while any(client.sending for client in self._clients) and time.monotonic() < until:
             time.sleep(0.002)
@@ -194,7 +205,7 @@ class Server:
             if (line := client.request()) is not None:
                 self._obey(client, self._decode(line))
         except InputError as error:
-            client.answer({"ok": False, "error": str(error)})
+            client.answer(Refusal(False, str(error)))
 
     def _decode(self, line: bytearray) -> _Request:
         try:
@@ -222,9 +233,9 @@ class Server:
         else:
             asks = request.command == "status"
             events = [] if asks else self._carry_out(Command(request.command, request.arguments))
-            client.answer({"ok": True, "events": events, "status": self._status()})
+            client.answer(Reply(True, events, self._status()))
 
     def _greet(self, client: _Client) -> None:
         client.lagging = False
-        client.put(_lines([self._history() | {"dropped": client.dropped}, self._status()]))
+        client.put(_lines([self._history(client.dropped), self._status()]))
         self.busy = True

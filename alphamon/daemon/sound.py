@@ -1,11 +1,12 @@
 """A run's sound: its alarms and its feedback, through one mixer."""
 
-from alphamon.events import Event
 from alphamon.outputs.alarm_sound import AlarmSound
 from alphamon.outputs.feedback_sound import FeedbackSound
 from alphamon.outputs.mixer import Mixer
-from alphamon.outputs.output import Output, Status
+from alphamon.outputs.output import Output
 from alphamon.stream import Item, Notice
+from alphamon.terms.events import SOUND_NOTICE, Event
+from alphamon.terms.messages import Status
 
 
 class Sound(Output):
@@ -28,7 +29,7 @@ class Sound(Output):
     def poll(self) -> list[Item]:
         problem = self._mixer.problem or ""
         changed, self.problem = problem != self.problem, problem
-        return [Notice("sound", problem)] if changed else []
+        return [Notice(SOUND_NOTICE, problem)] if changed else []
 
     def close(self) -> None:
         self._mixer.close()

@@ -5,9 +5,16 @@ import os
 import socket
 import time
 
-from alphamon.events import Event
 from alphamon.outputs import words
-from alphamon.outputs.output import Output, Status
+from alphamon.outputs.output import Output
+from alphamon.terms.events import (
+    EndEvent,
+    Event,
+    StartEvent,
+)
+from alphamon.terms.messages import (
+    Status,
+)
 
 _LONGEST_PAUSE = 5.0
 
@@ -27,16 +34,16 @@ class Systemd(Output):
         self._due = 0.0
 
     def send(self, events: list[Event]) -> None:
-        if events[0]["type"] == "start":
+        if isinstance(events[0], StartEvent):
             self._notify("READY=1")
-        elif events[-1]["type"] == "end":
+        elif isinstance(events[-1], EndEvent):
             self._notify("STOPPING=1")
 
     def show(self, status: Status) -> None:
         if (now := time.monotonic()) >= self._due:
             self._due = now + self._pause
-            alarms = "".join(f", alarm {alarm['name']}" for alarm in status["alarms"])
-            self._notify(f"WATCHDOG=1\nSTATUS=alpha {words.reading(status['window'])}{alarms}")
+            alarms = "".join(f", alarm {alarm.name}" for alarm in status.alarms)
+            self._notify(f"WATCHDOG=1\nSTATUS=alpha {words.reading(status.window)}{alarms}")
 
     def close(self) -> None:
         self._socket.close()

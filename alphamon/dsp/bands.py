@@ -7,15 +7,6 @@ import numpy as np
 from alphamon.arrays import Bools, Complexes, Floats, Ints
 from alphamon.dsp.jit import kernel
 
-BANDS = {
-    "delta": (1.0, 4.0),
-    "theta": (4.0, 8.0),
-    "alpha": (8.0, 13.0),
-    "low_beta": (13.0, 18.0),
-    "high_beta": (18.0, 30.0),
-    "gamma": (35.0, 45.0),
-}
-"""In Hz, the lower edge included and the upper excluded."""
 SMALLEST_POWER = 1e-4
 """µV². Less is rounding error rather than signal, and makes no ratio."""
 

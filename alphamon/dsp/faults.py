@@ -4,9 +4,7 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp.jit import kernel
-
-NAMES = ("good", "hum", "blink", "muscle", "movement", "flat", "railed", "nan", "gap", "rate_mismatch")
-GOOD, HUM, BLINK, MUSCLE, MOVEMENT, FLAT, RAILED, NAN, GAP, RATE_MISMATCH = range(len(NAMES))
+from alphamon.terms.faults import BLINK, FLAT, HUM, MOVEMENT, MUSCLE, NAN, RAILED
 
 FLAT_BELOW = 0.2
 """µV RMS. An amplifier's own noise is larger."""

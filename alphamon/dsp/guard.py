@@ -6,8 +6,8 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp.dc import LARGEST
-from alphamon.dsp.faults import BLINK, FLAT, GOOD, MOVEMENT, MUSCLE, NAN, RAILED
 from alphamon.dsp.jit import kernel
+from alphamon.terms.faults import BLINK, FLAT, GOOD, MOVEMENT, MUSCLE, NAN, RAILED
 
 # Rows of the signs, in µV: RMS above 30 Hz in the last two hops and in the whole history; and peak to peak
 # over the history, below 4 Hz and unfiltered.

@@ -14,7 +14,7 @@ from alphamon.engine.protocol import Alpha
 from alphamon.engine.quality import Second
 from alphamon.engine.reading import Reading, Tallies
 from alphamon.engine.rhythm import Band, TrackedBand
-from alphamon.events import Event
+from alphamon.terms.events import SpindleEvent
 
 
 class AlphaMeter:
@@ -38,7 +38,7 @@ class AlphaMeter:
         self._sound_from = np.zeros(channels)
         self._gap_ends: deque[int] = deque(maxlen=256)
 
-    def measure(self, second: Second) -> list[Event]:
+    def measure(self, second: Second) -> list[SpindleEvent]:
         """Take in a second, and return the spindles that ended in it."""
         usable, was_locked = second.usable, self.band.locked
         if self.band.update(second):
@@ -98,7 +98,7 @@ class AlphaMeter:
         total, count = self._powers.sum(axis=0)
         return self.band.threshold(total / np.maximum(count, 1.0))
 
-    def flush(self) -> list[Event]:
+    def flush(self) -> list[SpindleEvent]:
         """The spindles that are still open at the end of the last second."""
         end = self._recent[-1].first + len(self._recent[-1].signal) if self._recent else 0
         return self._events(self._discriminator.flush(end), self.band.locked.tolist())
@@ -107,23 +107,22 @@ class AlphaMeter:
         """For how many seconds the channel has been in a spindle that has not ended; 0 if it is in none."""
         return self._discriminator.open_length(channel) / self._rate * bool(self.band.locked[channel])
 
-    def _events(self, found: Floats, locked: list[bool]) -> list[Event]:
+    def _events(self, found: Floats, locked: list[bool]) -> list[SpindleEvent]:
         rate = self._rate
         # round(x * 1000) / 1000 takes a fifth of the time of round(x, 3).
-        events: list[Event] = [
-            {
-                "type": "spindle",
-                "t": round(1e4 * self._onset(int(c), start) / rate) / 1e4,
-                "channel": self._labels[int(c)],
-                "duration": round(1e4 * length / rate) / 1e4,
-                "hz": round(1e3 * frequency * rate) / 1e3,
-                "amplitude": round(1e3 * amplitude) / 1e3,
-                "energy": round(1e3 * energy / rate) / 1e3,
-            }
+        events = [
+            SpindleEvent(
+                t=round(1e4 * self._onset(int(c), start) / rate) / 1e4,
+                channel=self._labels[int(c)],
+                duration=round(1e4 * length / rate) / 1e4,
+                hz=round(1e3 * frequency * rate) / 1e3,
+                amplitude=round(1e3 * amplitude) / 1e3,
+                energy=round(1e3 * energy / rate) / 1e3,
+            )
             for c, start, length, frequency, amplitude, energy in found.tolist()
             if locked[int(c)] and frequency > 0
         ]
-        return sorted(events, key=lambda event: event["t"])
+        return sorted(events, key=lambda event: event.t)
 
     def _onset(self, channel: int, start: float) -> float:
         """The sample at which a spindle began: the filters' lag before `start`, but not in a gap or a fault."""

@@ -1,15 +1,13 @@
 """The engine: the items of a stream go in, and events come out."""
 
-from typing import Any
-
 import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.engine.alarms import AlarmPanel, Shown
-from alphamon.engine.conditions import Conditions
+from alphamon.engine.alarms import AlarmPanel, Raised
+from alphamon.engine.conditions import AlarmRules
 from alphamon.engine.monitor import Monitor
-from alphamon.engine.protocol import Limits, Protocol, amend, with_channels
+from alphamon.engine.protocol import LimitSettings, Protocol, with_channels
 from alphamon.engine.summary import Summary
 from alphamon.engine.trace import Tracer
 from alphamon.engine.training.control import veiled, veiled_trace
@@ -18,17 +16,34 @@ from alphamon.engine.training.scp import SMOOTHING, UNFITTED_SHARE
 from alphamon.engine.training.trainer import COMMANDS, Trainer
 from alphamon.engine.training.warm_up import dry_run
 from alphamon.errors import InputError
-from alphamon.events import Event, notice
 from alphamon.stream import Command, Edition, Fault, Gap, Item, Marker, Notice, StreamInfo
+from alphamon.terms.alarms import alarm_named
+from alphamon.terms.bands import MUSCLE
+from alphamon.terms.events import (
+    LONGEST_MARK,
+    EndEvent,
+    Event,
+    GapEvent,
+    LimitsEvent,
+    MarkerEvent,
+    MarkEvent,
+    NoticeEvent,
+    StartEvent,
+    WindowEvent,
+)
+from alphamon.terms.messages import EngineStatus, Trace
 from alphamon.text import listing
 from alphamon.tomlfile import convert
 
 EDITION = Edition(
-    revision=1, filter_seconds=FILTER_SECONDS, shift_seconds=SMOOTHING, unfitted_share=UNFITTED_SHARE
+    revision=1,
+    filter_seconds=FILTER_SECONDS,
+    muscle_from_hz=MUSCLE[0],
+    shift_seconds=SMOOTHING,
+    unfitted_share=UNFITTED_SHARE,
 )
 """Raise the revision whenever the same items would give other events; tests/released/golden.json checks it."""
 LOWEST_RATE, HIGHEST_RATE = 64.0, 8192.0
-LONGEST_MARK = 2000
 LONG_GAP = 600
 """A gap told in one piece has windows for this many seconds of it at each end, and none between."""
 
@@ -51,11 +66,11 @@ class Engine:
         self._monitor = Monitor(protocol, info)
         self.channels = self._monitor.labels
         self._panel = AlarmPanel()
-        self._conditions = Conditions(protocol.alarms, protocol.limits, self._panel)
+        self._rules = AlarmRules(protocol.alarms, protocol.limits, self._panel)
         self._summary, self._tracer = Summary(), Tracer(self._monitor)
         self._notices: dict[str, str] = {}
         self._gap: tuple[int, str] | None = None
-        self._window: Event | None = None
+        self._window: WindowEvent | None = None
 
     @property
     def t(self) -> float:
@@ -69,8 +84,9 @@ class Engine:
 
     def resolved_protocol(self) -> Protocol:
         """The protocol with the channels that it left to a default, since a later release may choose others."""
-        protocol = amend(self.protocol, alarms=self._conditions.resolved)
-        return with_channels(protocol, self.channels, self._trainer.plan["watched"] if self._trainer else [])
+        return with_channels(
+            self.protocol, self.channels, self._trainer.plan.watched if self._trainer else []
+        )
 
     def warm_up(self) -> None:
         """Compile or load every kernel on a spare engine, so that the first second is as quick as the rest."""
@@ -80,24 +96,24 @@ class Engine:
         if self.protocol.training:
             dry_run(self.protocol, self.protocol.training, self.info)
 
-    def start(self, session: str | None = None) -> list[Event]:
+    def start(self, session: str | None = None, replayed_by: int | None = None) -> list[Event]:
         events: list[Event] = [
-            {
-                "type": "start",
-                "t": 0.0,
-                "rate": self.info.rate,
-                "channels": list(self.channels),
-                "session": session,
-                "source": self.info.name,
-                "protocol": self.protocol.name,
-                "limits": msgspec.structs.asdict(self._conditions.limits),
-            }
+            StartEvent(
+                t=0.0,
+                rate=self.info.rate,
+                channels=list(self.channels),
+                session=session,
+                source=self.info.name,
+                protocol=self.protocol.name,
+                limits=self._rules.limits,
+                training=self._trainer.plan if self._trainer else None,
+                replayed_by=replayed_by,
+            )
         ]
         for number, note in enumerate(self.info.notes, 1):
             events += self._notice(Notice(f"assumed_{number}", note))
         events += self._check_reach()
         if self._trainer:
-            events[0]["training"] = self._trainer.plan
             events += [event for item in self._trainer.notices for event in self._notice(item)]
             events += self._trainer.start()
         return events
@@ -111,7 +127,7 @@ class Engine:
         elif isinstance(item, Gap):
             events = self._missing(item)
         elif isinstance(item, Marker):
-            events = [{"type": "marker", "t": round(max(self.t + item.offset, 0.0), 6), "label": item.label}]
+            events = [MarkerEvent(round(max(self.t + item.offset, 0.0), 6), item.label)]
             if self._trainer:
                 self._trainer.marker(item)
         elif isinstance(item, Fault):
@@ -124,30 +140,37 @@ class Engine:
             self._summary.count(events)
         return events
 
-    def finish(self) -> list[Event]:
-        events = ([] if self._blind else self._monitor.flush()) + self._close_gap()
+    def finish(self) -> tuple[list[Event], EndEvent]:
+        """The events of what was still open, and the last event."""
+        spindles = [] if self._blind else self._monitor.flush()
+        events = [*spindles, *self._close_gap()]
         self._summary.count(events)
+        end = self._summary.end(self.t)
         if self._trainer:
             events += self._trainer.finish()
-            withheld = {"spindles": None} if self._blind else {}
-            return [*events, self._summary.end(self.t) | withheld | {"training": self._trainer.summary()}]
-        return [*events, self._summary.end(self.t)]
+            end.training = self._trainer.result()
+        if self._blind:
+            end.spindles = None
+        return events, end
 
-    def status(self) -> dict[str, Any]:
-        """How things stand now: the last `window`, the alarms, the `limits` and the standing `notices`."""
-        return {
-            "t": self.t,
-            "window": self._window,
-            **self._panel.status(self.t),
-            "limits": msgspec.structs.asdict(self._conditions.limits),
-            "notices": dict(self._notices),
-            **({"training": self._trainer.status()} if self._trainer else {}),
-        }
+    def status(self) -> EngineStatus:
+        return EngineStatus(
+            t=self.t,
+            window=self._window,
+            alarms=self._panel.shown(),
+            sounding=self._panel.sounding(),
+            silenced_for=self._panel.silenced_for(self.t),
+            limits=self._rules.limits,
+            notices=dict(self._notices),
+            training=self._trainer.status() if self._trainer else None,
+        )
 
-    def trace(self) -> dict[str, Any] | None:
+    def trace(self) -> Trace | None:
         """The waveforms of the last window, for drawing."""
-        trace = self._window and self._tracer.trace(self._window)
-        return veiled_trace(trace) if trace and self._blind else trace
+        if self._window is None:
+            return None
+        trace = self._tracer.trace(self._window)
+        return veiled_trace(trace) if self._blind else trace
 
     def _samples(self, block: Floats) -> list[Event]:
         if block.ndim != 2 or block.shape[1] != len(self.info.labels):
@@ -179,8 +202,8 @@ class Engine:
 
     def _keep_notices(self, events: list[Event]) -> list[Event]:
         for event in events:
-            if event["type"] == "notice":
-                self._notice(Notice(event["name"], event["message"]))
+            if isinstance(event, NoticeEvent):
+                self._notice(Notice(event.name, event.message))
         return events
 
     def _missing(self, gap: Gap) -> list[Event]:
@@ -188,8 +211,10 @@ class Engine:
         end = monitor.position + round(gap.duration * rate)
         events: list[Event] = []
         while monitor.position < end and not self.finished:
-            self._gap = start, _ = self._gap or (monitor.position, gap.reason)
-            lost_at = start + max(round(self._conditions.lost_after * rate), 1)
+            if self._gap is None:
+                self._gap = monitor.position, gap.reason
+            start = self._gap[0]
+            lost_at = start + max(round(self.protocol.alarms["signal_lost"].delay * rate), 1)
             stop = min(end, lost_at) if monitor.position < lost_at else end
             count = min(stop - monitor.position, monitor.room)
             if trainer := self._trainer:
@@ -197,7 +222,7 @@ class Engine:
                 count = max(trainer.position - monitor.position, 0)  # less, if the session ends in the gap
             monitor.skip(count)
             if monitor.position == lost_at:
-                events += self._conditions.signal_lost(self.t)
+                events += self._rules.raise_alarm("signal_lost", self.t)  # timed to the sample
             if not monitor.room:
                 events += self._close_second()
                 if not self.finished and monitor.position > max(start + LONG_GAP * rate, lost_at):
@@ -209,14 +234,14 @@ class Engine:
             return []
         (start, reason), self._gap = self._gap, None
         t, duration = start / self.info.rate, (self._monitor.position - start) / self.info.rate
-        return [{"type": "gap", "t": round(t, 6), "duration": round(duration, 6), "reason": reason}]
+        return [GapEvent(round(t, 6), round(duration, 6), reason)]
 
     def _close_second(self) -> list[Event]:
-        events = self._monitor.close_second()
+        spindles, window = self._monitor.close_second()
         if self._blind:
-            events = [veiled(events[-1])]
-        self._window = window = events[-1]
-        return events + self._conditions.judge(window) + self._panel.tick(window["t"])
+            spindles, window = [], veiled(window)
+        self._window = window
+        return [*spindles, window, *self._rules.judge(window), *self._panel.tick(window.t)]
 
     def _fault(self, fault: Fault) -> list[Event]:
         if fault.name == "rate_mismatch":
@@ -225,21 +250,22 @@ class Engine:
                 self._trainer.front.rate_trusted = not fault.active
         if not fault.active:
             return self._panel.clear(fault.name, self.t)
-        return self._panel.raise_alarm(Shown(fault.name, "medium", "technical", fault.message, self.t))
+        alarm = alarm_named(fault.name)
+        return self._panel.raise_alarm(Raised(fault.name, alarm.priority, alarm.kind, fault.message, self.t))
 
     def _notice(self, item: Notice) -> list[Event]:
         if self._notices.pop(item.name, "") == item.message == "":
             return []
         if item.message:
             self._notices[item.name] = item.message
-        return [notice(self.t, item.name, item.message)]
+        return [NoticeEvent(self.t, item.name, item.message)]
 
     def _check_reach(self) -> list[Event]:
         """Warn, for as long as it holds, of a low limit that no reading can pass."""
-        low, slowest = self._conditions.limits.low, self.protocol.alpha.band[0]
-        blind = low <= slowest and self.protocol.alarms.alpha_low.enabled
+        low, slowest = self._rules.limits.low, self.protocol.alpha.band[0]
+        unreachable = low <= slowest and self.protocol.alarms["alpha_low"].enabled
         message = f"No rhythm under {slowest:g} Hz is read, so do not rely on the low limit of {low:g} Hz."
-        return self._notice(Notice("low_limit", message if blind else ""))
+        return self._notice(Notice("low_limit", message if unreachable else ""))
 
     def _command(self, command: Command) -> list[Event]:
         match command.name:
@@ -248,17 +274,14 @@ class Engine:
             case "silence":
                 return self._panel.silence(self.t)
             case "limits":
-                wanted = msgspec.structs.asdict(self._conditions.limits) | command.arguments
-                self._conditions.limits = limits = convert(wanted, Limits, "limits")
-                return [
-                    {"type": "limits", "t": self.t, "limits": msgspec.structs.asdict(limits)},
-                    *self._check_reach(),
-                ]
+                wanted = msgspec.structs.asdict(self._rules.limits) | command.arguments
+                self._rules.limits = limits = convert(wanted, LimitSettings, "limits")
+                return [LimitsEvent(self.t, limits), *self._check_reach()]
             case "mark":
                 text = command.arguments.get("text")
                 if not isinstance(text, str) or not 0 < len(text.strip()) <= LONGEST_MARK:
                     raise InputError(f"a mark needs a text of 1 to {LONGEST_MARK} characters")
-                return [{"type": "mark", "t": self.t, "text": text}]
+                return [MarkEvent(self.t, text)]
             case name if name in COMMANDS:
                 if not self._trainer:
                     raise InputError(f"{name} is for a training session, and this is a monitor")

@@ -1,20 +1,21 @@
 """Cuts the stream into seconds, and makes a `window` event of each."""
 
 import math
-from typing import Any
 
 import numpy as np
+from msgspec.structs import asdict
 
 from alphamon.arrays import Floats
-from alphamon.dsp.faults import HUM, NAMES, RATE_MISMATCH
 from alphamon.engine.alpha import AlphaMeter
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import Conditioner, Second
 from alphamon.engine.ratios import RatioMeter
 from alphamon.engine.reading import Reading, pool
-from alphamon.events import Event
 from alphamon.stream import StreamInfo
+from alphamon.terms.events import SpindleEvent, WindowEvent
+from alphamon.terms.faults import HUM, NAMES, RATE_MISMATCH
+from alphamon.terms.measures import Measures, Ratios
 
 
 class Monitor:
@@ -61,21 +62,20 @@ class Monitor:
         self.seconds += seconds
         self._begin_second()
 
-    def close_second(self) -> list[Event]:
-        """Measure the second, which has no `room` left: its spindles, and then its window."""
+    def close_second(self) -> tuple[list[SpindleEvent], WindowEvent]:
+        """Measure the second, which has no `room` left."""
         raw = self._samples[: self._filled]
         if not self._takes_all:
             raw = raw.take(self.derivation.inputs, axis=1)
         self.last = second = self._conditioner(raw, self._missing[: self._filled].copy(), self._first)
         if not self.rate_trusted:
             second.faults[:], second.usable[:] = RATE_MISMATCH, False
-        events = self.alpha.measure(second)
+        spindles = self.alpha.measure(second)
         self.seconds += 1
         self._begin_second()
-        events.append(self._window(second))
-        return events
+        return spindles, self._window(second)
 
-    def flush(self) -> list[Event]:
+    def flush(self) -> list[SpindleEvent]:
         """The spindles that are open at the end of the last whole second."""
         return self.alpha.flush()
 
@@ -84,33 +84,39 @@ class Monitor:
         self.room = math.ceil((self.seconds + 1) * self.rate - 1e-6) - self._first
         self._missing[:] = False
 
-    def _window(self, second: Second) -> Event:
+    def _window(self, second: Second) -> WindowEvent:
         readings = self.alpha.readings()
         if not self.rate_trusted:
             readings = [Reading(None, "rate_mismatch", None)] * len(readings)
         alive = np.array(
             [reading.reason not in ("poor_signal", "no_signal", "rate_mismatch") for reading in readings]
         )
-        *ratios, pooled = self.ratios.measure(second.signal, second.faults <= HUM, alive)
         faults = second.faults.tolist()
-        channels = {
-            label: _keys(reading, fault, keys)
-            for label, reading, fault, keys in zip(self.labels, readings, faults, ratios, strict=True)
-        }
-        shared = min(faults) if min(faults) <= HUM else max(sorted(set(faults)), key=faults.count)
-        return {
-            "type": "window",
-            "t": float(self.seconds),
-            **_keys(pool(readings), shared, pooled),
-            "channels": channels,
-        }
+        # Each list has an entry for each channel, and last one for their pool.
+        *channels, pooled = map(
+            _measures,
+            [*readings, pool(readings)],
+            [*faults, _shared_fault(faults)],
+            self.ratios.measure(second.signal, second.faults <= HUM, alive),
+        )
+        by_label = dict(zip(self.labels, channels, strict=True))
+        return WindowEvent(float(self.seconds), **asdict(pooled), channels=by_label)
 
 
-def _keys(reading: Reading, fault: int, ratios: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "alpha_hz": reading.hz,
-        "reason": reading.reason,
-        "alpha_fraction": reading.fraction,
-        "quality": NAMES[fault],
-        **ratios,
-    }
+def _shared_fault(faults: list[int]) -> int:
+    """The best channel's state while any is usable, and otherwise the commonest."""
+    return min(faults) if min(faults) <= HUM else max(sorted(set(faults)), key=faults.count)
+
+
+def _measures(reading: Reading, fault: int, ratios: tuple[Ratios, Ratios]) -> Measures:
+    now, average = ratios
+    return Measures(
+        alpha_hz=reading.hz,
+        reason=reading.reason,
+        alpha_fraction=reading.fraction,
+        quality=NAMES[fault],
+        power=now.power,
+        tbr=now.tbr,
+        adr=now.adr,
+        average=average,
+    )

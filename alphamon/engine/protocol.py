@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -9,15 +11,15 @@ import msgspec
 from msgspec import Meta
 
 from alphamon import paths
-from alphamon.engine.training.settings import Training
+from alphamon.engine.training.settings import SESSION_KEYS, Training
 from alphamon.errors import InputError
+from alphamon.terms.alarms import ALARMS, LIMITS, Limits, Positive, Priority
+from alphamon.terms.bands import RHYTHM, TBR_BETA
 from alphamon.text import listing
 from alphamon.tomlfile import Table, convert, find_toml, read_toml
 
 Hertz: TypeAlias = Annotated[float, Meta(gt=0, le=200)]
 Seconds: TypeAlias = Annotated[float, Meta(ge=0, le=3600)]
-Positive: TypeAlias = Annotated[float, Meta(gt=0, le=1e6)]
-Priority: TypeAlias = Literal["high", "medium", "low"]
 
 
 class Montage(Table, frozen=True):
@@ -52,7 +54,7 @@ class Alpha(Table, frozen=True):
 
     track: bool = True
     """Follow the rhythm's spectral peak within `band`. If false, `band` is a fixed band-pass."""
-    band: tuple[Annotated[float, Meta(ge=4, le=20)], Annotated[float, Meta(ge=4, le=20)]] = (5.5, 14.0)
+    band: tuple[Annotated[float, Meta(ge=4, le=20)], Annotated[float, Meta(ge=4, le=20)]] = RHYTHM
     smoothing_hz: Annotated[float, Meta(ge=0.1, le=10)] = 4.0
     min_duration: Annotated[float, Meta(ge=0.1, le=2)] = 0.4
     seconds: Annotated[int, Meta(ge=8, le=120)] = 16
@@ -62,10 +64,10 @@ class Alpha(Table, frozen=True):
             raise ValueError(f"band is {list(self.band)}; give [low, high], at least 2 Hz apart")
 
 
-class Ratios(Table, frozen=True):
+class RatioSettings(Table, frozen=True):
     """How the band ratios are taken."""
 
-    beta: tuple[Hertz, Hertz] = (13.0, 21.0)
+    beta: tuple[Hertz, Hertz] = TBR_BETA
     seconds: Annotated[int, Meta(ge=1, le=120)] = 15
 
     def __post_init__(self) -> None:
@@ -86,52 +88,36 @@ class Quality(Table, frozen=True):
     """RMS at 30-80 Hz, whatever is usual; a fifth of it, if that is several times the usual."""
 
 
-class Limits(Table, frozen=True):
-    """The alarm limits. None is off."""
-
-    low: Annotated[float, Meta(ge=4, le=20)] = 8.0
-    high: Annotated[float, Meta(ge=4, le=20)] = 13.0
-    tbr_low: Positive | None = None
-    tbr_high: Positive | None = None
-    adr_low: Positive | None = None
-    adr_high: Positive | None = None
+class LimitSettings(Limits, frozen=True, forbid_unknown_fields=True):
+    """`Limits` as a user gives them."""
 
     def __post_init__(self) -> None:
-        for prefix in ("", "tbr_", "adr_"):
-            low, high = getattr(self, f"{prefix}low"), getattr(self, f"{prefix}high")
-            if low is not None and high is not None and low >= high:
+        for lower, upper in pairwise(LIMITS.values()):
+            low, high = lower.of(self), upper.of(self)
+            if lower.measure is upper.measure and low is not None and high is not None and low >= high:
                 raise ValueError(
-                    f"{prefix}low is {low:g} and {prefix}high is {high:g}; low must be below high"
+                    f"{lower.key} is {low:g} and {upper.key} is {high:g}; low must be below high"
                 )
 
 
-class Alarm(Table, frozen=True):
-    """How one alarm behaves. What is left out keeps that alarm's default."""
+class AlarmSettings(Table, frozen=True):
+    """How one alarm behaves; see `terms.alarms.Timing`."""
 
-    enabled: bool = True
-    priority: Priority | None = None
-    delay: Seconds | None = None
-    """How long the cause must hold before the alarm is raised."""
-    clear_delay: Seconds | None = None
-    hysteresis: Annotated[float, Meta(ge=0, le=2)] | None = None
-    """How far inside its limit a value must come to clear: Hz for alpha, a share of the limit for ratios."""
+    enabled: bool
+    priority: Priority
+    delay: Seconds
+    clear_delay: Seconds
+    hysteresis: Annotated[float, Meta(ge=0, le=2)]
 
 
-class Alarms(Table, frozen=True):
-    """The alarms that a protocol can tune."""
-
-    alpha_low: Alarm = Alarm()
-    alpha_high: Alarm = Alarm()
-    alpha_absent: Alarm = Alarm()
-    signal_poor: Alarm = Alarm()
-    signal_lost: Alarm = Alarm()
-    tbr_low: Alarm = Alarm()
-    tbr_high: Alarm = Alarm()
-    adr_low: Alarm = Alarm()
-    adr_high: Alarm = Alarm()
+_ALARM_DEFAULTS = {
+    name: {"enabled": True, "priority": alarm.priority, **asdict(alarm.timing)}
+    for name, alarm in ALARMS.items()
+    if alarm.timing
+}
 
 
-class Protocol(Table, frozen=True):
+class Protocol(Table, frozen=True, kw_only=True):
     """A whole protocol. Flags such as --low are merged in, so this alone decides what the engine does."""
 
     version: Literal[1] = 1
@@ -139,10 +125,11 @@ class Protocol(Table, frozen=True):
     description: str = ""
     montage: Montage = Montage()
     alpha: Alpha = Alpha()
-    ratios: Ratios = Ratios()
+    ratios: RatioSettings = RatioSettings()
     quality: Quality = Quality()
-    limits: Limits = Limits()
-    alarms: Alarms = Alarms()
+    limits: LimitSettings = LimitSettings()
+    alarms: dict[str, AlarmSettings]
+    """Every alarm that has a timing; `protocol_from_dict` fills in what a file leaves out."""
     training: Training | None = None
 
 
@@ -158,20 +145,12 @@ def load_protocol(name: str | Path) -> Protocol:
     montage = settings.get("montage")
     if isinstance(montage, dict) and isinstance(montage.get("filter"), str):
         settings["montage"] = with_saved_filter(montage, path.parent / montage.pop("filter"))
-    if isinstance(training := settings.get("training"), dict):
-        _prepare_training(settings, training, path)
-    return convert(settings, Protocol, path)
-
-
-def _prepare_training(settings: dict[str, Any], training: dict[str, Any], path: Path) -> None:
-    """Turn the alpha alarms off, unless the file asks for them: a trainee's alpha is meant to come and go."""
-    if key := next((key for key in ("subject", "check", "control", "cues") if key in training), None):
+    training = settings.get("training")
+    if isinstance(training, dict) and (keys := [key for key in SESSION_KEYS if key in training]):
         raise InputError(
-            f"{path}: training.{key} belongs to one session, and 'alphamon train' sets it; remove it"
+            f"{path}: training.{keys[0]} belongs to one session, and 'alphamon train' sets it; remove it"
         )
-    if isinstance(alarms := settings.setdefault("alarms", {}), dict):
-        for name in ("alpha_low", "alpha_high", "alpha_absent"):
-            alarms.setdefault(name, {"enabled": False})
+    return protocol_from_dict(settings, path)
 
 
 def with_saved_filter(montage: dict[str, Any], path: Path) -> dict[str, Any]:
@@ -194,8 +173,21 @@ def protocol_to_dict(protocol: Protocol) -> dict[str, Any]:
     return settings
 
 
-def protocol_from_dict(settings: object, origin: object) -> Protocol:
-    """The protocol that `protocol_to_dict` gave. `origin` names it in messages."""
+def protocol_from_dict(settings: dict[str, Any], origin: object) -> Protocol:
+    """The protocol of a file's tables, or of `protocol_to_dict`. `origin` names it in messages."""
+    given = settings.get("alarms", {})
+    if isinstance(given, dict):
+        alarms = _ALARM_DEFAULTS | given
+        for name, defaults in _ALARM_DEFAULTS.items():
+            if name not in given and settings.get("training"):
+                alarms[name] = defaults | {"enabled": ALARMS[name].in_training}
+            elif isinstance(alarms[name], dict):
+                alarms[name] = defaults | alarms[name]
+        if unknown := [name for name in given if name not in _ALARM_DEFAULTS]:
+            raise InputError(
+                f"{origin}: alarms: unknown key {unknown[0]!r}; allowed are {listing(_ALARM_DEFAULTS)}"
+            )
+        settings = settings | {"alarms": alarms}
     return convert(settings, Protocol, origin)
 
 

@@ -10,10 +10,12 @@ from alphamon.dsp import design, extent
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.dc import LARGEST, dc_state, remove_dc
 from alphamon.dsp.decimate import Decimator
-from alphamon.dsp.faults import GAP, HUM, MOVEMENT, judge_electrodes, judge_signals
+from alphamon.dsp.faults import judge_electrodes, judge_signals
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.stream import StreamInfo
+from alphamon.terms.bands import MUSCLE, SLOW_WAVE_BELOW
+from alphamon.terms.faults import GAP, HUM, MOVEMENT
 
 BRIDGED = 0.1
 """The share of a second that lost packets may take, and leave the rest of it fit for the alpha reading."""
@@ -28,7 +30,7 @@ class Second:
     first: int
     """The number of its first sample."""
     faults: Ints
-    """Per channel, an index into `dsp.faults.NAMES`."""
+    """Per channel, an index into `terms.faults.NAMES`."""
     usable: Bools
     """Per channel, whether it may enter the alpha reading."""
 
@@ -54,8 +56,10 @@ class Conditioner:
         self._rails = rail_limits(info, derivation.inputs)
         self._dc = dc_state(inputs)
         self._notch = Cascade(design.mains_notches(protocol.montage.mains or info.mains, rate), inputs)
-        self._slow = Cascade(design.lowpass(4.0, rate), outputs)
-        self._fast = Cascade(design.bandpass(min(30.0, 0.38 * rate), min(80.0, 0.48 * rate), rate), outputs)
+        self._slow = Cascade(design.lowpass(SLOW_WAVE_BELOW, rate), outputs)
+        self._fast = Cascade(
+            design.bandpass(min(MUSCLE[0], 0.38 * rate), min(MUSCLE[1], 0.48 * rate), rate), outputs
+        )
         self._typical = np.zeros((3, outputs))
         self._near_eyes = np.array([(site(label) or "F")[0] in "FAN" for label in derivation.labels])
 

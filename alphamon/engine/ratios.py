@@ -1,20 +1,20 @@
 """Band powers and their ratios, each second and averaged (Šverko et al. 2020)."""
 
-from typing import Any
-
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.bands import BANDS, SMALLEST_POWER, Periodogram, band_bins, band_powers, pool_powers
-from alphamon.engine.protocol import Ratios
+from alphamon.dsp.bands import SMALLEST_POWER, Periodogram, band_bins, band_powers, pool_powers
+from alphamon.engine.protocol import RatioSettings
+from alphamon.terms.bands import BANDS, POWERS
+from alphamon.terms.measures import Ratios
 
 SHOWN_HZ = 45.0
 
 
 class RatioMeter:
-    """Turns seconds of signal into the `power`, `tbr`, `adr` and `average` keys of windows."""
+    """Takes the spectrum of each second, and keeps the powers of the recent ones."""
 
-    def __init__(self, settings: Ratios, channels: int, rate: float) -> None:
+    def __init__(self, settings: RatioSettings, channels: int, rate: float) -> None:
         bands = BANDS | {"beta": settings.beta}
         self._size = int(rate)
         self.periodogram = Periodogram(self._size, rate, max(SHOWN_HZ, settings.beta[1]))
@@ -25,8 +25,8 @@ class RatioMeter:
         self.density: Floats = np.zeros((len(self.periodogram.freqs), channels))
         """The last second's spectrum."""
 
-    def measure(self, signal: Floats, clean: Bools, alive: Bools) -> list[dict[str, Any]]:
-        """The keys for each channel, and last for their pool.
+    def measure(self, signal: Floats, clean: Bools, alive: Bools) -> list[tuple[Ratios, Ratios]]:
+        """This second's and the average's, for each channel and last for their pool.
 
         Only `clean` channels enter this second's powers, and only `alive` ones keep showing an average.
         """
@@ -39,26 +39,15 @@ class RatioMeter:
         rows = table.tolist()
         if np.isnan(table).any():
             rows = [[[x if x == x else None for x in powers] for powers in row] for row in rows]
-        results = []
-        for now, average in rows:
-            result = _keys(now)
-            result["average"] = _keys(average)
-            results.append(result)
-        return results
+        return [(_ratios(now), _ratios(average)) for now, average in rows]
 
 
-def _keys(powers: list[float | None]) -> dict[str, Any]:
-    delta, theta, alpha, low_beta, high_beta, gamma, beta = powers
-    return {
-        "power": {
-            "delta": delta,
-            "theta": theta,
-            "alpha": alpha,
-            "low_beta": low_beta,
-            "high_beta": high_beta,
-            "gamma": gamma,
-            "beta": beta,
-        },
-        "tbr": theta / beta if theta is not None and beta and beta > SMALLEST_POWER else None,
-        "adr": alpha / delta if alpha is not None and delta and delta > SMALLEST_POWER else None,
-    }
+def _ratios(powers: list[float | None]) -> Ratios:
+    power = dict(zip(POWERS, powers, strict=True))
+    return Ratios(
+        power=power, tbr=_ratio(power["theta"], power["beta"]), adr=_ratio(power["alpha"], power["delta"])
+    )
+
+
+def _ratio(over: float | None, under: float | None) -> float | None:
+    return over / under if over is not None and under and under > SMALLEST_POWER else None

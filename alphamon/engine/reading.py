@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.arrays import Floats, Ints
-from alphamon.dsp.faults import FLAT, GAP
 from alphamon.engine.protocol import Alpha
 from alphamon.engine.quality import Second
 from alphamon.engine.rhythm import Band
+from alphamon.terms.faults import FLAT, GAP
 
 STALE_AFTER = 4
 """A reading outlasts this many spoiled seconds in a row, such as a blink's, and no more."""

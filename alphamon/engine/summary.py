@@ -2,28 +2,27 @@
 
 from collections import Counter
 
-from alphamon.events import Event
+from alphamon.terms.events import AlarmEvent, EndEvent, Event, GapEvent, SpindleEvent, WindowEvent
 
 
 class Summary:
     """Counts events as they pass."""
 
     def __init__(self) -> None:
-        self._kinds: Counter[str] = Counter()
+        self._kinds: Counter[type[Event]] = Counter()
         self._alarms: Counter[str] = Counter()
         self._readings: Counter[float] = Counter()
         self._gap_seconds = 0.0
 
     def count(self, events: list[Event]) -> None:
         for event in events:
-            kind = event["type"]
-            self._kinds[kind] += 1
-            if kind == "window" and event["alpha_hz"] is not None:
-                self._readings[event["alpha_hz"]] += 1
-            elif kind == "alarm" and event["state"] == "raised":
-                self._alarms[event["name"]] += 1
-            elif kind == "gap":
-                self._gap_seconds += event["duration"]
+            self._kinds[type(event)] += 1
+            if isinstance(event, WindowEvent) and event.alpha_hz is not None:
+                self._readings[event.alpha_hz] += 1
+            elif isinstance(event, AlarmEvent) and event.state == "raised":
+                self._alarms[event.name] += 1
+            elif isinstance(event, GapEvent):
+                self._gap_seconds += event.duration
 
     def _median(self) -> float | None:
         remaining = self._readings.total() / 2
@@ -33,16 +32,15 @@ class Summary:
                 return hz
         return None
 
-    def end(self, t: float) -> Event:
-        return {
-            "type": "end",
-            "t": t,
-            "duration": t,
-            "windows": self._kinds["window"],
-            "readings": self._readings.total(),
-            "alpha_hz": self._median(),
-            "spindles": self._kinds["spindle"],
-            "alarms": dict(self._alarms),
-            "gaps": self._kinds["gap"],
-            "gap_seconds": round(self._gap_seconds, 6),
-        }
+    def end(self, t: float) -> EndEvent:
+        return EndEvent(
+            t=t,
+            duration=t,
+            windows=self._kinds[WindowEvent],
+            readings=self._readings.total(),
+            alpha_hz=self._median(),
+            spindles=self._kinds[SpindleEvent],
+            alarms=dict(self._alarms),
+            gaps=self._kinds[GapEvent],
+            gap_seconds=round(self._gap_seconds, 6),
+        )

@@ -12,8 +12,14 @@ from alphamon.errors import InputError
 from alphamon.formats.recording import Annotation, Hole, Recording
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import Session
-from alphamon.sessions.xdf import MAX_SECONDS, Decoder, Stored
+from alphamon.sessions.xdf import Decoder, Stored
 from alphamon.stream import Command, Marker
+from alphamon.terms.events import (
+    MAX_SECONDS,
+    AlarmEvent,
+    BlockEndEvent,
+    BlockEvent,
+)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -62,7 +68,7 @@ def read_session(session: Session) -> SessionRecording:
     starts, length = table[:, 0].copy(), decoder.position
     ends, nexts = np.append(0, starts + table[:, 2]), np.append(starts, length)
     if session.manifest.protocol.get("training"):
-        blocks = block_spans(session.events({"block", "block_end"}), length / rate)
+        blocks = block_spans(session.events([BlockEvent, BlockEndEvent]), length / rate)
         annotations += [Annotation(t, f"block: {name}", duration) for t, duration, name in blocks]
     return SessionRecording(
         info=replace(session.info, name="", notes=(*session.info.notes, *session.shortfalls())),
@@ -81,7 +87,7 @@ def export_annotations(session: Session, recording: Recording) -> list[Annotatio
     rate, end = recording.info.rate, recording.duration
     found = [annotation for annotation in recording.annotations if annotation.t <= end]
     found += [Annotation(hole.start / rate, "BAD_gap", hole.length / rate) for hole in recording.holes]
-    for alarm in alarm_episodes(session.events({"alarm"})):
+    for alarm in alarm_episodes(session.of(AlarmEvent)):
         if alarm.raised <= end:
             duration = min(alarm.duration(end), end - alarm.raised)
             found.append(Annotation(alarm.raised, f"alarm: {alarm.name}", duration))

@@ -1,8 +1,7 @@
 """Sounds the alarm that the engine says is to be heard."""
 
-from typing import Any
-
 from alphamon.outputs.mixer import Mixer
+from alphamon.terms.messages import EngineStatus
 
 REPEATS = {"high": (8.0, 5), "medium": (15.0, 3), "low": (60.0, 1)}
 """Per priority: the seconds from one burst's start to the next, and the terminal bells that stand in."""
@@ -15,14 +14,13 @@ class AlarmSound:
         self._mixer = mixer
         self._sounding: tuple[str, float] | None = None
 
-    def update(self, status: dict[str, Any]) -> None:
-        """Follow `Engine.status`."""
-        alarm = next((alarm for alarm in status["alarms"] if alarm["name"] == status["sounding"]), None)
-        sounding = (alarm["name"], alarm["since"]) if alarm else None
+    def update(self, status: EngineStatus) -> None:
+        alarm = next((alarm for alarm in status.alarms if alarm.name == status.sounding), None)
+        sounding = (alarm.name, alarm.since) if alarm else None
         if sounding == self._sounding:
             return
         self._sounding = sounding
         if alarm:
-            self._mixer.alarm(f"{alarm['priority']} {alarm['kind']}", *REPEATS[alarm["priority"]])
+            self._mixer.alarm(f"{alarm.priority} {alarm.kind}", *REPEATS[alarm.priority])
         else:
             self._mixer.alarm(None)

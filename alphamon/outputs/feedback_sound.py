@@ -2,9 +2,19 @@
 
 from collections.abc import Iterable
 
-from alphamon.events import Event
 from alphamon.outputs.mixer import Mixer
 from alphamon.outputs.synth import DUCK, GLIDE
+from alphamon.terms.events import (
+    AlarmEvent,
+    BlockEvent,
+    CueEvent,
+    EndEvent,
+    Event,
+    FeedbackEvent,
+    PauseEvent,
+    RewardEvent,
+    StartEvent,
+)
 
 _BLOCK_SOUNDS = {"train": "start", "transfer": "start", "baseline": "rest", "rest": "rest"}
 
@@ -30,42 +40,42 @@ class FeedbackSound:
     def handle(self, events: Iterable[Event]) -> None:
         newest = None
         for event in events:
-            if event["type"] == "start":
-                self._enabled = (event.get("training") or {}).get("sound", True)
-            elif event["type"] == "feedback":
-                newest, self._hidden = event, event.get("hidden", False)
+            if isinstance(event, StartEvent):
+                self._enabled = event.training is None or event.training.sound
+            elif isinstance(event, FeedbackEvent):
+                newest, self._hidden = event, event.hidden
             elif self._enabled and self._announce(event):
                 newest = None
                 self._mixer.tone(None, 0.0)
         if newest and self._enabled:
             self._follow(newest)
 
-    def _follow(self, feedback: Event) -> None:
+    def _follow(self, feedback: FeedbackEvent) -> None:
         if self._block != "train" or self._hidden or self._lost:
             self._mixer.tone(None, 0.0)
-        elif feedback["inhibited"]:
+        elif feedback.inhibited:
             self._mixer.tone(None, DUCK)
         else:
-            self._mixer.tone(feedback["level"], 1.0)
+            self._mixer.tone(feedback.level, 1.0)
 
     def _announce(self, event: Event) -> bool:
         """Play the event's sound, if it has one, and say whether the tone stops."""
         match event:
-            case {"type": "reward"} if self._block == "train":
+            case RewardEvent() if self._block == "train":
                 self._mixer.play("reward")
-            case {"type": "cue", "direction": "up" | "down" as direction}:
+            case CueEvent(direction=direction):
                 self._mixer.play(f"cue_{direction}")
-            case {"type": "block", "kind": kind}:
+            case BlockEvent(kind=kind):
                 if self._block is not None or kind != "baseline":  # the self-test has just sounded
                     self._mixer.play(_BLOCK_SOUNDS[kind])
                 self._block = kind
                 return True
-            case {"type": "alarm", "name": "signal_lost", "state": "raised" | "cleared" as state}:
+            case AlarmEvent(name="signal_lost", state="raised" | "cleared" as state):
                 self._lost = state == "raised"
                 return self._block is not None
-            case {"type": "end"} if self._block is not None:
+            case EndEvent() if self._block is not None:
                 self._mixer.play("end")
                 return True
-            case {"type": "pause", "paused": True}:
+            case PauseEvent(paused=True):
                 return True
         return False

@@ -12,11 +12,19 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from alphamon.events import Event
 from alphamon.outputs import training_words, words
-from alphamon.outputs.output import Status
 from alphamon.outputs.terminal import Terminal
 from alphamon.outputs.writer import Writer
+from alphamon.terms.events import (
+    AlarmEvent,
+    EndEvent,
+    Event,
+    NoticeEvent,
+    WindowEvent,
+)
+from alphamon.terms.messages import (
+    Status,
+)
 from alphamon.text import clock, printable
 
 _ALARM_STYLES = {"high": "bold white on red", "medium": "bold black on yellow", "low": "bold black on cyan"}
@@ -74,7 +82,7 @@ class LiveView(Terminal):
             return
         self._rows = rows
         grid = Table.grid(padding=(0, 2))
-        grid.add_column(style="dim", justify="right", no_wrap=True, min_width=7)
+        grid.add_column(style="dim", justify="right", no_wrap=True, min_width=8)
         grid.add_column(overflow="fold")
         for row in rows:
             grid.add_row(*row)
@@ -92,17 +100,18 @@ class LiveView(Terminal):
 
     def _print(self, events: list[Event]) -> None:
         for event in events:
-            if event["type"] == "window":
-                if event["t"] % _TREND_STEP == 0:
-                    self._trend.append(event["alpha_hz"])
-            elif event["type"] == "notice":
-                self._notices[event["name"]] = event["message"]
-            elif event["type"] == "end":
+            if isinstance(event, WindowEvent):
+                if event.t % _TREND_STEP == 0:
+                    self._trend.append(event.alpha_hz)
+            elif isinstance(event, NoticeEvent):
+                self._notices[event.name] = event.message
+            elif isinstance(event, EndEvent):
                 self._conclude(event)
             elif line := words.line(event):
-                self._console.print(_text(line, "bold" if event.get("state") == "raised" else ""))
+                raised = isinstance(event, AlarmEvent) and event.state == "raised"
+                self._console.print(_text(line, "bold" if raised else ""))
 
-    def _conclude(self, end: Event) -> None:
+    def _conclude(self, end: EndEvent) -> None:
         """The reading goes, so that no stale number stays on the screen, and the notices stay."""
         self._live.stop()
         for message in filter(None, self._notices.values()) if self._one_screen else ():
@@ -111,26 +120,26 @@ class LiveView(Terminal):
             self._console.print(_text(line, "bold"))
 
     def _rows_of(self, status: Status) -> list[tuple[str, Text]]:
-        window = status["window"]
+        window = status.window
         rows = [("Alpha", _text(words.reading(window), "bold"))]
-        if training := status.get("training"):
+        if training := status.training:
             rows = [(title, _text(text, "bold")) for title, text in training_words.rows(training)]
-        for alarm in status["alarms"]:
-            style = "bold" if alarm["acknowledged"] else _ALARM_STYLES[alarm["priority"]]
+        for alarm in status.alarms:
+            style = "bold" if alarm.acknowledged else _ALARM_STYLES[alarm.priority]
             rows.append(("ALARM", _text(words.shown_alarm(alarm), style)))
-        if status["silenced_for"]:
-            rows.append(("Sound", _text(f"paused for {clock(status['silenced_for'])}", "yellow")))
+        if status.silenced_for:
+            rows.append(("Sound", _text(f"paused for {clock(status.silenced_for)}", "yellow")))
         if not training:
             if any(hz is not None for hz in self._trend) and self.out.encoding.lower().startswith("utf"):
                 rows.append(("Trend", self._sparkline()))
-            rows.append(("Limits", _text(words.limits(status["limits"]))))
+            rows.append(("Limits", _text(words.limits(status.limits))))
         if window:
-            rows += [("Signal", _text(words.qualities(window))), ("Ratios", _text(words.ratios(window)))]
-        recording = "recording" if status["session"] else "not recorded"
-        if any(alarm["name"] == "recording_failed" for alarm in status["alarms"]):
+            rows += [("Signal", _text(words.qualities(window))), ("Measures", _text(words.measures(window)))]
+        recording = "recording" if status.session else "not recorded"
+        if status.shows("recording_failed"):
             recording = "RECORDING FAILED"
-        rows.append(("Time", _text(f"{clock(window['t'] if window else 0)}, {recording}")))
-        rows += [("Notice", _text(message, "yellow")) for message in status["notices"].values()]
+        rows.append(("Time", _text(f"{clock(window.t if window else 0)}, {recording}")))
+        rows += [("Notice", _text(message, "yellow")) for message in status.notices.values()]
         return [*rows, ("", _text(_hint(status), "dim"))]
 
     def _sparkline(self) -> Text:
@@ -145,7 +154,7 @@ class LiveView(Terminal):
 
 
 def _hint(status: Status) -> str:
-    if all(alarm["acknowledged"] for alarm in status["alarms"]):
+    if all(alarm.acknowledged for alarm in status.alarms):
         return "Ctrl-C stops."
-    name = "" if status["name"] == "default" else f" --name {shlex.quote(status['name'])}"
+    name = "" if status.name == "default" else f" --name {shlex.quote(status.name)}"
     return f"To acknowledge, run in another terminal: alphamon ack{name}"

@@ -5,21 +5,27 @@ import platform
 import time
 from typing import Any
 
+from msgspec.structs import asdict
+
 from alphamon import __version__
-from alphamon.events import USABLE, Event, to_json
 from alphamon.liblsl import load_pylsl
 from alphamon.outputs.output import Output
+from alphamon.terms.bands import POWERS
+from alphamon.terms.events import (
+    Event,
+    FeedbackEvent,
+    WindowEvent,
+    to_json,
+)
+from alphamon.terms.faults import USABLE
+from alphamon.terms.measures import MEASURES
 
-_BANDS = ("delta", "theta", "alpha", "low_beta", "high_beta", "gamma", "beta")
-WINDOW_CHANNELS = {
-    "alpha_hz": "Hz",
-    "alpha_fraction": "",
-    "tbr": "",
-    "adr": "",
-    **dict.fromkeys(_BANDS, "microvolts^2"),
-    "usable": "",
-    "t": "seconds",
-}
+_FIRST_CHANNELS = ("alpha_hz", "alpha_fraction", "tbr", "adr", *POWERS, "usable", "t")
+"""Readers count on their places, so later measures come after them."""
+_UNITS = {key: measure.unit.replace("µV", "microvolts") for key, measure in MEASURES.items()}
+WINDOW_CHANNELS = (
+    dict.fromkeys(_FIRST_CHANNELS, "") | dict.fromkeys(POWERS, "microvolts^2") | {"t": "seconds"} | _UNITS
+)
 FEEDBACK_CHANNELS = {"value": "", "level": "", "inhibited": "", "rewarding": "", "t": "seconds"}
 _LINGER = 0.3
 
@@ -52,13 +58,13 @@ class LslOutput(Output):
     def send(self, events: list[Event]) -> None:
         others = []
         for event in events:  # somebody's loop is waiting for the feedback, so it goes first
-            if event["type"] == "feedback":
-                self._feedback.push_sample(_sample(event, FEEDBACK_CHANNELS))
+            if isinstance(event, FeedbackEvent):
+                self._feedback.push_sample(_sample(asdict(event), FEEDBACK_CHANNELS))
             else:
                 others.append(event)
         for event in others:
-            if event["type"] == "window":
-                keys = event | event["power"] | {"usable": event["quality"] in USABLE}
+            if isinstance(event, WindowEvent):
+                keys = asdict(event) | event.power | {"usable": event.quality in USABLE}
                 self._windows.push_sample(_sample(keys, WINDOW_CHANNELS))
             if self._events.have_consumers():
                 self._events.push_sample([to_json(event).decode()])

@@ -6,33 +6,37 @@ import socket
 from pythonosc.osc_message_builder import build_msg
 
 from alphamon.errors import InputError
-from alphamon.events import Event
 from alphamon.outputs.output import Output
 from alphamon.stream import Item, Notice
+from alphamon.terms.events import (
+    BlockEvent,
+    CueEvent,
+    EndEvent,
+    Event,
+    FeedbackEvent,
+    PauseEvent,
+    RewardEvent,
+    TrialEvent,
+    type_name,
+)
 
 
 def _message(event: Event) -> list[float | int | str] | None:
-    match event["type"]:
-        case "feedback":
-            flags = [int(event[key]) for key in ("rewarding", "inhibited", "hidden")]
-            value = event["value"]
-            return [
-                float(event["level"]),
-                *flags,
-                float("nan" if value is None else value),
-                float(event["t"]),
-            ]
-        case "reward":
-            return [event["points"], event["block_points"]]
-        case "block":
-            return [event["kind"], event["name"], float(event["duration"])]
-        case "cue":
-            return [event["direction"], float(event["duration"]), int(event["hidden"])]
-        case "trial":
-            return [int(event["success"])]
-        case "pause":
-            return [int(event["paused"])]
-        case "end":
+    match event:
+        case FeedbackEvent():
+            flags = map(int, (event.rewarding, event.inhibited, event.hidden))
+            return [float(event.level), *flags, float("nan" if event.value is None else event.value), event.t]
+        case RewardEvent():
+            return [event.points, event.block_points]
+        case BlockEvent():
+            return [event.kind, event.name, float(event.duration)]
+        case CueEvent():
+            return [event.direction, float(event.duration), int(event.hidden)]
+        case TrialEvent():
+            return [int(event.success)]
+        case PauseEvent():
+            return [int(event.paused)]
+        case EndEvent():
             return []
     return None
 
@@ -66,7 +70,7 @@ class OscOutput(Output):
             if (arguments := _message(event)) is not None:
                 try:
                     self._socket.sendto(
-                        build_msg(f"/alphamon/{event['type']}", arguments).dgram, self._target
+                        build_msg(f"/alphamon/{type_name(type(event))}", arguments).dgram, self._target
                     )
                     self._problem = ""
                 except OSError as error:

@@ -1,12 +1,8 @@
 """What every output of a run is."""
 
-from typing import Any, TypeAlias
-
-from alphamon.events import Event
 from alphamon.stream import Item
-
-Status: TypeAlias = dict[str, Any]
-"""The `status` message of docs/control.md."""
+from alphamon.terms.events import Event
+from alphamon.terms.messages import Status
 
 
 class Output:

@@ -3,11 +3,18 @@
 import sys
 from collections.abc import Callable
 
-from alphamon.events import Event, notice, to_json
 from alphamon.outputs import words
 from alphamon.outputs.output import Output
 from alphamon.outputs.writer import Writer
 from alphamon.stream import Item
+from alphamon.terms.events import (
+    EndEvent,
+    Event,
+    NoticeEvent,
+    StartEvent,
+    WindowEvent,
+    to_json,
+)
 from alphamon.text import printable
 
 _STDERR_PATIENCE = 2.0
@@ -34,8 +41,8 @@ class Terminal(Output):
     def send(self, events: list[Event]) -> None:
         self._print(events)
         for event in events:
-            if event["type"] == "notice" and event["message"]:
-                self._notice(event["message"])
+            if isinstance(event, NoticeEvent) and event.message:
+                self._notice(event.message)
 
     def poll(self) -> list[Item]:
         if self.out.error and not self._bereft:
@@ -56,10 +63,10 @@ class Terminal(Output):
 
     def _print(self, events: list[Event]) -> None:
         # In training a line a second about alpha would bury the blocks and their results.
-        self._training = self._training or "training" in events[0]
-        shown = (event for event in events if not (self._training and event["type"] == "window"))
+        self._training = self._training or (isinstance(events[0], StartEvent) and bool(events[0].training))
+        shown = (event for event in events if not (self._training and isinstance(event, WindowEvent)))
         lines = [line for event in shown if (line := words.line(event))]
-        if events[-1]["type"] == "end":
+        if isinstance(events[-1], EndEvent):
             lines += words.summary(events[-1])
         if lines:
             self.out.put_text("".join(f"{printable(line)}\n" for line in lines))
@@ -74,8 +81,8 @@ class JsonLines(Terminal):
     _t = 0.0
 
     def _print(self, events: list[Event]) -> None:
-        self._t = events[-1]["t"]
+        self._t = events[-1].t
         self.out.put(b"\n".join(map(to_json, events)) + b"\n")
 
     def _apology(self, count: int) -> bytes:
-        return to_json(notice(self._t, "stdout_dropped", _dropped(count)) | {"dropped": count}) + b"\n"
+        return to_json(NoticeEvent(self._t, "stdout_dropped", _dropped(count), count)) + b"\n"

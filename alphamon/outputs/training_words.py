@@ -1,8 +1,23 @@
 """The events and the status of a training session as plain sentences, for a terminal."""
 
-from typing import Any
-
-from alphamon.events import Event
+from alphamon.terms.events import (
+    FED_BACK,
+    BlockEndEvent,
+    BlockEvent,
+    BlockResult,
+    CalibratedEvent,
+    CheckEvent,
+    CueEvent,
+    Event,
+    PauseEvent,
+    RefusedEvent,
+    StartEvent,
+    ThresholdEvent,
+    TrainingResult,
+    TrialEvent,
+)
+from alphamon.terms.measures import unit_words
+from alphamon.terms.messages import TrainingStatus
 from alphamon.text import clock
 
 _OUTCOMES = {"complete": "is complete", "stopped": "was cut short", "refused": "did not begin"}
@@ -24,69 +39,68 @@ def _thresholds(values: dict[str, float]) -> str:
     return ", ".join(f"{name} {value:.3g}" for name, value in values.items())
 
 
-def _result(block: Event) -> str:
-    parts = [f"measure {_number(block['value'])}"] if block["value"] is not None else []
-    if block["kind"] in ("train", "transfer"):
-        parts.append(f"in reward {_share(block['reward_rate'])}")
-    if block["kind"] == "train":
-        parts.append(_points(block["points"]))
-    return f"{block['name']}: {', '.join([*parts, 'artefacts ' + _share(block['artefact_share'])])}"
+def _result(block: BlockResult) -> str:
+    parts = [f"measure {_number(block.value)}"] if block.value is not None else []
+    if block.kind in FED_BACK:
+        parts.append(f"in reward {_share(block.reward_rate)}")
+    if block.kind == "train":
+        parts.append(_points(block.points))
+    return f"{block.name}: {', '.join([*parts, 'artefacts ' + _share(block.artefact_share)])}"
 
 
 def sentence(event: Event) -> str | None:
-    match event["type"]:
-        case "start" if event.get("training", {}).get("control") == "blind":
+    match event:
+        case StartEvent() if event.training and event.training.control == "blind":
             return "This session is blinded: the measure of a training block is the one that was shown."
-        case "check":
-            return f"{event['instruction']} ('alphamon skip' starts it too.)"
-        case "block":
-            return f"{event['name']} begins ({clock(event['duration'])}). {event['instruction']}".strip()
-        case "block_end":
+        case CheckEvent():
+            return f"{event.instruction} ('alphamon skip' starts it too.)"
+        case BlockEvent():
+            return f"{event.name} begins ({clock(event.duration)}). {event.instruction}".strip()
+        case BlockEndEvent():
             return f"end of {_result(event)}"
-        case "calibrated":
-            return f"thresholds from {event['clean_seconds']:g} clean seconds: {_thresholds(event['thresholds'])}"
-        case "refused":
-            return str(event["reason"])
-        case "threshold":
-            how = "by hand" if event["by"] == "hand" else "between blocks"
-            return f"threshold of {event['rule']} moved {how} from {event['old']:.3g} to {event['new']:.3g}"
-        case "pause":
-            return "paused" if event["paused"] else "resumed"
-        case "cue":
-            return f"trial {event['trial']}: {event['label']}" + (" (no feedback)" if event["hidden"] else "")
-        case "trial":
-            result = f"{_number(event['value'])}, {'success' if event['success'] else 'no success'}"
-            return f"trial {event['trial']}: " + (f"void ({event['why']})" if event["why"] else result)
+        case CalibratedEvent():
+            return f"thresholds from {event.clean_seconds:g} clean seconds: {_thresholds(event.thresholds)}"
+        case RefusedEvent():
+            return event.reason
+        case ThresholdEvent():
+            how = "by hand" if event.by == "hand" else "between blocks"
+            return f"threshold of {event.rule} moved {how} from {event.old:.3g} to {event.new:.3g}"
+        case PauseEvent():
+            return "paused" if event.paused else "resumed"
+        case CueEvent():
+            return f"trial {event.trial}: {event.label}" + (" (no feedback)" if event.hidden else "")
+        case TrialEvent():
+            result = f"{_number(event.value)}, {'success' if event.success else 'no success'}"
+            return f"trial {event.trial}: " + (f"void ({event.why})" if event.why else result)
     return None
 
 
-def rows(status: dict[str, Any]) -> list[tuple[str, str]]:
+def rows(status: TrainingStatus) -> list[tuple[str, str]]:
     """Titled lines for the `training` key of a status."""
-    signal = ("Artefact", status["why"] or "none")
-    if status["block"] is None:
+    signal = ("Artefact", status.why or "none")
+    if status.block is None:
         return [("Block", "electrode check; 'alphamon skip' starts the baseline"), signal]
-    block, paused = status["block"], ", PAUSED" if status["paused"] else ""
-    place = f"{block['index'] + 1} of {len(status['blocks'])}"
-    found = [("Block", f"{block['name']} ({place}), {clock(status['remaining'])} left{paused}")]
-    if status["thresholds"]:
+    block, paused = status.block, ", PAUSED" if status.paused else ""
+    place = f"{block.index + 1} of {len(status.blocks)}"
+    found = [("Block", f"{block.name} ({place}), {clock(status.remaining)} left{paused}")]
+    if status.thresholds:
         rules = (
-            f"{rule['name']} {'above' if rule['direction'] == 'up' else 'below'} "
-            f"{status['thresholds'][rule['name']]:.3g} {rule['unit']}".removesuffix(" ratio")
-            for rule in status["rules"]
+            f"{rule.name} {'above' if rule.direction == 'up' else 'below'} "
+            f"{status.thresholds[rule.name]:.3g} {unit_words(rule.unit)}".rstrip()
+            for rule in status.rules
         )
-        rate = f"{_share(status['reward_rate'])} of this block (target {status['target']:.0%})"
-        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {_points(status['points'])}")]
+        rate = f"{_share(status.reward_rate)} of this block (target {status.target:.0%})"
+        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {_points(status.points)}")]
     return [*found, signal]
 
 
-def summary(end: Event) -> list[str]:
+def summary(training: TrainingResult, duration: float) -> list[str]:
     """The lines that close a session."""
-    training = end["training"]
-    outcome = _OUTCOMES[training["outcome"]]
-    head = f"Training {outcome}, after {clock(end['duration'])}, with {_points(training['points'])}."
-    blocks = [f"  {_result(block)}" for block in training["blocks"] if block["kind"] != "rest"]
+    outcome = _OUTCOMES[training.outcome]
+    head = f"Training {outcome}, after {clock(duration)}, with {_points(training.points)}."
+    blocks = [f"  {_result(block)}" for block in training.blocks if block.kind != "rest"]
     return [
         head,
         *blocks,
-        *([training["reason"]] if training["outcome"] == "stopped" and training["reason"] else []),
+        *([training.reason] if training.outcome == "stopped" and training.reason else []),
     ]

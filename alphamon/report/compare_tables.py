@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from alphamon.analysis.compare import Comparison, Contrast
 from alphamon.analysis.ratios import RATIOS
-from alphamon.dsp.bands import BANDS
 from alphamon.report.resting_tables import CHANNEL, band_title
 from alphamon.report.table import Column, Table, table_of
+from alphamon.terms.bands import BANDS
 
 _MEASURE, _GROUP = Column("measure", "Measure"), Column("group", "Group")
 _LOW, _HIGH = Column("low", "95% from", "#.3g"), Column("high", "to", "#.3g")

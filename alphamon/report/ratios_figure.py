@@ -7,11 +7,11 @@ from matplotlib.ticker import MaxNLocator
 
 from alphamon.analysis.ratios import RATIOS, Ratios
 from alphamon.arrays import Floats
-from alphamon.dsp.bands import BANDS
 from alphamon.report.resting_tables import band_title
 from alphamon.report.scalp import mappable, scalp_map
 from alphamon.report.style import BLUE, COLOURS, GREY, label, name_ticks, new_figure, nothing_to_show
 from alphamon.report.table import Column
+from alphamon.terms.bands import BANDS
 
 _NUMBER = Column("", format=".3g")
 

@@ -10,8 +10,8 @@ from alphamon.analysis.individual_bands import BAND_NAMES
 from alphamon.analysis.ratios import RATIOS, Ratios
 from alphamon.analysis.spectrum import Spectrum
 from alphamon.analysis.spindles import Spindles
-from alphamon.dsp.bands import BANDS
 from alphamon.report.table import Column, Table, table_of
+from alphamon.terms.bands import BANDS
 
 CHANNEL, TIME, REASON = (
     Column("channel", "Channel"),

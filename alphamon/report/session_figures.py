@@ -2,6 +2,7 @@
 
 import math
 from datetime import datetime
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,8 +10,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from alphamon.analysis.training.digest import GROUPS, Digest
 from alphamon.arrays import Floats
-from alphamon.report.session_digest import STATES, Digest
 from alphamon.report.style import (
     BLUE,
     GREEN,
@@ -24,12 +25,16 @@ from alphamon.report.style import (
     paper,
     plain_log,
 )
+from alphamon.terms.events import (
+    MarkEvent,
+)
+from alphamon.terms.measures import ALPHA_HZ, MEASURES
 from alphamon.text import clock
 
 MOST_POINTS, MOST_LANES, MOST_NUMBERS = 720, 16, 40
 _TICKS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 _PRIORITY_COLOURS = {"high": RED, "medium": ORANGE, "low": SKY}
-_STATE_COLOURS = ("#d9efe6", SKY, PURPLE, ORANGE, "#a32c00", "#333333")
+_STATE_COLOURS = ("#d9efe6", SKY, ORANGE, PURPLE, "#a32c00", "#333333")
 
 
 def bin_seconds(duration: float) -> int:
@@ -80,7 +85,7 @@ def _frequency(axes: Axes, digest: Digest) -> None:
 
 def _marks(axes: Axes, digest: Digest) -> None:
     """A line for each, and its number in the table; those that would overlap share one label."""
-    times, along = [event["t"] for event in digest.of("mark")], axes.get_xaxis_transform()
+    times, along = [event.t for event in digest.of(MarkEvent)], axes.get_xaxis_transform()
     axes.vlines(times, 0, 1, transform=along, color=GREEN, lw=0.6, ls=":")
     groups: list[list[int]] = []
     for number, t in enumerate(times, 1):
@@ -104,7 +109,7 @@ def _alarms(axes: Axes, digest: Digest, names: list[str]) -> None:
     for lane, name in enumerate(names):
         own = [alarm for alarm in alarms if alarm.name == name]
         bars = [_visible(alarm.raised, alarm.duration(digest.duration), digest) for alarm in own]
-        axes.broken_barh(bars, (lane - 0.35, 0.7), color=_PRIORITY_COLOURS.get(own[0].priority, GREY), lw=0)
+        axes.broken_barh(bars, (lane - 0.35, 0.7), color=_PRIORITY_COLOURS[own[0].priority], lw=0)
         heard = [alarm.acknowledged for alarm in own if alarm.acknowledged is not None]
         axes.plot(heard, [lane] * len(heard), "kv", ms=3)
     _lanes(axes, [name.replace("_", " ") for name in names])
@@ -122,7 +127,7 @@ def _quality(axes: Axes, digest: Digest, labels: list[str]) -> None:
     height, colours = 20, np.array([*map(to_rgb, _STATE_COLOURS), (1, 1, 1)])
     image = np.ones((len(labels), height + 2, len(edges) - 1, 3))
     for lane, name in enumerate(labels):
-        for k, part in enumerate(np.split(digest.states[name], firsts)[1:-1]):
+        for k, part in enumerate(np.split(digest.groups[name], firsts)[1:-1]):
             if len(part):
                 rows = np.sort(part)[np.linspace(0, len(part) - 1, height).round().astype(int)]
                 image[lane, 1:-1, k] = colours[rows]
@@ -154,14 +159,15 @@ def time_of_day(started: datetime, t: float, pattern: str, duration: float) -> s
 
 @paper()
 def timeline(digest: Digest, started: datetime | None) -> Figure:
-    """Frequency, alarms, spindles, ratios and quality over time: the time of day, if `started` is given."""
+    """Every measure, the alarms and the quality over time: the time of day, if `started` is given."""
     alarms = list(dict.fromkeys(alarm.name for alarm in digest.alarms))[:MOST_LANES]
-    worst = sorted(digest.states, key=lambda name: -np.count_nonzero(digest.states[name] > 1))[:MOST_LANES]
-    lanes = [name for name in digest.states if name in worst]
+    worst = sorted(digest.groups, key=lambda name: -np.count_nonzero(digest.groups[name] > 1))[:MOST_LANES]
+    lanes = [name for name in digest.groups if name in worst]
+    own_panel = [m for m in MEASURES.values() if m is not ALPHA_HZ and m.form != "ratio"]
     heights = {
         "hz": 2.1,
         "alarms": 0.17 * len(alarms),
-        "share": 0.7,
+        **{measure.key: 0.7 for measure in own_panel},
         "ratios": 0.8,
         "quality": 0.19 * len(lanes),
     }
@@ -178,15 +184,18 @@ def timeline(digest: Digest, started: datetime | None) -> Figure:
     _marks(panels["hz"], digest)
     if alarms:
         _alarms(panels["alarms"], digest, alarms)
-    _trend(panels["share"], digest, 100 * digest.fraction, BLUE)
-    panels["share"].set(ylabel="In spindles\n(% of time)", ylim=(0, 100))
+    for measure in own_panel:
+        _trend(panels[measure.key], digest, measure.factor * digest.values(measure), BLUE)
+        panels[measure.key].set_ylabel(measure.heading.replace(" (", "\n("))
+        if measure.form == "share":
+            panels[measure.key].set_ylim(0, 100)
     _ratios(panels["ratios"], digest)
-    gaps = [_visible(start, length, digest) for start, length, _ in digest.gaps()]
-    for axes in (panels[name] for name in ("hz", "share", "ratios")):
+    gaps = [_visible(gap.t, gap.duration, digest) for gap in digest.gaps()]
+    for axes in (axes for name, axes in panels.items() if name not in ("alarms", "quality")):
         axes.broken_barh(gaps, (0, 1), transform=axes.get_xaxis_transform(), color="#cccccc", lw=0, zorder=0)
     if lanes:
         _quality(panels["quality"], digest, lanes)
-        keys = [Patch(color=colour, label=name) for name, colour in zip(STATES, _STATE_COLOURS, strict=True)]
+        keys = [Patch(color=colour, label=name) for name, colour in zip(GROUPS, _STATE_COLOURS, strict=True)]
         figure.legend(
             handles=keys, loc="outside lower center", ncols=len(keys), handlelength=1, columnspacing=1.2
         )
@@ -196,9 +205,10 @@ def timeline(digest: Digest, started: datetime | None) -> Figure:
 
 
 def _ratios(axes: Axes, digest: Digest) -> None:
-    for values, colour, name in ((digest.adr, PURPLE, "alpha/delta"), (digest.tbr, GREY, "theta/beta")):
+    ratios = {m.title.lower(): digest.values(m) for m in MEASURES.values() if m.form == "ratio"}
+    for (name, values), colour in zip(ratios.items(), cycle((GREY, PURPLE, GREEN))):
         _trend(axes, digest, np.where(values > 0, values, np.nan), colour, name, band=False)
-    shown = np.concatenate([digest.tbr, digest.adr, [1, 10]])
+    shown = np.concatenate([*ratios.values(), [1, 10]])
     shown = shown[shown > 0]
     axes.set(ylim=(shown.min() / 1.3, shown.max() * 1.3), yscale="log", ylabel="Power\nratios")
     plain_log(axes.yaxis)

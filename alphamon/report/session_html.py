@@ -7,29 +7,38 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
+from alphamon.analysis.training.digest import GROUPS, Digest
 from alphamon.arrays import Floats
-from alphamon.events import Event
 from alphamon.outputs import words
 from alphamon.report import session_figures as figures
 from alphamon.report.html import render
-from alphamon.report.session_digest import STATES, Digest
 from alphamon.report.style import inline
 from alphamon.report.table import MISSING, Column, Table
 from alphamon.sessions.manifest import Manifest
+from alphamon.sessions.reader import Session
+from alphamon.sessions.xdf import HOLE
+from alphamon.terms.events import (
+    SOUND_NOTICE,
+    EndEvent,
+    Event,
+    GapEvent,
+    LimitsEvent,
+    MarkerEvent,
+    MarkEvent,
+    NoticeEvent,
+    SilenceEvent,
+    StartEvent,
+)
+from alphamon.terms.faults import reason_words
+from alphamon.terms.measures import ALPHA_HZ, MEASURES
 from alphamon.text import clock, listing, printable
 
 MOST_ROWS = 500
-_REASONS = {
-    "starting": "starting up",
-    "no_rhythm": "no alpha rhythm",
-    "poor_signal": "poor signal",
-    "no_signal": "no signal",
-    "rate_mismatch": "a wrong sampling rate",
-}
 
 
-def session_page(manifest: Manifest, digest: Digest, sections: Sequence[Markup] = ()) -> str:
+def session_page(session: Session, digest: Digest, sections: Sequence[Markup] = ()) -> str:
     """The whole page. `sections` are parts of a page, such as a training session's, and come first."""
+    manifest, start = session.manifest, digest.last(StartEvent)
     page = _Page(digest, manifest.started if manifest.extras.get("speed") == 1 else None)
     drawn = len(digest.t) > 0
     spindles = sum(map(len, digest.spindles.values()))
@@ -39,13 +48,13 @@ def session_page(manifest: Manifest, digest: Digest, sections: Sequence[Markup] 
         started=manifest.started,
         source=printable(manifest.stream.name),
         sections=sections,
-        blinded=any(event.get("training", {}).get("control") == "blind" for event in digest.of("start")),
-        warnings=page.warnings(),
+        blinded=start and start.training and start.training.control == "blind",
+        warnings=page.warnings(session.unreadable + digest.misfits),
         tiles=page.tiles(),
         unread=page.unread(),
         timeline=drawn and inline(figures.timeline(digest, page.started), "The session over time", "png"),
         point=figures.bin_seconds(digest.duration),
-        lanes_left_out=len(digest.states) > figures.MOST_LANES,
+        lanes_left_out=len(digest.groups) > figures.MOST_LANES,
         hours=page.hours(),
         alarm_totals=page.alarm_totals(),
         alarms=page.alarms(),
@@ -94,10 +103,10 @@ def _facts(manifest: Manifest, digest: Digest) -> list[tuple[str, str]]:
     info, software = manifest.stream, manifest.software
     facts = {
         "Source": f"{info.name}, {info.rate:g} samples a second",
-        "Monitored": listing(digest.states),
+        "Monitored": listing(digest.groups),
         "Recorded": listing(info.labels),
         "Protocol": str(manifest.protocol.get("name", "")),
-        "Limits at the start": listing(words.limits(event["limits"]) for event in digest.of("start")),
+        "Limits at the start": listing(words.limits(event.limits) for event in digest.of(StartEvent)),
         "Began": manifest.started.isoformat(" ", "seconds"),
         "Software": listing(f"{name} {version}" for name, version in software.items()),
     }
@@ -127,26 +136,26 @@ class _Page:
         ]
         return _table(["Time|s", "From start|s", *headings], cells)
 
-    def warnings(self) -> list[str]:
+    def warnings(self, damaged: int) -> list[str]:
         warnings = []
-        if not any(not event.get("cut_short") for event in self._digest.of("end")):
+        if not any(not event.cut_short for event in self._digest.of(EndEvent)):
             warnings.append(
                 f"This session was cut short after {_lasting(self._end)}, or is still being recorded."
             )
-        if lost := sum(length for _, length, reason in self._gaps if reason == "not recorded"):
+        if lost := sum(gap.duration for gap in self._gaps if gap.reason == HOLE):
             warnings.append(
                 f"{_lasting(lost)} of it were not recorded, and are missing from every figure here."
             )
-        if any(event["name"] == "sound" and event["message"] for event in self._digest.of("notice")):
+        if any(event.name == SOUND_NOTICE and event.message for event in self._digest.of(NoticeEvent)):
             warnings.append(
                 "For some or all of the time there was no sound, so alarms may not have been heard."
             )
-        if any("replayed_by" in event for event in self._digest.of("start")):
+        if any(event.replayed_by for event in self._digest.of(StartEvent)):
             warnings.append(
                 "Its events were made anew by a replay under another revision of the engine, so they may not "
                 "be what the operator was told."
             )
-        if damaged := self._digest.damaged:
+        if damaged:
             warnings.append(
                 f"Damaged lines of its event log were left out: {damaged:,}. Alarms may be missing."
             )
@@ -161,7 +170,7 @@ class _Page:
         middle = (
             "middle half {:.1f}–{:.1f}".format(*np.percentile(read, [25, 75])) if len(read) else "no reading"
         )
-        gaps = f"{_lasting(sum(length for _, length, _ in self._gaps))} in gaps"
+        gaps = f"{_lasting(sum(gap.duration for gap in self._gaps))} in gaps"
         return [
             ("Duration", _lasting(self._end), gaps if self._gaps else "no gaps"),
             ("Median alpha", f"{np.median(read):.1f} Hz" if len(read) else MISSING, middle),
@@ -180,13 +189,12 @@ class _Page:
 
     def unread(self) -> str:
         reasons = sorted(self._digest.reasons.items(), key=lambda pair: -pair[1])
-        return "; ".join(
-            f"{_REASONS.get(reason, reason)}, {_lasting(seconds)}" for reason, seconds in reasons
-        )
+        return "; ".join(f"{reason_words(reason)}, {_lasting(seconds)}" for reason, seconds in reasons)
 
     def hours(self) -> Table:
         digest, rows = self._digest, []
         below, above = digest.beyond_limits()
+        others = [measure for measure in MEASURES.values() if measure is not ALPHA_HZ]
         for start in range(0, int(self._end), 3600) if self._end >= 7200 else ():
             own = slice(*np.searchsorted(digest.t, [start, start + 3600], side="right"))
             rows.append(
@@ -195,12 +203,12 @@ class _Page:
                     _median(digest.hz[own]),
                     _percent(np.isfinite(digest.hz[own]).sum(), min(int(self._end) - start, 3600)),
                     *(_lasting(side[own].sum()) for side in (below, above)),
-                    *(_median(values[own]) for values in (100 * digest.fraction, digest.tbr, digest.adr)),
+                    *(_median(measure.factor * digest.values(measure)[own]) for measure in others),
                     sum(start <= alarm.raised < start + 3600 for alarm in self._alarms),
                 )
             )
-        headings = "Alpha (Hz)|.1f", "Read|s", "Below|s", "Above|s", "In spindles (%)|.0f"
-        return self._timed([*headings, "Theta/beta|.2f", "Alpha/delta|.2f", "Alarms|d"], rows)
+        headings = [f"{measure.heading}|.{measure.decimals}f" for measure in (ALPHA_HZ, *others)]
+        return self._timed([headings[0], "Read|s", "Below|s", "Above|s", *headings[1:], "Alarms|d"], rows)
 
     def alarm_totals(self) -> Table:
         rows = []
@@ -227,25 +235,21 @@ class _Page:
         return self._timed(["Alarm", "Lasted|s", "Acknowledged|s", "Message"], rows)
 
     def marks(self) -> Table:
-        rows = [
-            (event["t"], number, event["text"]) for number, event in enumerate(self._digest.of("mark"), 1)
-        ]
+        rows = [(event.t, number, event.text) for number, event in enumerate(self._digest.of(MarkEvent), 1)]
         return self._timed(["Number|d", "Mark"], rows)
 
     def log(self) -> Table:
-        rows = [
-            (t, f"gap of {_lasting(length)}{reason and ': '}{reason}") for t, length, reason in self._gaps
-        ]
-        rows += [(event["t"], _happening(event)) for event in self._digest.of("limits", "silence", "notice")]
+        others = (event for event in self._digest.events if not isinstance(event, GapEvent))
+        rows = [(event.t, text) for event in (*self._gaps, *others) if (text := _happening(event))]
         return self._timed(["What happened"], sorted(rows, key=lambda row: row[0]))
 
     def markers(self) -> Table:
-        return self._timed(["Marker"], [(event["t"], event["label"]) for event in self._digest.of("marker")])
+        return self._timed(["Marker"], [(event.t, event.label) for event in self._digest.of(MarkerEvent)])
 
     def spindles(self) -> Table:
         rows = []
         for name, spindles in self._digest.spindles.items():
-            minutes = np.count_nonzero(self._digest.states[name] <= 1) / 60
+            minutes = np.count_nonzero(self._digest.groups[name] <= 1) / 60
             spreads = map(_spread, spindles.T, (".1f", ".2f", ".0f"))
             rows.append((name, len(spindles), len(spindles) / minutes if minutes else None, *spreads))
         headings = "Frequency (Hz)|s", "Duration (s)|s", "Peak amplitude (µV)|s"
@@ -253,15 +257,20 @@ class _Page:
 
     def quality(self) -> Table:
         rows = [
-            (name, *(_percent(count, len(codes)) for count in np.bincount(codes, minlength=len(STATES))))
-            for name, codes in self._digest.states.items()
+            (name, *(_percent(count, len(codes)) for count in np.bincount(codes, minlength=len(GROUPS))))
+            for name, codes in self._digest.groups.items()
         ]
-        return _table(["Channel", *(f"{state}|s" for state in STATES)], rows)
+        return _table(["Channel", *(f"{state}|s" for state in GROUPS)], rows)
 
 
-def _happening(event: Event) -> str:
-    if event["type"] == "limits":
-        return f"limits set: {words.limits(event['limits'])}"
-    if event["type"] == "silence":
-        return "alarms silenced" if event["duration"] else "silence ended"
-    return str(event["message"] or f"no longer holds: the notice on {event['name'].replace('_', ' ')}")
+def _happening(event: Event) -> str | None:
+    match event:
+        case GapEvent():
+            return f"gap of {_lasting(event.duration)}" + (f": {event.reason}" if event.reason else "")
+        case LimitsEvent():
+            return f"limits set: {words.limits(event.limits)}"
+        case SilenceEvent():
+            return "alarms silenced" if event.duration else "silence ended"
+        case NoticeEvent():
+            return event.message or f"no longer holds: the notice on {event.name.replace('_', ' ')}"
+    return None

@@ -9,8 +9,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from alphamon.analysis.training.progress import Course, Progress
 from alphamon.analysis.training.statistics import Estimate
 from alphamon.analysis.training.summary import BlockSummary, SessionSummary
-from alphamon.events import Event
 from alphamon.report.style import BLUE, GREEN, GREY, ORANGE, RED, label, new_figure, nothing_to_show, paper
+from alphamon.terms.events import (
+    FED_BACK,
+    ErdEvent,
+    ThresholdEvent,
+)
 from alphamon.text import clock
 
 _SHADES = {"baseline": "#ececec", "train": "#e1eef7", "transfer": "#fbf0d9"}
@@ -43,13 +47,14 @@ def _block(axes: Axes, summary: SessionSummary, block: BlockSummary) -> None:
             (part[:, 0].mean() - 0.5, mean.value) for part in parts if (mean := summary.mean(part[:, 1]))
         ]
         axes.plot(*np.array(means).T, ".-", color=BLUE, lw=0.7, alpha=0.7)
-    axes.hlines(whole.value, block.start["t"], block.tallies[-1]["t"], color="black", lw=1.4)
+    axes.hlines(whole.value, block.start.t, block.tallies[-1].t, color="black", lw=1.4)
 
 
 def _threshold(axes: Axes, summary: SessionSummary, block: BlockSummary) -> None:
-    start, end, name = block.start["t"], block.tallies[-1]["t"], summary.rule.signal
-    moves = [e for e in summary.events if e["type"] == "threshold" and start < e["t"] < end]
-    t, values = zip(*((e["t"], e["thresholds"][name]) for e in (block.start, *moves)), strict=True)
+    start, end, name = block.start.t, block.tallies[-1].t, summary.rule.signal
+    moves = [e for e in summary.log.of(ThresholdEvent) if start < e.t < end]
+    t = [start, *(move.t for move in moves)]
+    values = [block.start.thresholds[name], *(move.thresholds[name] for move in moves)]
     axes.step([*t, end], [*values, values[-1]], where="post", color=RED, lw=0.9, ls="--")
 
 
@@ -60,23 +65,23 @@ def session_course(summary: SessionSummary) -> Figure:
     measure, points, spoiled = figure.subplots(3, sharex=True, height_ratios=[3, 1, 1])
     won = 0
     for block in summary.blocks:
-        start, end = block.start["t"], block.tallies[-1]["t"]
+        start, end = block.start.t, block.tallies[-1].t
         for axes in figure.axes:
             axes.axvspan(start, end, color=_SHADES.get(block.kind, "white"), lw=0, zorder=0)
         if block.kind != "rest":
             _block(measure, summary, block)
-        if block.kind in ("train", "transfer"):
+        if block.kind in FED_BACK:
             _threshold(measure, summary, block)
-        tallies = np.array([(e["t"], e["points"], e["clean"]) for e in block.tallies])
+        tallies = np.array([(e.t, e.points, e.clean) for e in block.tallies])
         for part in np.array_split(tallies, max(len(tallies) // (2 * _BIN), 1)):
             place = {"x": part[:, 0].mean() - 0.5, "width": 0.9 * len(part), "lw": 0}
             points.bar(height=60 * (part[-1, 1] - won) / len(part), color=GREEN, **place)
             spoiled.bar(height=100 * (1 - part[:, 2].mean()), color=ORANGE, **place)
             won = part[-1, 1]
-    measure.set_title(measure_name(summary.rule.signal, summary.unit, summary.rule.direction))
+    measure.set_title(measure_name(summary.rule.signal, summary.scale.unit, summary.rule.direction))
     points.set(ylabel="Points\na minute", ylim=(0, max(points.get_ylim()[1], 5)))
     spoiled.set(ylabel="Artefacts\n(% of time)", ylim=(0, max(spoiled.get_ylim()[1], 25)))
-    spoiled.set(xlim=(summary.blocks[0].start["t"], end), xlabel="Time from the start (m:ss)")
+    spoiled.set(xlim=(summary.blocks[0].start.t, end), xlabel="Time from the start (m:ss)")
     spoiled.xaxis.set_major_locator(MaxNLocator(10, steps=[1.2, 3, 6]))
     spoiled.xaxis.set_major_formatter(FuncFormatter(lambda t, _: clock(t)))
     keys = [Patch(color=colour, label=kind) for kind, colour in _SHADES.items()]
@@ -86,16 +91,16 @@ def session_course(summary: SessionSummary) -> Figure:
 
 
 @paper()
-def erd_curve(curve: Event, active: tuple[float, float]) -> Figure:
+def erd_curve(curve: ErdEvent, active: tuple[float, float]) -> Figure:
     figure = new_figure(2.0)
     axes = figure.subplots()
     axes.axvspan(*active, color=_SHADES["train"], lw=0)
     axes.axhline(0, color=GREY, lw=0.6)
     axes.axvline(0, color=GREY, lw=0.6)
-    if curve["low"]:
-        low, high = np.array([curve["low"], curve["high"]], np.float64)
-        axes.fill_between(curve["times"], low, high, color=RED, alpha=0.2, lw=0)
-    axes.plot(curve["times"], np.array(curve["erd"], np.float64), color=RED)
+    if curve.low:
+        low, high = np.array([curve.low, curve.high], np.float64)
+        axes.fill_between(curve.times, low, high, color=RED, alpha=0.2, lw=0)
+    axes.plot(curve.times, np.array(curve.erd, np.float64), color=RED)
     axes.set(xlabel="Time from the marker (s)", ylabel="Change of power (%)")
     return figure
 

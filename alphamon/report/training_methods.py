@@ -2,6 +2,7 @@
 
 from alphamon.analysis.training.delay import Delay, Lag
 from alphamon.analysis.training.summary import SessionSummary
+from alphamon.terms.events import ThresholdEvent
 from alphamon.text import clock, listing
 
 NOT_KNOWN = (
@@ -24,32 +25,30 @@ def delay_words(delay: Delay) -> str:
 
 
 def _signal(summary: SessionSummary, name: str) -> str:
-    signal, calibrated = summary.settings.signals[name], summary.last("calibrated") or {}
-    bands = calibrated.get("bands") or summary.settings.bands(summary.settings.iaf)
-
-    def band(part: str) -> str:
-        return "{:g}-{:g} Hz".format(*bands[part]) if part in bands else "a band around the alpha frequency"
-
-    if signal.ratio:
-        return f"the ratio of power at {band(signal.ratio[0])} to power at {band(signal.ratio[1])}"
-    if signal.spindles:
-        return f"the rate of spindles at {band(signal.spindles)}"
-    if summary.settings.mode == "erd":
-        reference = "{:g} to {:g} s".format(*summary.settings.erd.reference)
-        return f"power at {band(name)} after each marker, in percent change from that at {reference}"
-    iaf = calibrated.get("iaf_hz")
-    around = f" (alpha frequency {iaf:g} Hz)" if iaf else " (no alpha peak was found)"
-    return f"the amplitude at {band(name)}{around if signal.around_iaf and calibrated else ''}"
+    settings, calibrated = summary.settings, summary.calibrated
+    signal, edges = settings.signals[name], calibrated.bands if calibrated else settings.bands(settings.iaf)
+    bands = [
+        "{:g}-{:g} Hz".format(*edges[part]) if part in edges else "a band around the alpha frequency"
+        for part in signal.parts(name)
+    ]
+    if settings.mode == "erd":
+        reference = "{:g} to {:g} s".format(*settings.erd.reference)
+        return f"power at {bands[0]} after each marker, in percent change from that at {reference}"
+    words = signal.kind.words.format(*bands)
+    if not (signal.around_iaf and calibrated):
+        return words
+    iaf = calibrated.iaf_hz
+    return f"{words} (alpha frequency {iaf:g} Hz)" if iaf else f"{words} (no alpha peak was found)"
 
 
 def _feature(summary: SessionSummary) -> str:
-    settings, montage, start = summary.settings, summary.protocol.montage, summary.last("start") or {}
+    settings, montage = summary.settings, summary.protocol.montage
     references = {"none": "the recording reference", "average": "the average reference"}
     reference = (
         references[montage.reference] if isinstance(montage.reference, str) else listing(montage.reference)
     )
-    place = f"{'the spatial filter ' * bool(montage.weights)}{listing(start.get('channels', []))} against {reference}"
-    updates = f"{start.get('training', {}).get('updates', 0):.0f} times a second"
+    place = f"{'the spatial filter ' * bool(montage.weights)}{listing(summary.channels)} against {reference}"
+    updates = f"{summary.plan.updates if summary.plan else 0:.0f} times a second"
     if settings.mode == "scp":
         return (
             f"The measure was the mean potential of the last {summary.engine.shift_seconds:g} s at {place}, "
@@ -65,11 +64,8 @@ def _feature(summary: SessionSummary) -> str:
 
 
 def _artefacts(summary: SessionSummary) -> str:
-    settings, start = summary.settings, summary.last("start") or {}
-    watched, mains = (
-        start.get("training", {}).get("watched"),
-        summary.protocol.montage.mains or summary.session.info.mains,
-    )
+    settings, watched = summary.settings, summary.plan and summary.plan.watched
+    mains = summary.protocol.montage.mains or summary.session.info.mains
     eyes = (
         f"the eyes were also watched at {listing(watched)}"
         if watched
@@ -81,7 +77,7 @@ def _artefacts(summary: SessionSummary) -> str:
         f"quartile), by slow waves (over {settings.artefacts.blink:g} times) and by lost signal, until "
         f"these had left the filter; {eyes}."
     )
-    if weights := (summary.last("calibrated") or {}).get("eye_weights"):
+    if weights := summary.calibrated and summary.calibrated.eye_weights:
         fitted = f"regressed out (weights {listing(f'{weight:.3f}' for weight in weights)})"
         limit = settings.scp.eye_limit * (1 if any(weights) else summary.engine.unfitted_share)
         treated = fitted if any(weights) else "not corrected"
@@ -109,7 +105,7 @@ def _schedule(summary: SessionSummary) -> str:
             rules, *settings.erd.active
         ),
     }[settings.mode]
-    moves = [event["by"] for event in summary.events if event["type"] == "threshold"]
+    moves = [event.by for event in summary.log.of(ThresholdEvent)]
     return (
         f"{point} Thresholds were aimed at paying {target} "
         f"(later moves: {moves.count('step')} between blocks, {moves.count('hand')} by hand)."
@@ -148,7 +144,7 @@ def control_words(summary: SessionSummary) -> str:
 def checklist(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str]]:
     """Each item's number, its subject, and the answer. Joined, the answers are the methods paragraph."""
     info, software = summary.session.info, summary.session.manifest.software
-    told = dict.fromkeys(block.start["instruction"] for block in summary.blocks if block.kind == "train")
+    told = dict.fromkeys(block.start.instruction for block in summary.blocks if block.kind == "train")
     instruction = " ".join(f"“{text}”" for text in told if text)
     equipment = (
         f"EEG came from {info.name} at {info.rate:g} Hz, and was processed by alphamon "

@@ -3,7 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from alphamon.events import Event
+from alphamon.terms.alarms import Priority
+from alphamon.terms.events import (
+    AlarmEvent,
+    BlockEndEvent,
+    BlockEvent,
+    Event,
+)
 
 
 @dataclass
@@ -11,7 +17,7 @@ class Episode:
     """One alarm, from its raising. A time is None if that never happened."""
 
     name: str
-    priority: str
+    priority: Priority
     message: str
     raised: float
     cleared: float | None = None
@@ -26,29 +32,29 @@ def alarm_episodes(events: Iterable[Event]) -> list[Episode]:
     """The alarms in the order in which they were raised."""
     episodes: list[Episode] = []
     showing: dict[str, list[Episode]] = {}
-    for event in (event for event in events if event["type"] == "alarm"):
+    for event in (event for event in events if isinstance(event, AlarmEvent)):
         # An alarm raised again while it is latched has two episodes, and one acknowledgement ends both.
-        own, t = showing.setdefault(event["name"], []), event["t"]
-        if event["state"] == "raised":
-            own.append(Episode(event["name"], event["priority"], event["message"], t))
+        own, t = showing.setdefault(event.name, []), event.t
+        if event.state == "raised":
+            own.append(Episode(event.name, event.priority, event.message, t))
             episodes.append(own[-1])
-        elif event["state"] == "acknowledged":
+        elif event.state == "acknowledged":
             for episode in own:
                 episode.acknowledged = t if episode.acknowledged is None else episode.acknowledged
             own[:] = [episode for episode in own if episode.cleared is None]
         elif own:
             own[-1].cleared = t
-            if not event["latched"]:
+            if not event.latched:
                 own.clear()
     return episodes
 
 
 def block_spans(events: Iterable[Event], end: float) -> list[tuple[float, float, str]]:
     """The start, duration and name of each training block, pauses included."""
-    edges = [event for event in events if event["type"] in ("block", "block_end")]
-    stops = [*(event["t"] for event in edges[1:]), end]
+    edges = [event for event in events if isinstance(event, BlockEvent | BlockEndEvent)]
+    stops = [*(event.t for event in edges[1:]), end]
     return [
-        (event["t"], max(stop - event["t"], 0.0), event["name"])
+        (event.t, max(stop - event.t, 0.0), event.name)
         for event, stop in zip(edges, stops, strict=False)
-        if event["type"] == "block"
+        if isinstance(event, BlockEvent)
     ]

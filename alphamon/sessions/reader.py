@@ -5,52 +5,44 @@ from codecs import BOM_UTF8
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TypeVar
 
 import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
-from alphamon.events import Event
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, read_manifest, sessions_folder
-from alphamon.sessions.xdf import MAX_SECONDS, Decoder, Stored
+from alphamon.sessions.xdf import Decoder, Stored
 from alphamon.stream import Item
+from alphamon.terms.events import (
+    EVENT_TYPES,
+    Event,
+    StartEvent,
+    WindowEvent,
+    type_name,
+    type_of_line,
+)
+from alphamon.terms.measures import Readout
+from alphamon.terms.messages import (
+    parse_message,
+)
 from alphamon.text import clock
 
 BLOCK_VALUES = 1 << 15
 MAX_LINE_BYTES = 1 << 24
-
-_Seconds = Annotated[float, msgspec.Meta(ge=0, le=MAX_SECONDS)]
-
-
-class _Event(msgspec.Struct):
-    type: str
-    t: _Seconds
+E = TypeVar("E", bound=Event)
 
 
-class _Limits(msgspec.Struct):
-    low: float
-    high: float
-    tbr_low: float | None
-    tbr_high: float | None
-    adr_low: float | None
-    adr_high: float | None
+class _LoggedWindow(WindowEvent, tag="window", kw_only=True):
+    """Without each channel's powers, which no reader needs and which would double the time for a day."""
+
+    channels: dict[str, Readout]  # type: ignore[assignment]
 
 
-_NEEDED: dict[str, dict[str, Any]] = {
-    "start": {"limits": _Limits},
-    "limits": {"limits": _Limits},
-    "alarm": {"name": str, "state": str, "priority": str, "message": str, "latched": bool},
-    "silence": {"duration": _Seconds},
-    "gap": {"duration": _Seconds, "reason": str},
-    "marker": {"label": str},
-    "mark": {"text": str},
-    "notice": {"name": str, "message": str},
-    "block": {"name": str},
+_DECODERS: dict[str, msgspec.json.Decoder[Event]] = {
+    type_name(kind): msgspec.json.Decoder(kind) for kind in (*EVENT_TYPES, _LoggedWindow)
 }
-"""The keys that reports and exports rely on. A line without them is damaged."""
-_SHAPES = {name: msgspec.defstruct(name, [*keys.items()], bases=(_Event,)) for name, keys in _NEEDED.items()}
 
 
 class Session:
@@ -66,7 +58,9 @@ class Session:
         self.unrecorded = 0.0
         """Seconds of signal that were monitored, and that the disk did not take."""
         self._ending: list[str] = []
-        self._unreadable, self._no_log = 0, False
+        self.unreadable = 0
+        """Damaged lines of the log, in the last pass over it."""
+        self._no_log = False
         self._check_signal()
 
     @property
@@ -89,7 +83,7 @@ class Session:
         """A sentence on each way in which what was read so far is less than what was monitored."""
         sentences = {
             f"{self.unrecorded:,.1f} s of signal were monitored, but the disk did not take them.": self.unrecorded,
-            f"Damaged lines of {EVENTS} were left out: {self._unreadable:,}.": self._unreadable,
+            f"Damaged lines of {EVENTS} were left out: {self.unreadable:,}.": self.unreadable,
             "It has no stored events, so its alarms are unknown; 'alphamon replay' finds them.": self._no_log,
         }
         return [*(sentence for sentence, holds in sentences.items() if holds), *self._ending]
@@ -131,35 +125,26 @@ class Session:
                 while (line := file.readline(MAX_LINE_BYTES)).endswith(b"\n"):
                     yield line[:-2] + b"\n" if line.endswith(b"\r\n") else line  # as Windows tools leave it
 
-    def events(self, types: Collection[str] | None = None) -> Iterator[Event]:
-        """The logged events, or those of some `types`, which is much quicker. A damaged line is left out."""
-        self._unreadable, kind = 0, None
+    def events(self, kinds: Collection[type[msgspec.Struct]] = EVENT_TYPES) -> Iterator[Event]:
+        """The logged events; fewer `kinds` are much quicker. A damaged line is counted, and left out."""
+        wanted = {type_name(kind) for kind in kinds}
+        self.unreadable, self._no_log = 0, True
         for line in self.lines():
-            kind = event_type(line)
-            if types is None or kind is None or kind in types:
-                if event := parse_event(line):
-                    yield event
-                else:
-                    self._unreadable += 1
-        self._no_log = kind is None and not self._unreadable
+            self._no_log = False
+            try:
+                if (kind := type_of_line(line)) in wanted:
+                    yield _DECODERS[kind].decode(line)
+            except (ValueError, RecursionError):
+                self.unreadable += 1
 
+    def of(self, kind: type[E]) -> Iterator[E]:
+        """The logged events of one kind."""
+        return (event for event in self.events([kind]) if isinstance(event, kind))
 
-def event_type(line: bytes) -> str | None:
-    """The type of a line's event. We write it first, so most lines need no parsing."""
-    if line.startswith(b'{"type":"'):
-        return line[9 : line.find(b'"', 9)].decode(errors="replace")
-    event = parse_event(line)
-    return event["type"] if event else None
-
-
-def parse_event(line: bytes) -> Event | None:
-    """A line's event, or None if it is damaged."""
-    try:
-        event: Event = msgspec.json.decode(line, type=dict)
-        msgspec.convert(event, _SHAPES.get(str(event.get("type")), _Event))
-    except (ValueError, RecursionError):
-        return None
-    return event
+    def start(self) -> StartEvent | None:
+        """The log's first event, if it has one."""
+        first = parse_message(next(self.lines(), b""))
+        return first if isinstance(first, StartEvent) else None
 
 
 def session_folder(path: Path) -> Path | None:

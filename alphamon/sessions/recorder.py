@@ -14,11 +14,17 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.errors import AlphamonError, InputError
-from alphamon.events import Event, to_json
 from alphamon.sessions.files import AppendFile
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, make_folder, software_versions
 from alphamon.sessions.xdf import HOLE, Encoder
 from alphamon.stream import Edition, Gap, Item, StreamInfo, span
+from alphamon.terms.events import (
+    Event,
+    FeedbackEvent,
+    SpindleEvent,
+    WindowEvent,
+    to_json,
+)
 
 WRITE_EVERY, SYNC_EVERY, STUCK_AFTER = 0.2, 5.0, 10.0
 WAIT_AT_MOST = 120.0
@@ -28,7 +34,7 @@ BACKLOG_BYTES = 64 << 20
 """What is held in memory while the disk takes nothing. Beyond it, signal is dropped."""
 
 _ENTRY_BYTES, _EVENT_BYTES = 300, 500
-_FREQUENT = frozenset({"window", "spindle", "feedback"})
+_FREQUENT = WindowEvent | SpindleEvent | FeedbackEvent
 _DISK_FULL, _DISK_STUCK = "the disk is full. Free some space", "the disk does not keep up. Check it"
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -93,7 +99,7 @@ class Recorder:
         """Store an item that the engine took, if any, and the events it caused. Change neither afterwards."""
         size = _ENTRY_BYTES + (item.nbytes if isinstance(item, np.ndarray) else 0)
         for event in events:
-            size += _EVENT_BYTES * (1 + 3 * len(event.get("channels", ())))
+            size += _EVENT_BYTES * (1 + 3 * len(event.channels) if isinstance(event, WindowEvent) else 1)
         if self._dropping or self._added - self._taken > 2 * BATCH_BYTES:
             self._add_to_backlog(item, events, size)
         else:
@@ -140,7 +146,7 @@ class Recorder:
             # Alarms, marks and commands are few, and what a reader will most want to know of the hole.
             if item is not None and (length := span(item, self._rate)):
                 self._hole, item = self._hole + length, None
-            events = [event for event in events if event["type"] not in _FREQUENT]
+            events = [event for event in events if not isinstance(event, _FREQUENT)]
             size = _ENTRY_BYTES + _EVENT_BYTES * len(events)
             if (item is None and not events) or backlog > 2 * BACKLOG_BYTES:
                 return

@@ -13,13 +13,13 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.stream import Command, Fault, Gap, Marker, Notice, StreamInfo, span
+from alphamon.terms.events import MAX_SECONDS
 from alphamon.text import printable
 
 MAGIC = b"XDF:"
 FILE_HEADER, STREAM_HEADER, SAMPLES, CLOCK_OFFSET, FOOTER = 1, 2, 3, 4, 6
 SIGNAL_STREAM, ITEM_STREAM = 1, 2
 MAX_CHUNK_BYTES = 1 << 26
-MAX_SECONDS = 366 * 86400.0
 HOLE = "not recorded"
 """The reason of a gap that the recording has and the live run had not."""
 

@@ -25,7 +25,7 @@ class Viewer(QObject):
         QTimer.singleShot(round(1000 * GRACE_SECONDS), self, self._choose)
 
     def _choose(self) -> None:
-        training = self.state.start.get("training")
+        training = self.state.plan
         plan, old = training and (training, self.state.began), self.window
         if old and plan == self._plan:
             return

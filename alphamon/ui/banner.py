@@ -38,7 +38,7 @@ class Banner(Drawing):
             self._buttons.addWidget(each)
 
     def refresh(self, state: State, headline: Headline, *, idle_buttons: bool) -> None:
-        left, scale = state.current.get("silenced_for", 0), scale_of(self)
+        left, scale = state.current.silenced_for if state.current else 0.0, scale_of(self)
         offered = state.live and bool(idle_buttons or state.alarms)
         self.silence.setVisible(offered)
         self.acknowledge.setVisible(offered or state.break_unheeded)

@@ -3,13 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy
 
+from alphamon.terms.measures import BESIDE_ALPHA
 from alphamon.ui.electrodes import Electrodes, advice, qualities
 from alphamon.ui.frame import Frame, Sender
 from alphamon.ui.headline import Headline, calm
 from alphamon.ui.limits import Limits
 from alphamon.ui.reading import Reading
 from alphamon.ui.state import State
-from alphamon.ui.trace import SECONDS, Trace
+from alphamon.ui.trace import SECONDS, TraceView
 from alphamon.ui.trend import SPANS, History
 from alphamon.ui.widgets import Card, Choice, Label, Line, column, row
 
@@ -18,7 +19,7 @@ class Bedside(Frame):
     def __init__(self, state: State, send: Sender) -> None:
         super().__init__(state, send)
         self.reading, self.limits, self.electrodes = Reading(), Limits(state, send), Electrodes()
-        self.trace, self.history, self.advice = Trace(state), History(state), Line(style="refusal")
+        self.trace, self.history, self.advice = TraceView(state), History(state), Line(style="refusal")
         self.spans = Choice(SPANS, self._choose_span)
         legend = Line("Green: a burst of alpha (spindle), where its strength passes the dashed line", "quiet")
         legend.setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -28,7 +29,7 @@ class Bedside(Frame):
             self.limits.refusal,
             self.limits.alpha_row(),
         )
-        ratios = row(*((self.limits.ratio_card(name), 1) for name in self.limits.ratios))
+        measures = row(*((self.limits.card(measure), 1) for measure in BESIDE_ALPHA))
         electrodes = Card(row(Label("Electrodes", "heading"), (self.advice, 1)), (self.electrodes, 1))
         signal = Card(row(Label(f"EEG, last {SECONDS} s", "heading"), (legend, 1)), (self.trace, 1))
         trend = Card(
@@ -39,7 +40,7 @@ class Bedside(Frame):
         for card in (alpha, electrodes, signal, trend):
             card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.build(
-            row((column((alpha, 16), ratios, (electrodes, 5)), 38), (column((signal, 9), (trend, 11)), 62))
+            row((column((alpha, 16), measures, (electrodes, 5)), 38), (column((signal, 9), (trend, 11)), 62))
         )
         self.key("F11", lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen))
         for digit, each in enumerate(self.spans.buttons.values(), 1):
@@ -52,7 +53,7 @@ class Bedside(Frame):
         state = self.state
         self.reading.refresh(state)
         self.limits.refresh()
-        self.electrodes.show_qualities(channels := qualities(state.start.get("channels", []), state.window))
+        self.electrodes.show_qualities(channels := qualities(state))
         self.advice.say(advice(channels))
         self.history.refresh()
         self.spans.buttons[self.history.span].setChecked(True)

@@ -6,25 +6,28 @@ from collections.abc import Mapping
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.events import USABLE, Event
+from alphamon.terms.faults import USABLE, fault_named
 from alphamon.text import printable
 from alphamon.ui import theme, words
 from alphamon.ui.icons import draw_icon
 from alphamon.ui.paint import LEFT, box, mix, write
+from alphamon.ui.state import State
 from alphamon.ui.widgets import Drawing, tooltip
 
 _ROW, _NARROWEST, _GAP = 27, 185, 4
 
 
-def qualities(channels: list[str], window: Event) -> dict[str, str | None]:
-    """Each channel's quality in a window; None where there is no window."""
-    return {label: window["channels"][label]["quality"] if window else None for label in channels}
+def qualities(state: State) -> dict[str, str | None]:
+    """Each channel's quality just now; None while that is not known."""
+    if state.window:
+        return {label: channel.quality for label, channel in state.window.channels.items()}
+    return dict.fromkeys(state.start.channels if state.start else [])
 
 
 def advice(channels: Mapping[str, str | None]) -> str:
     """What to do about the first channel that cannot be used."""
     spoiled = [(label, name) for label, name in channels.items() if name and name not in USABLE]
-    return f"{spoiled[0][0]}: {words.quality(spoiled[0][1])[1]}" if spoiled else ""
+    return f"{spoiled[0][0]}: {fault_named(spoiled[0][1]).advice}" if spoiled else ""
 
 
 class Electrodes(Drawing):
@@ -37,14 +40,15 @@ class Electrodes(Drawing):
     def show_qualities(self, channels: dict[str, str | None]) -> None:
         if channels != self.channels:
             self.channels = channels
-            lines = [f"{label}: {'. '.join(words.quality(name))}" for label, name in channels.items() if name]
+            faults = {label: fault_named(name) for label, name in channels.items() if name}
+            lines = [f"{label}: {fault.title}. {fault.advice}" for label, fault in faults.items()]
             self.setToolTip(tooltip("\n".join(lines)))
             self.update()
 
     def cells(self, room: int) -> list[tuple[str, str | None, str]]:
         """At most `room` of a label, its quality, and the words for it."""
         cells = [
-            (label, name, words.quality(name)[0] if name else words.DASHES)
+            (label, name, fault_named(name).title if name else words.DASHES)
             for label, name in self.channels.items()
         ]
         if len(cells) <= room:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QColor, QKeySequence, QPalette, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QDialog, QLayout, QLineEdit, QWidget
 
+from alphamon.terms.events import LONGEST_MARK
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.banner import Banner, OtherAlarms
@@ -22,7 +23,6 @@ from alphamon.ui.words import time_of_day
 TICK_MS = 40
 MESSAGE_SECONDS = 12.0
 MOST_NOTICES = 2
-LONGEST_NOTE = 2000
 
 
 class Sender(Protocol):
@@ -73,7 +73,7 @@ class Frame(Window):
         self.banner, self.others = Banner(self._acknowledge, self._silence), OtherAlarms()
         self.notices = Label(style="notice", wrap=True)
         self.recording, self.about = Label(), Line(style="quiet")
-        self.note = QLineEdit(placeholderText="Type a note, then Enter (M)", maxLength=LONGEST_NOTE)
+        self.note = QLineEdit(placeholderText="Type a note, then Enter (M)", maxLength=LONGEST_MARK)
         self.note.returnPressed.connect(self._mark)
         self.mark = button("Add mark", self._mark, tip="Mark this moment, with the note if there is one")
         self.stop = button("Stop…", self._ask_to_stop)
@@ -138,7 +138,8 @@ class Frame(Window):
             self.refresh()
         self.banner.tick(now)
         self.animate(now)
-        self._siren.update(state.break_unheeded and state.status.get("sound", "off") != "off", now)
+        audible = state.status is not None and state.status.sound != "off"
+        self._siren.update(state.break_unheeded and audible, now)
 
     def standing_notices(self) -> list[str]:
         return self.state.notices()
@@ -162,21 +163,17 @@ class Frame(Window):
         self._refresh_footer()
 
     def _refresh_footer(self) -> None:
-        state, session = self.state, self.state.status.get("session")
-        if any(alarm["name"] == "recording_failed" for alarm in state.alarms):
+        state, status = self.state, self.state.current
+        session = state.status and state.status.session
+        if status and status.shows("recording_failed"):
             recording = "✕ Recording failed"
         else:
             recording = "● Recording" if session and state.live else "○ Not recording"
-        self.recording.setText(recording + ("   Sound is off" if state.current.get("sound") == "off" else ""))
+        self.recording.setText(recording + ("   Sound is off" if status and status.sound == "off" else ""))
         self.recording.setToolTip(tooltip(session or ""))
-        if state.live:
+        if status:
             pace = "" if state.real_time else "not in real time"
-            facts = [
-                time_of_day(state.status["clock"]),
-                state.start["source"],
-                f"running {clock(state.t)}",
-                pace,
-            ]
+            facts = [time_of_day(status.clock), status.source, f"running {clock(state.t)}", pace]
         else:
             facts = [f"For its report, run: alphamon report {shlex.quote(session)}" if session else ""]
         self.about.say("   " + (self._message or "  ·  ".join(filter(None, facts))))

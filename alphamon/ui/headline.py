@@ -1,11 +1,17 @@
 """What the banner says: the one thing that matters most just now."""
 
 from dataclasses import dataclass
-from typing import Any
 
+from alphamon.terms.alarms import alarm_named
+from alphamon.terms.events import (
+    EndEvent,
+)
+from alphamon.terms.messages import (
+    ShownAlarm,
+)
 from alphamon.text import clock
 from alphamon.ui.state import BROKEN, State
-from alphamon.ui.words import alarm_title, sentence, time_of_day
+from alphamon.ui.words import sentence, time_of_day
 
 FLASH_HZ = {"high": 2.0, "medium": 0.5, "low": 0.0}
 _MARKS = {"high": "!!!", "medium": "!!", "low": "!"}
@@ -34,16 +40,16 @@ class Headline:
         return self.priority is not None and not self.heeded and now * FLASH_HZ[self.priority] % 1 < 0.5
 
 
-def leading_alarm(state: State) -> dict[str, Any] | None:
+def leading_alarm(state: State) -> ShownAlarm | None:
     """The most urgent alarm that nobody has acknowledged, or else the most urgent."""
-    return min(state.alarms, key=lambda alarm: bool(alarm["acknowledged"]), default=None)
+    return min(state.alarms, key=lambda alarm: alarm.acknowledged, default=None)
 
 
 def other_alarms(state: State) -> list[tuple[str, str]]:
     """The priority and a few words for each alarm that the banner has no room for."""
     leading = leading_alarm(state)
     return [
-        (a["priority"], f"{_MARKS[a['priority']]} {alarm_title(a['name'])}{_standing(a, ' ({})')}")
+        (a.priority, f"{_MARKS[a.priority]} {alarm_named(a.name).title}{_standing(a, ' ({})')}")
         for a in state.alarms
         if a is not leading
     ]
@@ -52,34 +58,34 @@ def other_alarms(state: State) -> list[tuple[str, str]]:
 def trouble(state: State) -> Headline | None:
     """A dead daemon or an alarm, if there is either."""
     if state.phase in BROKEN:
-        at = time_of_day(state.status["clock"], seconds=True) if state.status else "its start"
+        at = time_of_day(state.status.clock, seconds=True) if state.status else "its start"
         cause = f"{_BREAKS[state.phase].format(at=at)} {sentence(state.farewell)}".strip()
         detail = f"{cause} Check the person, then start alphamon again."
         label = "!!!  HIGH PRIORITY  ·  EQUIPMENT"
-        title = "SESSION INTERRUPTED" if state.start.get("training") else "NOT MONITORING"
+        title = "SESSION INTERRUPTED" if state.plan else "NOT MONITORING"
         return Headline(title, detail, "warning", "high", label, not state.break_unheeded, technical=True)
     if (alarm := leading_alarm(state)) is None:
         return None
-    technical, priority = alarm["kind"] == "technical", alarm["priority"]
+    technical, priority = alarm.kind == "technical", alarm.priority
     label = (
         f"{_MARKS[priority]}  {priority} priority  ·  {'equipment' if technical else 'person'}  ·  "
-        f"{'began' if alarm['latched'] else 'since'} {state.when(alarm['since'])}{_standing(alarm, '  ·  {}')}"
+        f"{'began' if alarm.latched else 'since'} {state.when(alarm.since)}{_standing(alarm, '  ·  {}')}"
     )
-    title, detail = alarm_title(alarm["name"]), alarm["message"]
-    if alarm["latched"]:
+    title, detail = alarm_named(alarm.name).title, alarm.message
+    if alarm.latched:
         title, detail = (
             f"Earlier: {title.lower()}",
             "It has passed. Check the person, then press Acknowledge.",
         )
     symbol = "plug" if technical else "person"
-    return Headline(title, detail, symbol, priority, label.upper(), alarm["acknowledged"], technical)
+    return Headline(title, detail, symbol, priority, label.upper(), alarm.acknowledged, technical)
 
 
 def calm(state: State) -> Headline:
     """What the bedside banner says when there is no trouble."""
     if state.phase == "starting":
         return Headline("Starting", "Waiting for the monitor and its first signal.", "clock")
-    if state.live and state.window.get("alpha_hz") is None:
+    if state.live and (state.window is None or state.window.alpha_hz is None):
         return Headline("Monitoring, with no reading", "An alarm will sound if this lasts.", "clock")
     if state.live:
         return Headline("Monitoring", "No alarms.")
@@ -87,15 +93,15 @@ def calm(state: State) -> Headline:
         "Finished: the signal has run to its end" if state.phase == "finished" else "Monitoring was stopped"
     )
     detail = "Nothing is being monitored."
-    if end := state.last("end"):
-        count = sum(end["alarms"].values())
-        median = f", a median of {end['alpha_hz']:.1f} Hz" if end["alpha_hz"] is not None else ""
+    if end := state.last(EndEvent):
+        count = sum(end.alarms.values())
+        median = f", a median of {end.alpha_hz:.1f} Hz" if end.alpha_hz is not None else ""
         detail += (
-            f" It ran for {clock(end['duration'])}, with {count or 'no'} alarm{'s' * (count != 1)}{median}."
+            f" It ran for {clock(end.duration)}, with {count or 'no'} alarm{'s' * (count != 1)}{median}."
         )
     return Headline(title, detail, "stop")
 
 
-def _standing(alarm: dict[str, Any], form: str) -> str:
-    word = "now over" if alarm["latched"] else "acknowledged" if alarm["acknowledged"] else ""
+def _standing(alarm: ShownAlarm, form: str) -> str:
+    word = "now over" if alarm.latched else "acknowledged" if alarm.acknowledged else ""
     return word and form.format(word)

@@ -1,10 +1,12 @@
-"""The alarm limits, editable where they are shown, and the two band ratios."""
+"""The alarm limits, editable where they are shown, and the measures that stand beside the alpha frequency."""
 
 from functools import partial
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
+from alphamon.terms.alarms import Limit, limits_on
+from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA, Measure
 from alphamon.ui import words
 from alphamon.ui.frame import Sender
 from alphamon.ui.state import State
@@ -12,10 +14,6 @@ from alphamon.ui.widgets import Card, Field, Label, button, number, row, tooltip
 
 STEP_HZ = 0.5
 REFUSAL_MS = 15_000
-_RATIOS = {
-    "tbr": ("Theta/beta (TBR)", "Slow waves over fast ones. It tends to rise with drowsiness."),
-    "adr": ("Alpha/delta (ADR)", "Alpha over the slowest waves. It tends to fall as the EEG slows."),
-}
 
 
 class Limits:
@@ -25,7 +23,7 @@ class Limits:
         self._state, self._send = state, send
         self.fields: dict[str, Field] = {}
         self.steppers: dict[tuple[str, int], QWidget] = {}
-        self.ratios = {name: Label(style="figure") for name in _RATIOS}
+        self.figures = {measure.key: Label(style="figure") for measure in BESIDE_ALPHA}
         self.refusal = Label(style="refusal", wrap=True)
         self.refusal.hide()
         self._expiry = QTimer(self.refusal, singleShot=True, interval=REFUSAL_MS)
@@ -33,37 +31,45 @@ class Limits:
 
     def alpha_row(self) -> QBoxLayout:
         layout = row()
-        for key, caption in (("low", "Alarm below"), ("high", "above")):
+        for limit, caption in zip(limits_on(ALPHA_HZ).values(), ("Alarm below", "above"), strict=True):
+            key = limit.key
             less, more = (self._stepper(key, sign) for sign in (-1, 1))
-            field = self._field(key, f"The {key} limit in Hz", "limit")
+            field = self._field(limit, f"The {key} limit in Hz", "limit")
             layout.addLayout(row(Label(caption, "quiet"), less, (field, 1), more), 5 if key == "low" else 4)
         return layout
 
-    def ratio_card(self, name: str) -> Card:
-        title, meaning = _RATIOS[name]
-        low, high = (
-            self._field(f"{name}_{side}", f"The {side} limit, or off", "small") for side in ("low", "high")
-        )
-        limits = row(Label("Limits", "quiet"), (low, 1), Label("to", "quiet"), (high, 1))
-        card = Card(Label(title, "heading"), self.ratios[name], limits)
-        card.setToolTip(tooltip(meaning))
+    def card(self, measure: Measure) -> Card:
+        """The measure's value, over the limits that it has."""
+        low_to_high = [
+            self._field(limit, f"The {limit.side} limit, or off", "small")
+            for limit in limits_on(measure).values()
+        ]
+        limits = row(Label("Limits", "quiet")) if low_to_high else row()
+        for n, field in enumerate(low_to_high):
+            if n:
+                limits.addWidget(Label("to", "quiet"))
+            limits.addWidget(field, 1)
+        card = Card(Label(f"{measure.title} ({measure.short})", "heading"), self.figures[measure.key], limits)
+        card.setToolTip(tooltip(measure.meaning))
         return card
 
     def refresh(self) -> None:
-        state = self._state
-        limits, raised = state.current.get("limits", {}), {alarm["name"] for alarm in state.alarms}
+        status, window = self._state.current, self._state.window
         for key, field in self.fields.items():
-            field.show_value(
-                "" if key not in limits else "off" if limits[key] is None else f"{limits[key]:g}"
-            )
+            value = status and getattr(status.limits, key)
+            field.show_value("" if status is None else "off" if value is None else f"{value:g}")
         for part in (*self.fields.values(), *self.steppers.values()):
-            part.setEnabled(state.live)
-        for name, label in self.ratios.items():
-            side = next((f"  {side}!" for side in ("low", "high") if f"{name}_{side}" in raised), "")
-            label.setText(words.figure(state.window.get("average", {}).get(name)) + side)
+            part.setEnabled(self._state.live)
+        for measure in BESIDE_ALPHA:
+            value = measure.of(window) if window else None
+            passed = [
+                limit.side for name, limit in limits_on(measure).items() if status and status.shows(name)
+            ]
+            text = words.DASHES if value is None else measure.text(value)
+            self.figures[measure.key].setText(f"{text}  {passed[0]}!" if passed else text)
 
-    def _field(self, key: str, name: str, style: str) -> Field:
-        self.fields[key] = field = Field(name, style, partial(self._typed, key))
+    def _field(self, limit: Limit, name: str, style: str) -> Field:
+        self.fields[limit.key] = field = Field(name, style, partial(self._typed, limit))
         field.textEdited.connect(
             lambda: self._say("Press Enter to set the limit, or Esc to leave it as it is.")
         )
@@ -72,19 +78,20 @@ class Limits:
 
     def _stepper(self, key: str, sign: int) -> QWidget:
         def step() -> None:
-            self._set(key, round(self._state.status["limits"][key] + sign * STEP_HZ, 3))
+            if status := self._state.current:
+                self._set(key, round(getattr(status.limits, key) + sign * STEP_HZ, 3))
 
         self.steppers[key, sign] = result = button("−+"[sign > 0], step, "small")
         result.setAccessibleName(f"{'Raise' if sign > 0 else 'Lower'} the {key} limit")
         return result
 
-    def _typed(self, key: str, text: str) -> None:
-        if "_" in key and text.lower() in ("", "off"):
-            self._set(key, None)
+    def _typed(self, limit: Limit, text: str) -> None:
+        if limit.optional and text.lower() in ("", "off"):
+            self._set(limit.key, None)
         elif (value := number(text)) is None:
             self._say(f"Limit not changed: {text!r} is not a number.", briefly=True)
         else:
-            self._set(key, value)
+            self._set(limit.key, value)
 
     def _set(self, key: str, value: float | None) -> None:
         def answered(refusal: str) -> None:

@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, QSocketNotifier, QTimer, Signal
 
 from alphamon.daemon import client
 from alphamon.errors import AlphamonError
+from alphamon.terms.messages import History
 from alphamon.ui.state import State
 
 RETRY_MS = 500
@@ -92,11 +93,11 @@ class Link(QObject):
             self._detach()
             self.state.disconnected()
             # A training session that has ended keeps its summary, rather than turning into the next one.
-            if not (self.state.start.get("training") and self.state.phase in ("finished", "stopped")):
+            if not (self.state.plan and self.state.phase in ("finished", "stopped")):
                 self._retry.start()
             return
         now, wall = time.monotonic(), time.time()
         for message in messages:
             self.state.feed(message, now, wall)
-            if message["type"] == "history":
+            if isinstance(message, History):
                 self.restarted.emit()

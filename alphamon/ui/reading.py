@@ -3,6 +3,9 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
+from alphamon.terms.alarms import limits_on
+from alphamon.terms.faults import reason_words
+from alphamon.terms.measures import ALPHA_HZ
 from alphamon.ui import theme, words
 from alphamon.ui.icons import draw_icon
 from alphamon.ui.paint import LEFT, RIGHT, box, clamp, font, mix, placed, shape, write
@@ -26,23 +29,20 @@ class Reading(Drawing):
 
     def refresh(self, state: State) -> None:
         before = self.digits, self.verdict, self._colour, self._limits
-        limits, self._hz = state.current.get("limits"), state.window.get("alpha_hz")
-        self._limits = (limits["low"], limits["high"]) if limits else None
+        status, window = state.current, state.window
+        self._hz = window.alpha_hz if window else None
+        self._limits = (status.limits.low, status.limits.high) if status else None
         if self._hz is None or self._limits is None:
-            reason = state.window.get("reason") or "starting"
+            reason = (window and window.reason) or "starting"
             running = state.live or state.phase == "starting"
-            self.verdict = (
-                words.NO_READING.get(reason, words.spelled_out(reason)) if running else "Not monitoring"
-            )
+            self.verdict = reason_words(reason, sentence=True) if running else "Not monitoring"
             self.digits, self._symbol, self._colour = words.DASHES, "", theme.FAINT
         else:
             self.digits, side = words.beside_limits(self._hz, *self._limits)
             self._symbol, self.verdict = _SIDES[side]
-            alarms = [
-                a for a in state.alarms if a["name"] in ("alpha_low", "alpha_high") and not a["latched"]
-            ]
+            alarms = [a for a in state.alarms if a.name in limits_on(ALPHA_HZ) and not a.latched]
             self._colour = (
-                theme.PRIORITY[alarms[0]["priority"]] if alarms else theme.TEXT if side else theme.GOOD
+                theme.PRIORITY[alarms[0].priority] if alarms else theme.TEXT if side else theme.GOOD
             )
         if before != (self.digits, self.verdict, self._colour, self._limits):
             self.setAccessibleName(f"Alpha frequency {self.digits} hertz. {self.verdict}")

@@ -1,15 +1,36 @@
 """All that a window knows, built from the daemon's messages. It has no Qt in it, and is told the time."""
 
 from collections import defaultdict, deque
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar
 
+import msgspec
 import numpy as np
 
-from alphamon.events import Event
+from alphamon.sessions.episodes import alarm_episodes
+from alphamon.terms.alarms import Priority
+from alphamon.terms.events import (
+    SOUND_NOTICE,
+    AlarmEvent,
+    Event,
+    GapEvent,
+    LimitsEvent,
+    StartEvent,
+    TrainingPlan,
+    WindowEvent,
+)
+from alphamon.terms.messages import (
+    Bye,
+    History,
+    Message,
+    ShownAlarm,
+    Status,
+    Trace,
+)
 from alphamon.text import clock
 from alphamon.ui.series import Series
 from alphamon.ui.words import time_of_day
 
+E = TypeVar("E", bound=Event)
 Phase: TypeAlias = Literal["starting", "absent", "live", "frozen", "died", "failed", "finished", "stopped"]
 BROKEN = ("absent", "frozen", "died", "failed")
 HEARTBEAT_SECONDS = 2.0
@@ -36,43 +57,51 @@ class State:
         self._forget()
 
     def _forget(self) -> None:
-        self.start: Event = {}
-        self.status: Event = {}
+        self.start: StartEvent | None = None
+        self.status: Status | None = None
         """The last status, however old. What is shown as the present must come from `current`."""
         self.began = 0.0
         self.farewell = ""
         self.trend, self.spectra = Series(1), Series(len(SPECTRUM_HZ))
-        self.traces: deque[Event] = deque(maxlen=TRACE_SECONDS)
-        self.events: defaultdict[str, deque[Event]] = defaultdict(lambda: deque(maxlen=KEPT_EVENTS))
+        self.traces: deque[Trace] = deque(maxlen=TRACE_SECONDS)
+        self._events: defaultdict[type, deque[Any]] = defaultdict(lambda: deque(maxlen=KEPT_EVENTS))
 
     @property
     def live(self) -> bool:
         return self.phase == "live"
 
     @property
-    def current(self) -> Event:
-        """The status, or nothing unless the daemon is answering."""
-        return self.status if self.live else {}
+    def current(self) -> Status | None:
+        """The status, while the daemon is answering."""
+        return self.status if self.live else None
 
     @property
-    def window(self) -> Event:
-        return self.current.get("window") or {}
+    def window(self) -> WindowEvent | None:
+        return self.current.window if self.current else None
 
     @property
-    def alarms(self) -> list[dict[str, Any]]:
-        return list(self.current.get("alarms", ()))
+    def alarms(self) -> list[ShownAlarm]:
+        return self.current.alarms if self.current else []
+
+    @property
+    def plan(self) -> TrainingPlan | None:
+        """None for a monitor."""
+        return self.start.training if self.start else None
 
     @property
     def t(self) -> float:
-        return float(self.status.get("t", 0.0))
+        return self.status.t if self.status else 0.0
 
     @property
     def real_time(self) -> bool:
-        return bool(self.status.get("speed", 1) == 1)
+        return self.status is None or self.status.speed == 1
 
-    def last(self, kind: str) -> Event:
-        """The newest event of a type, or nothing."""
-        return self.events[kind][-1] if self.events[kind] else {}
+    def of(self, kind: type[E]) -> deque[E]:
+        """The last `KEPT_EVENTS` of a kind, the oldest first."""
+        return self._events[kind]
+
+    def last(self, kind: type[E]) -> E | None:
+        return self.of(kind)[-1] if self.of(kind) else None
 
     def when(self, t: float) -> str:
         """A moment of the stream as the time of day, or as time elapsed if it does not run in real time."""
@@ -95,26 +124,25 @@ class State:
         elif self.phase == "starting" and not self._connected and now - self._heard > PATIENCE_SECONDS:
             self._enter("absent")
 
-    def feed(self, message: Event, now: float, wall: float) -> None:
+    def feed(self, message: Message, now: float, wall: float) -> None:
         """Take in a message that was read at `now`, which was `wall` in Unix time."""
-        match message["type"]:
-            case "history":
+        match message:
+            case History():
                 self._restore(message)
-            case "status":
+            case Status():
                 # A status that waited in the socket, while this window was held up, is no sign of life.
-                self.status, self._heard = message, now - max(wall - message["clock"], 0.0)
+                self.status, self._heard = message, now - max(wall - message.clock, 0.0)
                 self._enter("live")
                 self.tick(now)
-            case "window":
-                self.trend.extend([message["t"]], [message["alpha_hz"]])
-            case "trace":
+            case WindowEvent():
+                self.trend.extend([message.t], np.array([message.alpha_hz], float))
+            case Trace():
                 self._add_trace(message)
-            case "bye":
-                self.farewell = message.get("message") or ""
-                reason = message["reason"]
-                self._enter(reason if reason in ("finished", "stopped") else "failed")
-            case kind:
-                self.events[kind].append(message)
+            case Bye():
+                self.farewell = message.message
+                self._enter(message.reason)
+            case _:
+                self._events[type(message)].append(message)
 
     def _enter(self, phase: Phase) -> None:
         self.break_unheeded = phase in BROKEN and (self.break_unheeded or phase != self.phase)
@@ -125,56 +153,48 @@ class State:
         self.break_unheeded = False
         self.revision += 1
 
-    def _restore(self, history: Event) -> None:
+    def _restore(self, history: History) -> None:
         self._forget()
-        self.start, self.began = history["start"], history["began"]
-        self.trend.extend(history["trend"]["t"], history["trend"]["alpha_hz"])
-        for event in (*history["events"], *history["spindles"]):
-            self.events[event["type"]].append(event)
-        if spectra := history.get("spectra"):
-            detailed = history["traces"][0]["t"] if history["traces"] else np.inf
-            coarse = [
-                pair for pair in zip(spectra["t"], spectra["density"], strict=True) if pair[0] < detailed
-            ]
-            rows = np.array([_decibels(density, spectra["step"]) for _, density in coarse])
+        self.start, self.began = history.start, history.began
+        self.trend.extend(np.array(history.trend["t"], float), np.array(history.trend["alpha_hz"], float))
+        for event in (*history.events, *history.spindles):
+            self._events[type(event)].append(event)
+        traces = [msgspec.json.decode(trace, type=Trace) for trace in history.traces]
+        if spectra := history.spectra:
+            detailed = traces[0].t if traces else np.inf
+            coarse = [pair for pair in zip(spectra.t, spectra.density, strict=True) if pair[0] < detailed]
+            rows = np.array([_decibels(density, spectra.step) for _, density in coarse])
             times = np.add.outer([t for t, _ in coarse], np.arange(-9.0, 1.0))
             self.spectra.extend(times.ravel(), np.repeat(rows, 10, axis=0))
-        for trace in history["traces"]:
+        for trace in traces:
             self._add_trace(trace)
         self.run += 1
         self._enter("starting")
 
-    def _add_trace(self, trace: Event) -> None:
+    def _add_trace(self, trace: Trace) -> None:
         self.traces.append(trace)
-        self.spectra.extend([trace["t"]], _decibels(trace["spectrum"], trace["spectrum_step"]))
+        self.spectra.extend([trace.t], _decibels(trace.spectrum, trace.spectrum_step))
 
     def notices(self) -> list[str]:
-        """The standing notices, those about sound first, and then the newest."""
-        notices = self.current.get("notices", {})
-        return [notices[name] for name in sorted(notices, key=lambda name: "sound" in name)][::-1]
+        """The standing notices: that about sound first, and then the newest."""
+        notices = self.current.notices if self.current else {}
+        return [notices[name] for name in sorted(notices, key=lambda name: name == SOUND_NOTICE)][::-1]
 
     def limit_steps(self) -> list[tuple[float, float, float]]:
         """When each pair of alpha limits came into force, with its low and high."""
-        changes = [self.start, *self.events["limits"]] if self.start else []
-        return [(change["t"], change["limits"]["low"], change["limits"]["high"]) for change in changes]
+        changes: list[StartEvent | LimitsEvent] = [self.start, *self.of(LimitsEvent)] if self.start else []
+        return [(change.t, change.limits.low, change.limits.high) for change in changes]
 
     def gap_spans(self) -> list[tuple[float, float]]:
         """The start and end of each gap, and of one that has not ended."""
-        spans = [(gap["t"], gap["t"] + gap["duration"]) for gap in self.events["gap"]]
-        alarms = self.status.get("alarms", ())
-        return spans + [
-            (a["since"], self.t) for a in alarms if a["name"] == "signal_lost" and not a["latched"]
-        ]
+        spans = [(gap.t, gap.t + gap.duration) for gap in self.of(GapEvent)]
+        alarms = self.status.alarms if self.status else []
+        return spans + [(a.since, self.t) for a in alarms if a.name == "signal_lost" and not a.latched]
 
-    def alarm_spans(self) -> list[tuple[float, float, str]]:
+    def alarm_spans(self) -> list[tuple[float, float, Priority]]:
         """The start, end and priority of each alarm's cause."""
-        spans, raised = [], {}
-        for alarm in self.events["alarm"]:
-            if alarm["state"] == "raised":
-                raised[alarm["name"]] = alarm
-            elif alarm["state"] == "cleared" and (first := raised.pop(alarm["name"], None)):
-                spans.append((first["t"], alarm["t"], first["priority"]))
-        return spans + [(alarm["t"], self.t, alarm["priority"]) for alarm in raised.values()]
+        episodes = alarm_episodes(self.of(AlarmEvent))
+        return [(each.raised, each.raised + each.duration(self.t), each.priority) for each in episodes]
 
 
 def _decibels(density: list[float | None] | None, step: float) -> Any:

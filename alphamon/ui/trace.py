@@ -15,7 +15,12 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from alphamon.arrays import Floats
-from alphamon.events import Event
+from alphamon.terms.events import (
+    SpindleEvent,
+)
+from alphamon.terms.messages import (
+    Trace,
+)
 from alphamon.text import printable
 from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, approach, clamp, faded, mix, rendered, write
@@ -43,12 +48,12 @@ def _typical(peaks: list[float]) -> float:
     return float(np.percentile(peaks, 70)) if peaks else 0.0
 
 
-class Trace(QWidget):
+class TraceView(QWidget):
     def __init__(self, state: State, *, with_alpha: bool = True) -> None:
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._state, self._with_alpha = state, with_alpha
-        self._traces: list[Event] = []
+        self._traces: list[Trace] = []
         self._spindles: list[tuple[str, float, float]] = []
         self._tiles: dict[tuple[str | None, float], QPixmap] = {}
         self._layout: tuple[object, ...] = ()
@@ -57,9 +62,13 @@ class Trace(QWidget):
         self._revision = 0
 
     @property
+    def _speed(self) -> float:
+        status = self._state.current
+        return (status.speed or math.inf) if status else 1.0
+
+    @property
     def _too_fast(self) -> bool:
-        speed = self._state.current.get("speed", 1)
-        return speed is None or speed > FASTEST
+        return self._speed > FASTEST
 
     def animate(self, now: float) -> None:
         state, dt, self._now = self._state, now - self._now, now
@@ -71,31 +80,31 @@ class Trace(QWidget):
                 self.update()
             self._arrived = now
         if traces:
-            speed, newest = state.status["speed"], traces[-1]["t"]
+            speed, newest = self._speed, traces[-1].t
             goal = newest - BEHIND + (now - self._arrived) * speed if speed <= 4 else newest
             self.edge += dt * speed
             near = abs(goal - self.edge) < 1.5 and goal != newest
             self.edge = min(approach(self.edge, goal, dt, 2.0) if near else goal, newest)
             self.update(self._plot())
 
-    def _take(self, traces: list[Event]) -> None:
+    def _take(self, traces: list[Trace]) -> None:
         self._traces, self._spindles = traces, []
         if not traces:
             return
-        newest, clean = traces[-1], [trace for trace in traces if trace["envelope"]]
-        peaks = [max((abs(v) for v in t["signals"][t["channel"]] if v), default=0.0) for t in clean or traces]
+        newest, clean = traces[-1], [trace for trace in traces if trace.envelope]
+        peaks = [max((abs(v) for v in t.signals[t.channel] if v), default=0.0) for t in clean or traces]
         self.reach = fitting_range(1.1 * _typical(peaks), self.reach)
-        tops = [max(max(filter(None, t["envelope"]), default=0.0), t["threshold"] or 0.0) for t in clean]
+        tops = [max(max(filter(None, t.envelope or ()), default=0.0), t.threshold or 0.0) for t in clean]
         self._top = fitting_range(1.2 * _typical(tops), self._top)
         self._spindles = [
-            (spindle["channel"], spindle["t"], spindle["t"] + spindle["duration"])
-            for spindle in self._state.events["spindle"]
-            if spindle["t"] + spindle["duration"] > traces[0]["t"]
+            (spindle.channel, spindle.t, spindle.t + spindle.duration)
+            for spindle in self._state.of(SpindleEvent)
+            if spindle.t + spindle.duration > traces[0].t
         ]
-        if newest["open_spindle"]:
-            end = newest["t"] - newest["lag"]
-            self._spindles.append((newest["channel"], end - newest["open_spindle"], end))
-        self._tiles = {key: tile for key, tile in self._tiles.items() if key[1] >= traces[0]["t"]}
+        if newest.open_spindle:
+            end = newest.t - newest.lag
+            self._spindles.append((newest.channel, end - newest.open_spindle, end))
+        self._tiles = {key: tile for key, tile in self._tiles.items() if key[1] >= traces[0].t}
 
     def _plot(self) -> QRect:
         return self.rect().adjusted(round(_GUTTER * scale_of(self)), 0, 0, 0)
@@ -103,10 +112,10 @@ class Trace(QWidget):
     def _lanes(self) -> list[tuple[str | None, QRectF]]:
         """As many channels as there is room for, and last the envelope, whose label is None."""
         newest, plot = self._traces[-1], QRectF(self._plot())
-        height, labels = round((0.72 if self._with_alpha else 1) * plot.height()), list(newest["signals"])
+        height, labels = round((0.72 if self._with_alpha else 1) * plot.height()), list(newest.signals)
         room = max(int(height / (_LANE * scale_of(self))), 1)
-        if newest["channel"] not in labels[:room]:
-            labels[room - 1] = newest["channel"]
+        if newest.channel not in labels[:room]:
+            labels[room - 1] = newest.channel
         each = height // len(labels := labels[:room])
         lanes = [(label, QRectF(plot.x(), n * each, plot.width(), each)) for n, label in enumerate(labels)]
         return [*lanes, (None, plot.adjusted(0, height + 4, 0, 0))] if self._with_alpha else [*lanes]
@@ -131,7 +140,7 @@ class Trace(QWidget):
 
     def _draw_labels(self, p: QPainter, lanes: list[tuple[str | None, QRectF]], scale: float) -> None:
         for label, lane in lanes:
-            name = printable(label or self._traces[-1]["channel"])
+            name = printable(label or self._traces[-1].channel)
             name, size = (name, f"±{self.reach:g} µV") if label else (f"{name} alpha", f"0–{self._top:g} µV")
             half = QRectF(0, lane.center().y() - 15 * scale, lane.x() - 4, 15 * scale)
             write(p, half, name, 14 * scale, theme.TEXT, LEFT, bold=True)
@@ -141,7 +150,7 @@ class Trace(QWidget):
         second = math.ceil(lane.width() / SECONDS)
         origin = round(lane.right() - self.edge * second)
         for channel, start, end in self._spindles if self._with_alpha else ():
-            if channel == (label or self._traces[-1]["channel"]):
+            if channel == (label or self._traces[-1].channel):
                 p.fillRect(
                     QRectF(
                         origin + round(start * second), lane.y(), round((end - start) * second), lane.height()
@@ -149,10 +158,10 @@ class Trace(QWidget):
                     SPINDLE,
                 )
         for before, trace in zip([None, *self._traces], self._traces, strict=False):
-            x = origin + round((trace["t"] - 1 - (0 if label else self._traces[-1]["lag"])) * second)
+            x = origin + round((trace.t - 1 - (0 if label else self._traces[-1].lag)) * second)
             if x + second > lane.left():
-                if (key := (label, trace["t"])) not in self._tiles:
-                    joined = before if before and before["t"] == trace["t"] - 1 else None
+                if (key := (label, trace.t)) not in self._tiles:
+                    joined = before if before and before.t == trace.t - 1 else None
                     draw = partial(self._draw_second, label, joined, trace, second, lane.height())
                     self._tiles[key] = self._tile(draw, second, lane.height())
                 p.drawPixmap(x, round(lane.y()), self._tiles[key])
@@ -163,10 +172,10 @@ class Trace(QWidget):
         return tile
 
     def _draw_second(
-        self, label: str | None, before: Event | None, trace: Event, width: float, height: float, p: QPainter
+        self, label: str | None, before: Trace | None, trace: Trace, width: float, height: float, p: QPainter
     ) -> None:
-        def values(of: Event | None) -> Floats:
-            found = of and (of["signals"].get(label) if label else of["envelope"])
+        def values(of: Trace | None) -> Floats:
+            found = of and (of.signals.get(label) if label else of.envelope)
             return np.array(found or [None], float)
 
         scale, points = scale_of(self), np.concatenate([values(before)[-1:], values(trace)])
@@ -176,7 +185,7 @@ class Trace(QWidget):
         x, y = np.linspace(0, width, len(points)), 1 + (height - 2) * np.clip(shares, 0, 1)
         pen = QPen(faded(theme.TEXT if label else theme.GOOD, 1), (1.1 if label else 1.8) * scale)
         p.strokePath(pg.arrayToQPath(x, y, connect="finite"), pen)
-        if not label and trace["threshold"]:
-            level = 1 + (height - 2) * clamp(1 - trace["threshold"] / self._top)
+        if not label and trace.threshold:
+            level = 1 + (height - 2) * clamp(1 - trace.threshold / self._top)
             for n in range(8):
                 p.fillRect(QRectF(n * width / 8, level, width / 14, 1.5 * scale), theme.VIOLET)

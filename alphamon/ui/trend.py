@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterable
 from itertools import takewhile
 
 import numpy as np
@@ -9,6 +10,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QFontMetricsF, QPainter
 
+from alphamon.terms.bands import ALPHA
+from alphamon.terms.events import (
+    AlarmEvent,
+    GapEvent,
+    LimitsEvent,
+    MarkerEvent,
+    MarkEvent,
+)
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, box, faded, font, write
@@ -67,7 +76,7 @@ class Trend(Plot):
         # A segment of no length is not drawn, and a lone reading should be.
         x = np.column_stack([times - step / 20, times + step / 20]).ravel()
         self.curve.setData(x, np.column_stack([least, greatest]).ravel(), pen=pen)
-        limits = [hz for _, *pair in state.limit_steps() for hz in pair] or [8, 13]
+        limits = [hz for _, *pair in state.limit_steps() for hz in pair] or [*ALPHA]
         low = math.floor(np.nanmin([*limits, *least]) - 1.5)
         high = math.ceil(np.nanmax([*limits, *greatest]) + 1.5)
         self.getAxis("left").setTicks([[(hz, str(hz)) for hz in range(low + 1, high) if hz % 2 == 0]])
@@ -109,7 +118,8 @@ class Trend(Plot):
 
     def _draw_marks(self, p: QPainter, rect: QRectF) -> None:
         """The newest are labelled first. A crowd of the source's markers is only a row of ticks."""
-        markers, marks = self._places("marker", "label", rect), self._places("mark", "text", rect)
+        markers = self._places(((e.t, e.label) for e in reversed(self._state.of(MarkerEvent))), rect)
+        marks = self._places(((e.t, e.text) for e in reversed(self._state.of(MarkEvent))), rect)
         if len(markers) > CROWD:
             for tick in {round(x) for x, _ in markers}:
                 p.fillRect(QRectF(tick, 0, 1, 5), theme.FAINT)
@@ -121,11 +131,9 @@ class Trend(Plot):
                 if free - x > 60:
                     free = _tag(p, x + 1, y, text, colour, min(free - 3, rect.width()))
 
-    def _places(self, kind: str, key: str, rect: QRectF) -> list[tuple[float, str]]:
-        """Where each event in sight is, and its text, the newest first."""
-        places = (
-            (min(self.x_of(e["t"]), rect.width() - 1), e[key]) for e in reversed(self._state.events[kind])
-        )
+    def _places(self, newest_first: Iterable[tuple[float, str]], rect: QRectF) -> list[tuple[float, str]]:
+        """Where each of these times is, with its text, as far back as is in sight."""
+        places = ((min(self.x_of(t), rect.width() - 1), text) for t, text in newest_first)
         return list(takewhile(lambda place: place[0] >= 0, places))
 
 
@@ -170,7 +178,7 @@ class History:
         state, span = self._state, SPANS[self.span]
         step = max(span // BINS, 1)
         last, count = math.ceil(state.trend.end / step), span // step
-        news = [state.last(kind).get("t") for kind in ("mark", "limits", "alarm", "gap")]
+        news = state.last(MarkEvent), state.last(LimitsEvent), state.last(AlarmEvent), state.last(GapEvent)
         if (view := (state.run, state.live, span, last, scale_of(self.trend), *news)) != self._drawn:
             self._drawn = view
             for plot in (self.trend, self.spectrogram):

@@ -12,7 +12,11 @@ from alphamon.daemon import address
 from alphamon.daemon.client import NotRunning, Subscription
 from alphamon.sessions.reader import open_session
 from alphamon.stream import Command
+from alphamon.terms.events import to_builtins, to_json
+from alphamon.terms.messages import parse_message
+from alphamon.ui.state import TRACE_SECONDS, State
 from tests.support.daemons import alarms, messages_until
+from tests.support.wire import heard
 
 RESTING = ("monitor", "sim:resting", "--jsonl", "--no-sound")
 
@@ -71,6 +75,10 @@ def test_a_late_subscriber_gets_the_past_and_then_all_that_follows(start):
     assert [trace["t"] for trace in traces] == [window["t"] for window in daemon.events("window")]
     assert (status["name"], status["speed"], status["sound"]) == (daemon.name, 10, "off")
     assert bye["reason"] == "stopped"
+    window = State(daemon.name, 0)
+    for message in (history, status, *live):
+        window.feed(parse_message(to_json(message)), 0, 0)
+    assert to_builtins(list(window.traces)) == traces[-TRACE_SECONDS:]
 
 
 def test_the_heartbeat_and_the_commands_need_no_signal(start):
@@ -79,7 +87,7 @@ def test_the_heartbeat_and_the_commands_need_no_signal(start):
     with Subscription(daemon.name) as subscription:
         beats = []
         while len(beats) < 5:
-            beats += [message["clock"] for message in subscription.read(60) if message["type"] == "status"]
+            beats += [message["clock"] for message in heard(subscription) if message["type"] == "status"]
         assert min(later - earlier for earlier, later in pairwise(beats[1:])) < 0.5
         assert daemon.ask("silence")["events"] == [{"type": "silence", "t": 0, "duration": 120}]
         daemon.signal(signal.SIGKILL)

@@ -1,11 +1,13 @@
 import json
 
-from alphamon.daemon.history import EVENTS_OF_A_TYPE, TREND_SECONDS, History
-from alphamon.events import to_json
+from alphamon.daemon.history import EVENTS_OF_A_TYPE, TREND_SECONDS, Past
+from alphamon.terms.events import MarkerEvent, MarkEvent, to_builtins, to_json
+from alphamon.terms.measures import Ratios
+from tests.support import events as made
 
 
 def window(t, hz=10.0):
-    return {"type": "window", "t": float(t), "alpha_hz": hz, "average": {"tbr": 2.0, "adr": None}}
+    return made.window(t=float(t), alpha_hz=hz, average=Ratios(tbr=2.0))
 
 
 def message(history):
@@ -13,7 +15,7 @@ def message(history):
 
 
 def test_the_trend_is_the_last_24_hours_in_order_with_nulls():
-    history = History()
+    history = Past()
     history.add([window(t, None if t % 2 else 9.5) for t in range(1, TREND_SECONDS + 101)])
     trend = message(history)["trend"]
     assert trend["t"] == list(range(101, TREND_SECONDS + 101))
@@ -22,19 +24,19 @@ def test_the_trend_is_the_last_24_hours_in_order_with_nulls():
 
 
 def test_a_flood_of_markers_does_not_push_an_alarm_out():
-    history = History()
-    history.add([{"type": "start", "t": 0}, {"type": "alarm", "t": 1}, {"type": "feedback", "t": 1}])
-    history.add([{"type": "marker", "t": t} for t in range(2, 5002)] + [{"type": "mark", "t": 5002}])
+    history = Past()
+    history.add([made.start(), made.alarm(t=1), made.feedback(t=1)])
+    history.add([MarkerEvent(t, "m") for t in range(2, 5002)] + [MarkEvent(5002, "x")])
     kept = message(history)
-    assert kept["start"] == {"type": "start", "t": 0}
+    assert kept["start"] == to_builtins(made.start())
     assert [event["t"] for event in kept["events"]] == [1, *range(5002 - EVENTS_OF_A_TYPE, 5003)]
 
 
 def test_traces_and_spindles_last_two_minutes_and_spectra_stay_as_means():
-    history = History()
+    history = Past()
     for t in range(1, 301):
-        history.add([{"type": "spindle", "t": t - 0.5}, window(t)])
-        history.add_trace({"t": t, "spectrum": None if 10 < t <= 25 else [t] * 50, "spectrum_step": 1.0})
+        history.add([made.spindle(t=t - 0.5), window(t)])
+        history.add_trace(made.trace(t=t, spectrum=None if 10 < t <= 25 else [t] * 50))
     kept = message(history)
     assert [trace["t"] for trace in kept["traces"]] == list(range(181, 301))
     assert [spindle["t"] + 0.5 for spindle in kept["spindles"]] == list(range(181, 301))

@@ -19,8 +19,10 @@ from alphamon.sessions.reader import open_session
 from alphamon.sources.opening import open_source
 from alphamon.sources.options import SourceOptions
 from alphamon.stream import Command, Notice
+from alphamon.terms.events import to_builtins
 from tests.support.audio import wait_for
 from tests.support.daemons import messages_until
+from tests.support.wire import stored
 
 
 def simulator():
@@ -42,7 +44,7 @@ class Keeper(Output):
         self.events, self.closed = [], 0
 
     def send(self, events):
-        self.events += events
+        self.events += to_builtins(events)
 
     def close(self):
         self.closed += 1
@@ -53,7 +55,7 @@ def test_an_output_that_raises_costs_only_itself(capfd, method):
     broken, sound = Keeper(), Keeper()
     setattr(broken, method, lambda *_: 1 / 0)
     end = run(plan(outputs=[broken, sound]))
-    assert end["windows"] == 60
+    assert end.windows == 60
     assert (sound.events, sound.closed) == (printed(capfd), 1)
     notices = [event["message"] for event in sound.events if event["type"] == "notice"]
     assert len(notices) == (method != "close") == broken.closed
@@ -66,13 +68,13 @@ def test_first_items_are_recorded_and_the_session_goes_to_its_subject(capfd, hom
     (folder,) = (home / "sessions" / "kim").iterdir()
     session = open_session(folder)
     assert list(session.items())[:2] == items
-    assert list(session.events()) == printed(capfd)
+    assert stored(session) == printed(capfd)
     assert session.manifest.extras == {"arm": 1, "speed": None}
 
 
 def test_the_run_ends_with_its_protocol(monkeypatch):
     monkeypatch.setattr(Engine, "finished", property(lambda engine: engine.t >= 30))
-    assert 30 <= run(plan(duration=None))["t"] <= 40
+    assert 30 <= run(plan(duration=None)).t <= 40
 
 
 def test_a_source_that_fails_leaves_a_whole_session_and_tells_subscribers_why(capfd, tmp_path):
@@ -98,7 +100,7 @@ def test_a_source_that_fails_leaves_a_whole_session_and_tells_subscribers_why(ca
             run(plan(source=lambda: source, record=tmp_path / "s"))
     *_, end, bye = heard.result()
     assert bye == {"type": "bye", "reason": "failed", "message": "the cable melted"}
-    assert end == printed(capfd)[-1] == list(open_session(tmp_path / "s").events())[-1]
+    assert end == printed(capfd)[-1] == stored(open_session(tmp_path / "s"))[-1]
     assert end["windows"] > 0
 
 
@@ -108,8 +110,8 @@ def test_a_home_that_cannot_be_written_costs_the_socket_and_the_recording_and_sa
     (home / "file").touch()
     monkeypatch.setenv("ALPHAMON_HOME", str(home / "file"))
     end = run(plan(record=True))
-    assert end["alarms"] == {"recording_failed": 1}
-    assert end["alpha_hz"] == pytest.approx(10, abs=0.3)
+    assert end.alarms == {"recording_failed": 1}
+    assert end.alpha_hz == pytest.approx(10, abs=0.3)
     assert "Set ALPHAMON_HOME" in printed(capfd, "notice")[0]["message"]
 
 

@@ -7,7 +7,11 @@ import pytest
 
 from alphamon.daemon import address, server
 from alphamon.daemon.client import LONGEST_REQUEST, NotRunning, Subscription, request
+from alphamon.daemon.history import Past
 from alphamon.errors import InputError
+from alphamon.terms.events import MarkerEvent, MarkEvent
+from alphamon.terms.messages import Bye, History, Reply, Status
+from tests.support import events as made
 
 
 class Bench:
@@ -16,15 +20,13 @@ class Bench:
     def __init__(self):
         self.commands = []
         self.listener = address.Listener("bed")
-        self.server = server.Server(
-            self.listener, self.carry_out, lambda: {"type": "status"}, lambda: {"type": "history"}
-        )
+        self.server = server.Server(self.listener, self.carry_out, made.status, Past().message)
 
     def carry_out(self, command):
         if command.name == "wrong":
             raise InputError("not so")
         self.commands.append(command)
-        return [{"type": command.name}]
+        return [MarkEvent(0, command.name)]
 
     def serve(self, client):
         with ThreadPoolExecutor(1) as pool:
@@ -45,7 +47,7 @@ class Bench:
     def subscribe(self):
         subscription = Subscription("bed")
         greeting = self.serve(lambda: subscription.read(30))
-        assert [message["type"] for message in greeting] == ["history", "status"]
+        assert [type(message) for message in greeting] == [History, Status]
         return subscription
 
 
@@ -54,13 +56,13 @@ def bench(request, monkeypatch):
     monkeypatch.setattr(address, "UNIX", request.param == "unix")
     bench = Bench()
     yield bench
-    bench.server.close([], "finished", "")
+    bench.server.close([], Bye("finished", ""))
     bench.listener.close()
 
 
 def test_any_command_reaches_the_engine_and_its_refusal_the_client(bench):
     reply = bench.serve(lambda: request("threshold", {"rule": "smr ✓", "value": 4.5}))
-    assert reply == {"ok": True, "events": [{"type": "threshold"}], "status": {"type": "status"}}
+    assert reply == Reply(True, [MarkEvent(0, "threshold")], made.status())
     with pytest.raises(InputError, match="not so"):
         bench.serve(lambda: request("wrong"))
     bench.serve(lambda: request("status"))
@@ -89,7 +91,7 @@ def test_a_bad_request_is_refused_in_a_line_and_the_next_is_served(bench):
     with pytest.raises(InputError, match="limit of 65536"):
         request("mark", {"text": "x" * LONGEST_REQUEST})
     assert bench.commands == []
-    assert bench.serve(lambda: request("ack"))["ok"]
+    assert bench.serve(lambda: request("ack")).ok
 
 
 def test_the_loopback_port_serves_only_those_who_can_read_its_file(bench):
@@ -103,7 +105,7 @@ def test_clients_that_say_nothing_do_not_lock_others_out(bench):
     for _ in range(3 * server.MOST_CLIENTS):
         silent.append(address.connect("bed", 30)[0])
         bench.server.poll()
-    assert bench.serve(lambda: request("ack"))["ok"]
+    assert bench.serve(lambda: request("ack")).ok
     for connection in silent:
         connection.close()
 
@@ -112,29 +114,29 @@ def test_a_subscriber_that_froze_is_told_what_it_missed_and_costs_another_nothin
     with bench.subscribe() as frozen, bench.subscribe() as lively:
         heard = []
         for number in range(400):
-            bench.server.publish([{"type": "window", "t": number, "padding": "x" * 50_000}])
+            bench.server.publish([MarkerEvent(number, "x" * 50_000)])
             heard += bench.serve(lambda: lively.read(30))
-        assert [message["t"] for message in heard] == list(range(400))
+        assert [message.t for message in heard] == list(range(400))
         late = []
-        while not late or late[-1]["type"] != "status":
+        while not late or not isinstance(late[-1], Status):
             late += bench.serve(lambda: frozen.read(30))
-        *windows, history, _ = late
-        assert [window["t"] for window in windows] == list(range(len(windows)))
-        assert history["dropped"] == 400 - len(windows) > 0
+        *markers, history, _ = late
+        assert [marker.t for marker in markers] == list(range(len(markers)))
+        assert history.dropped == 400 - len(markers) > 0
 
 
 def test_a_subscriber_that_has_gone_is_forgotten(bench):
     bench.subscribe().close()
     for _ in range(1000):
-        bench.server.publish([{"type": "status"}])
+        bench.server.publish([made.status()])
         bench.server.poll()
     assert bench.server.subscribers == []
 
 
 def test_the_goodbye_comes_before_the_end_of_the_connection(bench):
     with bench.subscribe() as subscription:
-        bench.server.close([], "failed", "why")
-        assert subscription.read(30) == [{"type": "bye", "reason": "failed", "message": "why"}]
+        bench.server.close([], Bye("failed", "why"))
+        assert subscription.read(30) == [Bye("failed", "why")]
         with pytest.raises(NotRunning):
             subscription.read(30)
 

@@ -15,6 +15,7 @@ from tests.support.audio import pulses, wait_for
 from tests.support.daemons import alarms, messages_until
 from tests.support.needs import need
 from tests.support.senders import LslSender
+from tests.support.wire import stored
 
 QUIET = ("--jsonl", "--no-sound")
 
@@ -74,7 +75,7 @@ def test_on_a_full_disk_monitoring_goes_on_under_an_alarm_and_recording_resumes(
     daemon.wait_for(lambda status: "recording_failed" not in alarms(status))
     end = daemon.stop()
     replayed = alphamon("replay", tmp_path / "s", "--jsonl").events()
-    assert replayed == list(open_session(tmp_path / "s").events())
+    assert replayed == stored(open_session(tmp_path / "s"))
     assert replayed[-1] == end
     assert end["alarms"] == {"recording_failed": 1, "alpha_low": 1}
 
@@ -158,7 +159,7 @@ def test_a_frozen_and_then_killed_window_changes_no_alarm_no_sound_and_no_sample
         *run, "--jsonl", "--speed", "max", "--duration", end["t"], "--record", tmp_path / "alone"
     )
     np.testing.assert_array_equal(samples_in(tmp_path / "watched"), samples_in(tmp_path / "alone"))
-    events = list(open_session(tmp_path / "watched").events())
+    events = stored(open_session(tmp_path / "watched"))
     assert [event for event in events if event["type"] == "window"] == alone.events("window")
     others = [event["type"] for event in events if event["type"] not in ("window", "spindle")]
     assert others == ["start", "limits", "alarm", "end"]

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from alphamon.dsp.bands import BANDS
 from alphamon.errors import InputError
 from alphamon.sources.simulator import Simulator
+from alphamon.terms.bands import BANDS
 from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, tone
 
 

@@ -8,6 +8,7 @@ from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Annotation, Hole
 from alphamon.sessions.recorder import Recorder
 from alphamon.stream import Command, Edition, Gap, Marker
+from tests.support import events as made
 from tests.support.sessions import store, stream
 
 
@@ -27,7 +28,7 @@ def test_a_session_is_a_recording_with_holes_and_annotations(tmp_path, name):
 
 def test_training_blocks_are_annotations(tmp_path):
     recorder = Recorder(tmp_path, stream(), {"training": {"subject": "a"}}, Edition())
-    recorder.add(np.zeros((500, 2)), [{"type": "block", "t": 1.0, "name": "baseline"}])
+    recorder.add(np.zeros((500, 2)), [made.block(t=1.0, name="baseline")])
     recorder.close()
     assert open_recording(tmp_path).annotations == [Annotation(1, "block: baseline", 4)]
 

@@ -10,7 +10,10 @@ from alphamon.liblsl import load_pylsl
 from alphamon.outputs.lsl import LslOutput
 from alphamon.sources.simulator import Simulator
 from alphamon.sources.streams import Stream
+from alphamon.terms.events import to_builtins
+from tests.support import events as made
 from tests.support.audio import wait_for
+from tests.support.wire import last_events
 
 
 def pull(inlet, count):
@@ -34,9 +37,9 @@ def test_windows_feedback_and_events_arrive_on_their_streams():
         inlet.info(30)
     simulator = Simulator()
     engine = Engine(load_protocol("bedside"), simulator.info)
-    events = engine.start() + engine.feed(simulator.read(20 * 250)) + engine.finish()
-    feedback = {"type": "feedback", "t": 1.5, "value": None, "level": 0.25, "inhibited": True}
-    output.send([*events, feedback])
+    sent = engine.start() + engine.feed(simulator.read(20 * 250)) + last_events(engine)
+    output.send([*sent, made.feedback(t=1.5, value=None, level=0.25, inhibited=True, rewarding=False)])
+    events = to_builtins(sent)
 
     assert [json.loads(sample["json"]) for sample in pull(inlets["alphamon-events"], len(events))] == events
     first, *_, last = pull(inlets["alphamon-windows"], 20)
@@ -44,6 +47,6 @@ def test_windows_feedback_and_events_arrive_on_their_streams():
     keys = {key: window[key] for key in ("alpha_hz", "alpha_fraction", "tbr", "adr", "t")}
     assert last == keys | window["power"] | {"usable": 1}
     assert math.isnan(first["alpha_hz"])
-    expected = {"value": math.nan, "level": 0.25, "inhibited": 1, "rewarding": math.nan, "t": 1.5}
+    expected = {"value": math.nan, "level": 0.25, "inhibited": 1, "rewarding": 0, "t": 1.5}
     assert pull(inlets["alphamon-feedback"], 1) == [pytest.approx(expected, nan_ok=True)]
     output.close()

@@ -11,6 +11,9 @@ from alphamon.outputs import mixer as mixing
 from alphamon.outputs import speaker
 from alphamon.outputs.alarm_sound import AlarmSound
 from alphamon.outputs.feedback_sound import FeedbackSound
+from alphamon.terms.alarms import PRIORITIES
+from alphamon.terms.messages import ShownAlarm
+from tests.support import events as made
 from tests.support.audio import RATE, pitch, pulses, sound_card, wait_for  # noqa: F401
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs ALSA")
@@ -37,10 +40,8 @@ def start(monkeypatch):
 
 
 def status(priority, kind="physiological"):
-    return {
-        "sounding": kind,
-        "alarms": [{"name": kind, "priority": priority, "kind": kind, "since": priority}],
-    }
+    since = PRIORITIES.index(priority)  # another time makes it another alarm
+    return made.status(sounding=kind, alarms=[ShownAlarm(kind, priority, kind, "", since, False, False)])
 
 
 def next_sound(card, seconds, since):
@@ -107,10 +108,10 @@ def test_a_trainee_hears_the_level_and_the_end(card, start):
     sound = FeedbackSound(mixer := start(quick=True))
     next_sound(card, 0.5, 0)
     assert 0 < wait_for(lambda: mixer.latency) < sound.delay
-    sound.handle([{"type": "block", "kind": "train"}])
+    sound.handle([made.block(kind="train")])
 
     def holding(level, inhibited=False):
-        sound.handle([{"type": "feedback", "level": level, "inhibited": inhibited}])
+        sound.handle([made.feedback(level=level, inhibited=inhibited)])
         time.sleep(0.03)
         return card.heard()[-4800:]
 
@@ -118,7 +119,7 @@ def test_a_trainee_hears_the_level_and_the_end(card, start):
     wait_for(lambda: abs(pitch(loud := holding(1.0)) - 441) < 3 and loud.std() > 0.09)
     wait_for(lambda: 0.01 < holding(0.0, inhibited=True).std() < 0.02)
     since = len(card.heard())
-    sound.handle([{"type": "end"}])
+    sound.handle([made.end()])
     mixer.close()
     assert max(at + length for at, length in pulses(card.listen(2, since))) > 1.3  # closing did not cut it
 

@@ -13,11 +13,12 @@ import pytest
 from alphamon.daemon.replay import Replay
 from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import amend, load_protocol
-from alphamon.events import to_json
 from alphamon.sessions.reader import open_session
 from alphamon.sources.simulator import Simulator
+from alphamon.terms.events import to_json
 from tests.support.released import RELEASED, SESSIONS, unpack
 from tests.support.training import protocol
+from tests.support.wire import last_events
 
 GOLDEN = RELEASED / "golden.json"
 SIMULATED = {
@@ -38,7 +39,7 @@ def lines_of(name, folder):
     chosen, rate, seconds = SIMULATED[name]()
     source = Simulator("artefacts", rate=rate)
     engine = Engine(chosen, source.info)
-    return map(to_json, [*engine.start(), *engine.feed(source.read(rate * seconds)), *engine.finish()])
+    return map(to_json, [*engine.start(), *engine.feed(source.read(rate * seconds)), *last_events(engine)])
 
 
 def digest(name, folder):

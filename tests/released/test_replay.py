@@ -8,6 +8,7 @@ import pytest
 from alphamon.daemon import replay
 from alphamon.dsp import design
 from alphamon.engine.engine import EDITION
+from alphamon.engine.protocol import _ALARM_DEFAULTS
 from tests.support.released import logged, unpack
 
 LATER = EDITION.revision + 1
@@ -63,7 +64,7 @@ def test_an_old_blinded_session_keeps_its_own_sham(alphamon, tmp_path, later, na
 def test_an_old_session_keeps_the_channels_and_delays_that_were_the_defaults(alphamon, tmp_path, monkeypatch):
     session = unpack(tmp_path, "monitor")
     monkeypatch.setattr("alphamon.channels._POSTERIOR", [("O2",)])
-    monkeypatch.setattr(pytest.importorskip("alphamon.engine.conditions").DEFAULTS["alpha_low"], "delay", 12)
+    monkeypatch.setitem(_ALARM_DEFAULTS["alpha_low"], "delay", 12)
     events = alphamon("replay", session, "--jsonl").events()
     assert events[0]["channels"] == ["O1", "O2"]
     assert next(event["t"] for event in events if event.get("name") == "alpha_low") == 27

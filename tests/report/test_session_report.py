@@ -5,10 +5,12 @@ import re
 import numpy as np
 import pytest
 
-from alphamon.events import to_json
-from alphamon.report.session_digest import digest
+from alphamon.analysis.training.digest import Digest
 from alphamon.report.session_figures import timeline
 from alphamon.stream import Gap
+from alphamon.terms.events import GapEvent
+from alphamon.terms.measures import Ratios
+from tests.support import events as made
 from tests.support.sessions import MARK, eventful, monitor, stream
 
 
@@ -64,11 +66,12 @@ def test_it_overwrites_no_session(alphamon, tmp_path):
 
 def test_a_long_trend_hides_no_dip_and_shows_what_was_not_recorded():
     def window(t):
-        keys = {"alpha_hz": 6.0 if t == 5000 else 10.0, "alpha_fraction": 0.5, "reason": None}
-        return {"type": "window", "t": t, **keys, "average": {"tbr": 1, "adr": None}, "channels": {}}
+        return made.window(
+            t=t, alpha_hz=6.0 if t == 5000 else 10.0, alpha_fraction=0.5, average=Ratios(tbr=1)
+        )
 
-    found = digest(to_json(window(t)) for t in range(1, 20_001) if not 9000 < t <= 9600)
-    assert found.gaps() == [(9000, 600, "not recorded")]
+    found = Digest(window(t) for t in range(1, 20_001) if not 9000 < t <= 9600)
+    assert found.gaps() == [GapEvent(9000, 600, "not recorded")]
     axes = timeline(found, None).axes[0]
     band = np.concatenate([path.vertices for path in axes.collections[0].get_paths()])
     assert band[:, 1].min() == 6

@@ -12,7 +12,10 @@ from alphamon.errors import InputError
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import open_session
 from alphamon.stream import Command, Gap, Marker
+from alphamon.terms.events import GapEvent, LimitsEvent, MarkerEvent, MarkEvent, type_name
+from tests.support import events as made
 from tests.support.sessions import merged, store, stream
+from tests.support.wire import stored
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 ITEMS = [np.arange(6.0).reshape(3, 2), Gap(0.5, "x"), Marker("é"), np.ones((2, 2)), Command("ack")]
@@ -95,7 +98,7 @@ def test_damaged_lines_of_the_log_are_left_out(tmp_path):
     good = [{"type": "mark", "t": 1, "text": "a"}, {"t": 2, "text": "b", "type": "mark"}]
     bad = ["", "[]", '{"type":"mark","t":1}', '{"type":"mark","t":-1,"text":""}', '{"type":[]}', "\0\0"]
     (tmp_path / "events.jsonl").write_text("\n".join([*bad, *map(json.dumps, good), '{"type":"mark","t":3,']))
-    assert list(session.events()) == list(session.events({"mark"})) == good
+    assert list(session.events()) == list(session.of(MarkEvent)) == [MarkEvent(1, "a"), MarkEvent(2, "b")]
     assert session.shortfalls() == ["Damaged lines of events.jsonl were left out: 6."]
 
 
@@ -125,14 +128,13 @@ def test_format_1_opens_for_ever(alphamon, tmp_path):
         "Command",
     }
     replayed = alphamon("replay", FORMAT_1, "--jsonl").events()
-    for kind in ("gap", "mark", "marker", "limits"):
-        times = [event["t"] for event in replayed if event["type"] == kind]
-        assert times == [event["t"] for event in session.events({kind})] != []
+    for kind in (GapEvent, MarkEvent, MarkerEvent, LimitsEvent):
+        times = [event["t"] for event in replayed if event["type"] == type_name(kind)]
+        assert times == [event.t for event in session.of(kind)] != []
     alarms, windows = ([e for e in replayed if e["type"] == kind] for kind in ("alarm", "window"))
     assert (len(alarms), len(windows)) == (7, 60)
-    for now, then in zip(
-        alarms + windows, [*session.events({"alarm"}), *session.events({"window"})], strict=True
-    ):
+    assert (len(list(session.events())), session.shortfalls()) == (len(stored(session)), [])
+    for now, then in zip(alarms + windows, stored(session, "alarm") + stored(session, "window"), strict=True):
         assert_still_says(now, then)
     assert replayed[-1]["alpha_hz"] == pytest.approx(7, abs=0.2)
     assert alphamon("export", FORMAT_1, tmp_path / "a.bdf").code == 0
@@ -150,18 +152,13 @@ def test_an_acknowledgement_belongs_to_the_alarms_that_show():
         ("cleared", 0),
     ]
     states += [("raised", 0), ("cleared", 0), ("raised", 0), ("acknowledged", 0)]
-    alarm = {"type": "alarm", "name": "a", "priority": "high", "message": ""}
     events = [
-        alarm | {"t": t, "state": state, "latched": latched} for t, (state, latched) in enumerate(states)
+        made.alarm(t=t, state=state, latched=bool(latched)) for t, (state, latched) in enumerate(states)
     ]
     found = [(e.raised, e.duration(20), e.acknowledged) for e in alarm_episodes(events)]
     assert found == [(0, 1, 3), (2, 3, 3), (6, 1, None), (8, 12, 9)]
 
 
 def test_a_block_lasts_until_its_end_or_the_sessions():
-    events = [
-        {"type": "block", "t": 1, "name": "a"},
-        {"type": "block_end", "t": 4},
-        {"type": "block", "t": 6, "name": "b"},
-    ]
+    events = [made.block(t=1, name="a"), made.block_end(t=4), made.block(t=6, name="b")]
     assert block_spans(events, 10) == [(1, 3, "a"), (6, 4, "b")]

@@ -18,6 +18,8 @@ from alphamon.sessions import recorder as recording
 from alphamon.sessions.reader import open_session
 from alphamon.sessions.recorder import Recorder
 from alphamon.stream import Command, Edition, Gap, StreamInfo, span
+from alphamon.terms.events import MarkEvent
+from tests.support import events as made
 from tests.support.audio import wait_for
 from tests.support.needs import ROOT
 from tests.support.sessions import eventful, merged, store, stream
@@ -132,9 +134,9 @@ def test_a_subject_stays_data_and_two_sessions_never_share_a_folder(home, subjec
 
 def test_data_reaches_the_file_without_a_close(tmp_path):
     recorder = Recorder(tmp_path, stream(), {}, Edition())
-    recorder.add(counting(0, 3), [{"type": "x", "t": 0.03, "text": "\udcff"}])
+    recorder.add(counting(0, 3), [MarkEvent(0.03, "\udcff")])
     session = open_session(tmp_path)
-    assert wait_for(lambda: list(session.events())) == [{"type": "x", "t": 0.03, "text": "?"}]
+    assert wait_for(lambda: list(session.events())) == [MarkEvent(0.03, "?")]
     assert merged(session.items()) == [counting(0, 3).tobytes()]
     assert "cut short" in session.shortfalls()[0]
     recorder.close()
@@ -144,7 +146,7 @@ def test_the_files_are_synced_again_and_again_while_it_records(tmp_path, monkeyp
     monkeypatch.setattr(recording, "SYNC_EVERY", 0.01)
     recorder = Recorder(tmp_path, stream(), {}, Edition())
     for t in (1, 2):
-        recorder.add(counting(0, 100), [{"type": "x", "t": t}])
+        recorder.add(counting(0, 100), [MarkEvent(t, "x")])
         wait_for(lambda t=t: len(list(open_session(tmp_path).events())) == t)
         wait_for(safe_from_a_power_cut, 20)
     recorder.close()
@@ -158,7 +160,7 @@ def test_closing_syncs_the_files_to_their_ends(tmp_path, safe_from_a_power_cut):
 def test_a_disk_that_is_briefly_full_loses_nothing(tmp_path, disk):
     recorder = Recorder(tmp_path, stream(), {}, Edition())
     disk.room = 4000
-    recorder.add(counting(0, 1000), [{"type": "x", "t": 10}])
+    recorder.add(counting(0, 1000), [MarkEvent(10, "x")])
     assert "disk is full" in wait_for(lambda: recorder.failure)
     assert (
         len(pyxdf.load_xdf(tmp_path / "signal.xdf")[0][0]["time_series"]) == 200
@@ -176,15 +178,15 @@ def test_a_long_failure_becomes_a_gap_that_keeps_time_and_marks(tmp_path, disk, 
     recorder = Recorder(tmp_path, stream(), {}, Edition(), wait="speed" in trouble)
     disk.moving.clear() if trouble == "stuck" else setattr(disk, "room", 0)
     for second in range(100):
-        recorder.add(counting(100 * second, 100), [{"type": "window", "t": second + 1}])
+        recorder.add(counting(100 * second, 100), [made.window(t=second + 1)])
         if second == 79:
-            recorder.add(Command("mark", {"text": "x"}), [{"type": "mark", "t": 80, "text": "x"}])
+            recorder.add(Command("mark", {"text": "x"}), [MarkEvent(80, "x")])
     assert wait_for(lambda: recorder.failure).startswith("Not recording: the disk")
     monkeypatch.setattr(recording, "STUCK_AFTER", 60)
     disk.room = 10**9
     disk.moving.set()
     session = open_session(tmp_path)
-    wait_for(lambda: list(session.events({"mark"})))
+    wait_for(lambda: list(session.of(MarkEvent)))
     recorder.add(counting(10_000, 100))
     assert recorder.failure is None
     assert "not recorded" in recorder.close()
@@ -234,14 +236,15 @@ import itertools, os, sys, time
 from pathlib import Path
 import numpy as np
 from alphamon.sessions.recorder import Recorder
-from alphamon.stream import Marker, StreamInfo
+from alphamon.stream import Edition, Marker, StreamInfo
+from alphamon.terms.events import MarkEvent
 
 for folder in sys.argv[1:]:
     if os.fork() == 0:
         recorder = Recorder(Path(folder), StreamInfo(rate=100, labels=("O1",), kinds=("eeg",)), {}, Edition())
         os.write(1, f"{os.getpid()} {folder}\\n".encode())
         for n in range(6000):
-            recorder.add(np.full((1, 1), float(n)), [{"type": "x", "t": n}])
+            recorder.add(np.full((1, 1), float(n)), [MarkEvent(n, "x")])
             recorder.add(Marker("m"))
             time.sleep(0.01)
         os._exit(0)
@@ -262,6 +265,6 @@ def test_after_kill_9_the_file_opens_and_no_event_lacks_its_samples(tmp_path):
             os.kill(int(pid), 9)
     for folder in folders:
         values = pyxdf.load_xdf(f"{folder}/signal.xdf")[0][0]["time_series"][:, 0]
-        logged = [event["t"] for event in open_session(folder).events()]
+        logged = [event.t for event in open_session(folder).events()]
         assert values.tolist() == list(range(len(values)))
         assert logged == values.tolist()[: len(logged)]

@@ -62,7 +62,7 @@ def test_unplugging_killing_and_freezing_each_alarm_and_recover_unaided(start, t
     def outage(sender, begin, end):
         with sender:
             monitor = start("monitor", *source_of(sender), *QUIETLY)
-            monitor.wait_for(lambda status: status["t"] > 1)
+            monitor.wait_for(lambda status: status["t"] > 1 and monitor.events("window"))
             getattr(sender, begin)()
             wait_for(lambda: monitor.events("window")[-1]["quality"] == "gap")
             told_meanwhile = wait_for(lambda: monitor.events("alarm"))

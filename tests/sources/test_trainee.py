@@ -6,6 +6,7 @@ from scipy import signal
 from alphamon.cli.training_demo import _Cues
 from alphamon.engine.engine import Engine
 from alphamon.sources.trainee import CueFollower, Trainee
+from alphamon.terms.events import TrialEvent
 from tests.support.training import protocol
 
 
@@ -35,5 +36,5 @@ def test_the_demo_s_trainee_answers_the_cues_of_scp():
     engine.start()
     while engine.t < 41:
         cues.send(events := engine.feed(*follower.read(0)))
-        trials += [event for event in events if event["type"] == "trial"]
-    assert [(trial["success"], abs(trial["value"]) > 10) for trial in trials] == [(True, True)] * 2
+        trials += [event for event in events if isinstance(event, TrialEvent)]
+    assert [(trial.success, abs(trial.value) > 10) for trial in trials] == [(True, True)] * 2

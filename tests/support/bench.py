@@ -1,16 +1,20 @@
 """The real engine on the simulator, wired straight to a window's `State`, on a clock that the test moves."""
 
-import json
 import os
 
-from alphamon.daemon.history import History
+from msgspec.structs import asdict
+
+from alphamon.daemon.history import Past
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.errors import InputError
-from alphamon.events import to_json
 from alphamon.sources.simulator import Simulator
 from alphamon.stream import Command
+from alphamon.terms.events import WindowEvent, to_json
+from alphamon.terms.messages import Bye, parse_message
 from alphamon.ui.state import State
+from tests.support import events as made
+from tests.support.wire import last_events
 
 BEGAN = 1_700_000_000.0
 BLOCKS = [
@@ -30,7 +34,7 @@ class Bench:
     def __init__(self, scenario="resting", protocol=None, *, session=None, **simulator):
         self.simulator = Simulator(scenario, **simulator)
         self.engine = Engine(protocol or load_protocol("bedside"), self.simulator.info)
-        self.history, self.state = History(), State("bench", 0.0)
+        self.history, self.state = Past(), State("bench", 0.0)
         self.history.began = BEGAN
         self.facts = {"session": session, "speed": 1, "sound": "off", "name": "bench", "pid": os.getpid()}
         self.now, self.commands, self.window = 0.0, [], None
@@ -55,10 +59,10 @@ class Bench:
 
     def deliver(self, *messages):
         for message in messages:
-            self.state.feed(json.loads(to_json(message)), self.now, BEGAN + self.now)
+            self.state.feed(parse_message(to_json(message)), self.now, BEGAN + self.now)
 
     def beat(self):
-        self.deliver({"type": "status", **self.engine.status(), **self.facts, "clock": BEGAN + self.now})
+        self.deliver(made.status(**asdict(self.engine.status()), **self.facts, clock=BEGAN + self.now))
         self.wait(0)
 
     def wait(self, seconds):
@@ -70,7 +74,7 @@ class Bench:
         events = self.engine.feed(item)
         self.history.add(events)
         self.deliver(*events)
-        if any(event["type"] == "window" for event in events):
+        if any(isinstance(event, WindowEvent) for event in events):
             self.history.add_trace(trace := self.engine.trace())
             self.deliver(trace)
         self.beat()
@@ -88,7 +92,7 @@ class Bench:
 
     def finish(self, reason="finished", message=""):
         self.beat()
-        self.deliver(*self.engine.finish(), {"type": "bye", "reason": reason, "message": message})
+        self.deliver(*last_events(self.engine), Bye(reason, message))
         self.state.disconnected()
         self.wait(0)
 

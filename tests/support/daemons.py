@@ -15,7 +15,9 @@ import uuid
 import pytest
 
 from alphamon.daemon.client import NotRunning, request
+from alphamon.terms.events import to_builtins
 from tests.support.audio import wait_for
+from tests.support.wire import heard
 
 
 def _run(*arguments):
@@ -45,7 +47,7 @@ class Daemon:
         return self._err.read_text()
 
     def ask(self, command, **arguments):
-        return request(command, arguments, name=self.name, timeout=60)
+        return to_builtins(request(command, arguments, name=self.name, timeout=60))
 
     def status(self):
         return self.ask("status")["status"]
@@ -104,7 +106,7 @@ def alarms(status):
 def messages_until(subscription, condition):
     """A subscription's messages, up to the batch in which one meets the condition."""
     messages = []
-    while not any(map(condition, batch := subscription.read(60))):
+    while not any(map(condition, batch := heard(subscription))):
         assert batch, "the daemon fell silent"
         messages += batch
     return messages + batch

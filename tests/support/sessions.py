@@ -10,6 +10,8 @@ from alphamon.sessions.recorder import Recorder
 from alphamon.sources.scenarios import Scenario
 from alphamon.sources.simulator import Simulator
 from alphamon.stream import Command, Fault, Gap, Marker, Notice, StreamInfo
+from alphamon.terms.events import to_builtins
+from tests.support.wire import last_events
 
 MARK = '=1+1 <b>Zoë</b>, "woke"'
 
@@ -28,7 +30,7 @@ def store(folder, info, items):
 
 
 def monitor(folder, info, items, **options):
-    """A session of these items with the engine's events, and those events."""
+    """A session of these items with the engine's events, and those events as dicts."""
     protocol = load_protocol("bedside")
     engine = Engine(protocol, info)
     recorder = Recorder(
@@ -39,10 +41,10 @@ def monitor(folder, info, items, **options):
     for item in items:
         told += (events := engine.feed(item))
         recorder.add(item, events)
-    told += (events := engine.finish())
+    told += (events := last_events(engine))
     recorder.add(None, events)
     assert recorder.close() is None
-    return recorder.folder, told
+    return recorder.folder, to_builtins(told)
 
 
 @functools.cache

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from alphamon.channels import channel_kind, standard_labels
-from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.stream import StreamInfo
 from tests.support.needs import recording
+from tests.support.wire import WireEngine
 
 
 def noise(seconds, rate=250, channels=1, exponent=1.0, size=8.0, seed=0):
@@ -35,7 +35,7 @@ def make_engine(labels=("O2",), rate=250, protocol="bedside", rails=(), **tables
     info = StreamInfo(
         rate=float(rate), labels=tuple(labels), kinds=tuple(map(channel_kind, labels)), rails=rails
     )
-    return Engine(amend(load_protocol(protocol), **tables), info)
+    return WireEngine(amend(load_protocol(protocol), **tables), info)
 
 
 def run(*items, **settings):

@@ -10,6 +10,7 @@ from alphamon.engine.protocol import amend, load_protocol, protocol_to_dict
 from alphamon.sessions.recorder import Recorder
 from alphamon.sources.trainee import Trainee
 from alphamon.stream import Marker, StreamInfo
+from tests.support.wire import WireEngine, last_events
 
 RATE = 250
 LABELS = ("Cz", "C3", "Pz", "EOG")
@@ -63,7 +64,7 @@ def trainee(scenario, seconds, seed=0):
 
 
 def run(chosen, *items, stream=None):
-    engine = Engine(chosen, stream or info(dc_coupled=True))
+    engine = WireEngine(chosen, stream or info(dc_coupled=True))
     return [*engine.start(), *(event for item in items for event in engine.feed(item)), *engine.finish()]
 
 
@@ -81,7 +82,7 @@ def record(folder, chosen, *items):
     recorder.add(None, engine.start(str(recorder.folder)))
     for item in items:
         recorder.add(item, engine.feed(item))
-    recorder.add(None, engine.finish())
+    recorder.add(None, last_events(engine))
     assert recorder.close() is None
     return recorder.folder
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QLabel, QPushButton
 
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.stream import Command, Fault, Gap, Marker, Notice
+from alphamon.terms.events import MarkEvent
 from alphamon.ui import siren, words
 from alphamon.ui.bedside import Bedside
 from alphamon.ui.trace import SPINDLE
@@ -54,7 +55,7 @@ def test_an_alarm_flashes_red_latches_and_ends_when_acknowledged(qtbot):
     assert window.reading.verdict == "Below the low limit"
     assert "too slow" in window.windowTitle()
     bench.window = None
-    bench.run_until(lambda: bench.state.alarms[0]["latched"])
+    bench.run_until(lambda: bench.state.alarms[0].latched)
     bench.window = window
     assert changes(banner_colours(bench, 0.5)) == 2
     assert window.banner.headline.title.startswith("Earlier")
@@ -96,7 +97,7 @@ def test_silence_counts_down(bench, window):
 
 @pytest.mark.parametrize("how", ["freezes", "dies"])
 def test_no_number_outlives_the_daemon(bench, window, how):
-    ratio = window.limits.ratios["tbr"].text()
+    ratio = window.limits.figures["tbr"].text()
     assert float(window.reading.digits) == pytest.approx(10, abs=0.3)
     assert ratio in shown_text(window)
     bench.wait(2.1) if how == "freezes" else (bench.state.disconnected(), bench.wait(0))
@@ -143,7 +144,7 @@ def test_a_refused_limit_is_explained_and_not_shown(bench, window, qtbot, typed,
     assert window.limits.refusal.isVisible()
     assert refusal in window.limits.refusal.text()
     assert window.limits.fields["low"].text() == "8"
-    assert bench.engine.status()["limits"]["low"] == 8
+    assert bench.engine.status().limits.low == 8
 
 
 def test_limits_are_set_in_place(bench, window, qtbot):
@@ -181,7 +182,7 @@ def test_users_text_stays_text(qtbot):
     bench.run(2)
     window.note.setText(MARKUP)
     window.mark.click()
-    assert bench.state.last("mark")["text"] == MARKUP
+    assert bench.state.last(MarkEvent).text == MARKUP
     assert window.note.text() == ""
     assert shown_text(window).count(MARKUP) == 2
     assert {label.textFormat() for label in window.findChildren(QLabel)} == {Qt.TextFormat.PlainText}

@@ -2,8 +2,10 @@ import psutil
 import pytest
 from PySide6.QtCore import Qt
 
+from alphamon.terms.measures import Measures
 from alphamon.ui.chooser.check import verdict
 from alphamon.ui.chooser.window import Chooser
+from tests.support import events as made
 
 PATIENCE = 120_000
 SURVEY = {
@@ -56,8 +58,10 @@ def choose(chooser, kind, task="Monitor, with alarms"):
 
 
 def window(reason=None, **channels):
-    keys = {label: {"quality": quality} for label, quality in channels.items()}
-    return {"reason": reason, "alpha_hz": None if reason else 10.04, "quality": "gap", "channels": keys}
+    keys = {
+        label: Measures(alpha_hz=None, reason=None, quality=quality) for label, quality in channels.items()
+    }
+    return made.window(reason=reason, alpha_hz=None if reason else 10.04, quality="gap", channels=keys)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +70,10 @@ def window(reason=None, **channels):
         ([window(O1="good"), window(O1="good"), window(O1="blink")], "good, with an alpha rhythm at 10.0 Hz"),
         ([window("no_rhythm", O1="hum")], "closing the eyes"),
         ([window(O1="good", O2="railed")], "1 of 2 channels can be used. O2: Press it back on"),
-        ([window("poor_signal", O1="flat")], "cannot be used yet. O1: Check that the electrode is on"),
+        (
+            [window("poor_signal", O1="flat")],
+            "cannot be used yet. O1: Check the person, then that the electrodes are on",
+        ),
         (
             [window(O1="good"), window(O1="good"), window("no_signal", O1="gap")],
             "No signal from the amplifier",

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from alphamon.stream import Command, Gap, Notice
+from alphamon.terms.events import MarkEvent
 from alphamon.ui import headline, words
 from alphamon.ui.series import Series
 from alphamon.ui.state import SPECTRUM_HZ, State
@@ -25,9 +26,9 @@ def test_a_heartbeat_that_stops_takes_every_present_value_away(bench):
     bench.run(15)
     state = bench.state
     bench.wait(1.9)
-    assert state.window["alpha_hz"] == pytest.approx(10, abs=0.3)
+    assert state.window.alpha_hz == pytest.approx(10, abs=0.3)
     bench.wait(0.2)
-    assert (state.phase, state.window, state.current) == ("frozen", {}, {})
+    assert (state.phase, state.window, state.current) == ("frozen", None, None)
     bench.beat()
     assert state.live
     assert not state.break_unheeded
@@ -46,7 +47,7 @@ def test_only_a_clean_end_is_quiet(bench, reason, loud):
     news = headline.trouble(bench.state)
     assert bool(news) == loud == bench.state.break_unheeded
     assert ("The port vanished" in news.detail) if loud else ("0:12" in headline.calm(bench.state).detail)
-    assert bench.state.window == {}
+    assert bench.state.window is None
 
 
 def test_a_daemon_that_never_comes_is_told_from_one_that_is_slow_to_start():
@@ -70,7 +71,7 @@ def test_a_window_opened_late_knows_what_one_opened_at_once_does():
     assert late.gap_spans() == early.gap_spans() == [(50, 55)]
     assert late.alarm_spans() == early.alarm_spans()
     assert "high" in [priority for *_, priority in late.alarm_spans()]
-    assert late.last("mark")["text"] == "turned"
+    assert late.last(MarkEvent).text == "turned"
     assert list(late.traces) == list(early.traces)
     for state in (early, late):  # the first 20 s are older than the traces in a history
         assert SPECTRUM_HZ[np.argmax(state.spectra.binned(0, 20, 1)[1][0, 5:]) + 5] == 10

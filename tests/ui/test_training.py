@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, QRectF, Qt
 
 from alphamon.sources.scenarios import Artefact, Scenario
 from alphamon.stream import Command, Gap, Marker
+from alphamon.terms.events import BlockEndEvent, ErdEvent
 from alphamon.ui.game import view
 from alphamon.ui.game.scenery import Scenery
 from alphamon.ui.game.scenes import SCENES
@@ -48,7 +49,7 @@ def test_the_world_grows_with_points_and_each_block_has_its_own_scene(qtbot):
     first = show.scene
     assert (show.act, show.world.joined) == ("train", [])
     trainee.play(31)
-    points = trainee.bench.state.last("block_end")["points"]
+    points = trainee.bench.state.last(BlockEndEvent).points
     assert show.partying
     assert points == show.world.stars > 3
     assert len(show.world.joined) >= 2
@@ -109,7 +110,7 @@ def test_baseline_and_transfer_show_nothing_of_the_signal(qtbot, display, t):
     trainee.go_to(t)
     before = pixels(trainee.stage)
     trainee.play(2)
-    assert trainee.course.status["why"] == "muscle"
+    assert trainee.course.status.why == "muscle"
     after = pixels(trainee.stage)
     assert (before != after).any()  # the clock, in the top corner
     np.testing.assert_array_equal(before[36:], after[36:])
@@ -136,8 +137,8 @@ def test_scp_moves_the_way_of_its_cue(qtbot):
     show, course = trainee.show, trainee.course
 
     def look():
-        if show.visible and show.cue_opacity > 0.99 and course.feedback["level"] > 0.3:
-            seen.add((show.cue["direction"], show.height > 0.5))
+        if show.visible and show.cue_opacity > 0.99 and course.feedback.level > 0.3:
+            seen.add((show.cue.direction, show.height > 0.5))
 
     for start in (31, 71):
         trainee.go_to(start)
@@ -155,7 +156,7 @@ def test_the_erd_curve_builds_up(qtbot):
         assert trainee.show.cue_opacity > 0.9
         trainee.bench.run(7)
         trainee.play(1)
-        assert trainee.bench.state.last("erd")["trials"] == trial
+        assert trainee.bench.state.last(ErdEvent).trials == trial
         pictures.append(pixels(trainee.stage)[130:200, 270:460])
     assert ((pictures[0][:, :, 1] > 150) & (pictures[0][:, :, 0] < 120)).sum() > 50  # its green line
     assert (pictures[0] != pictures[1]).any()
@@ -234,7 +235,7 @@ def test_thresholds_move_by_button_by_number_and_by_drag(session, qtbot):
 
     def threshold():
         bench.run(0.2, 0.2)
-        return bench.engine.status()["training"]["thresholds"]["smr"]
+        return bench.engine.status().training.thresholds["smr"]
 
     first = threshold()
     card.easier.click()
@@ -295,7 +296,7 @@ def test_nothing_on_screen_tells_real_from_sham(qtbot):
     real, pictures = bench.state, []
     for control in ("none", "sham", "blind"):
         state = copy.deepcopy(real)
-        state.start["training"]["control"] = state.status["training"]["control"] = control
+        state.start.training.control = state.status.training.control = control
         window = Practitioner(state, bench.send)
         qtbot.addWidget(window, before_close_func=lambda window: window.dismiss())
         window.tick(bench.now)

@@ -9,6 +9,7 @@ from alphamon.analysis.training.summary import SessionSummary
 from alphamon.arrays import Floats
 from alphamon.engine.montage import Derivation
 from alphamon.formats.opening import open_recording
+from alphamon.terms.measures import RATIO
 
 MOST_SECONDS, MOST_VALUES = 400, 20_000_000
 FEWEST_UPDATES = 150
@@ -79,12 +80,8 @@ def _signal(summary: SessionSummary, start: int, stop: int) -> Floats:
 def measure_delay(summary: SessionSummary) -> Delay:
     """From what was computed, never from what was shown, so it is the same in either arm of a trial."""
     settings, rule, info = summary.settings, summary.rule, summary.session.info
-    rows, calibrated, definition = (
-        summary.computed(),
-        summary.last("calibrated"),
-        settings.signals.get(rule.signal),
-    )
-    if len(rows) < FEWEST_UPDATES or not calibrated or (definition and definition.spindles):
+    rows, calibrated, definition = summary.computed(), summary.calibrated, settings.signals.get(rule.signal)
+    if len(rows) < FEWEST_UPDATES or not calibrated or (definition and not definition.kind.exponents):
         return Delay()
     rows = rows[rows[:, 0] < rows[0, 0] + min(MOST_SECONDS, MOST_VALUES / info.rate / len(info.labels))]
     start, stop = round((rows[0, 0] - _MARGIN) * info.rate), round((rows[-1, 0] + _MARGIN) * info.rate)
@@ -93,14 +90,14 @@ def measure_delay(summary: SessionSummary) -> Delay:
     if definition is None:
         centred = uniform_filter1d(signal.mean(axis=1), round(summary.engine.shift_seconds * info.rate))
         return Delay(best_lag(t, values, centred, info.rate))
-    first, *under = (
-        ideal_amplitude(signal, info.rate, calibrated["bands"][name])
-        for name in definition.ratio or [rule.signal]
-    )
+    parts = [
+        ideal_amplitude(signal, info.rate, calibrated.bands[name]) for name in definition.parts(rule.signal)
+    ]
     if settings.mode == "erd":
-        return Delay(best_lag(t, np.sqrt(np.maximum(values + 100, 0)), first, info.rate))
-    logarithm = np.log(first / under[0] if under else first)
-    value = best_lag(
-        t, np.log(np.maximum(values, 1e-9)) if under else values, logarithm if under else first, info.rate
-    )
+        return Delay(best_lag(t, np.sqrt(np.maximum(values + 100, 0)), parts[0], info.rate))
+    logarithm = np.array(definition.kind.exponents) @ np.log(parts)
+    if summary.scale is RATIO:
+        value = best_lag(t, np.log(np.maximum(values, 1e-9)), logarithm, info.rate)
+    else:
+        value = best_lag(t, values, np.exp(logarithm), info.rate)
     return Delay(value, best_lag(t, levels, logarithm if rule.direction == "up" else -logarithm, info.rate))

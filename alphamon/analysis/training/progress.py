@@ -16,6 +16,9 @@ from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.sessions.manifest import read_manifest
 from alphamon.sessions.reader import open_session
+from alphamon.terms.events import (
+    RefusedEvent,
+)
 from alphamon.text import listing
 
 CURVES = ("training", "baseline", "transfer", "change", "within")
@@ -95,7 +98,8 @@ def progress_of(subject: str, folders: Iterable[Path] = ()) -> Progress:
                 continue
             seen.add(identity)  # a copy is no second session
             summary = SessionSummary(open_session(folder))
-            _check_usable(summary)
+            if lack := _lack(summary):
+                raise InputError(f"its log is damaged, and {lack}" if summary.session.unreadable else lack)
             groups[_kind_of(summary)].append(summary)
         except (InputError, OSError) as error:
             left_out.append(f"{folder}: {str(error).removeprefix(f'{folder}: ')}")
@@ -124,26 +128,26 @@ def _nothing_found(subject: str, left_out: list[str]) -> str:
     )
 
 
-def _check_usable(summary: SessionSummary) -> None:
-    if not summary.last("calibrated"):
-        raise InputError(
-            "its baseline was refused" if summary.last("refused") else "it ended within its baseline"
+def _lack(summary: SessionSummary) -> str | None:
+    """Why a session cannot be used, if it cannot."""
+    if not summary.calibrated:
+        return (
+            "its baseline was refused" if summary.log.last(RefusedEvent) else "it ended within its baseline"
         )
     trained = summary.trained
     if summary.settings.in_trials:
-        if sum(not trial["why"] for block in trained for trial in block.trials) < FEWEST_TRIALS:
-            raise InputError(f"it has under {FEWEST_TRIALS} valid trials")
-    elif sum(tally["clean"] >= 0.5 for block in trained for tally in block.tallies) < FEWEST_SECONDS:
-        raise InputError(f"it has under {FEWEST_SECONDS} s of clean training")
+        if sum(not trial.why for block in trained for trial in block.trials) < FEWEST_TRIALS:
+            return f"it has under {FEWEST_TRIALS} valid trials"
+    elif sum(tally.clean >= 0.5 for block in trained for tally in block.tallies) < FEWEST_SECONDS:
+        return f"it has under {FEWEST_SECONDS} s of clean training"
+    return None
 
 
 def _kind_of(summary: SessionSummary) -> object:
     """What sessions must share to lie on one curve."""
     settings, montage, rule = summary.settings, summary.protocol.montage, summary.rule
     signal = settings.signals.get(rule.signal)
-    parts = (
-        [settings.signals[name] for name in signal.ratio or filter(None, [signal.spindles])] if signal else []
-    )
+    parts = [settings.signals[name] for name in signal.parts(rule.signal)] if signal else []
     trials = (settings.scp.active, settings.erd.reference, settings.erd.active)
     place = (_channels(summary), montage.reference, repr(montage.weights))
     measure = (settings.mode, signal, *parts, rule.direction, settings.feedback.delay, trials)
@@ -151,12 +155,12 @@ def _kind_of(summary: SessionSummary) -> object:
 
 
 def _channels(summary: SessionSummary) -> str:
-    return listing(sorted((summary.last("start") or {}).get("channels", [])), 300)
+    return listing(sorted(summary.channels), 300)
 
 
 def _course(summaries: list[SessionSummary]) -> Course:
     first = summaries[0]
-    relative = first.unit in ("µV", "ratio") and not first.settings.in_trials
+    relative = first.scale.relative
     points = [_point(number, summary, relative) for number, summary in enumerate(summaries, 1)]
     good = 1 if first.rule.direction == "up" else -1
     minutes = []
@@ -169,8 +173,8 @@ def _course(summaries: list[SessionSummary]) -> Course:
         protocol=first.protocol.name,
         mode=first.settings.mode,
         measure=first.rule.signal,
-        unit=first.unit,
-        change_unit="%" if relative else "points" if first.unit == "%" else first.unit,
+        unit=first.scale.unit,
+        change_unit=first.scale.change_unit,
         direction=first.rule.direction,
         channels=_channels(first),
         feedback=first.arm,
@@ -217,7 +221,7 @@ def _training_time(summary: SessionSummary) -> Floats:
     """Rows of minutes spent in training, rests and pauses left out, and the measure then."""
     rows, spent = [np.zeros((0, 2))], 0.0
     for block in summary.trained:
-        clock = np.array([(tally["t"], tally["elapsed"]) for tally in block.tallies]).T
+        clock = np.array([(tally.t, tally.elapsed) for tally in block.tallies]).T
         elapsed = np.maximum(np.interp(block.series[:, 0], clock[0], clock[1]) - 0.5, 0)
         rows.append(np.column_stack(((spent + elapsed) / 60, block.series[:, 1])))
         spent += block.duration

@@ -10,6 +10,11 @@ from alphamon.engine.training.control import pack
 from alphamon.engine.training.settings import Control, Training
 from alphamon.errors import InputError
 from alphamon.sessions.reader import Session, open_session
+from alphamon.terms.events import (
+    CueEvent,
+    FeedbackEvent,
+    TrialEvent,
+)
 from alphamon.text import listing
 
 FEWEST_SECONDS = 5
@@ -29,8 +34,9 @@ def sham_from(path: Path, settings: Training, trial: str = "", token: str = "") 
             f"{path}: it trained {listing(given)} ({theirs.mode}), and this protocol trains {listing(names)} "
             f"({settings.mode}); give a session of the same protocol"
         )
+    start = session.start()
     with reading_log(session):
-        updates = next((event["training"]["updates"] for event in session.events({"start"})), 1.0)
+        updates = start.training.updates if start and start.training else 1.0
         pieces = _pieces(session, names, trials=settings.in_trials)
         if sum(np.isfinite(piece[:, 0]).sum() for piece in pieces) < FEWEST_SECONDS * updates:
             raise InputError(
@@ -47,12 +53,12 @@ def _pieces(session: Session, names: list[str], trials: bool) -> list[Floats]:
     """Each valid trial's margins, or the whole session's, as (updates, rules); NaN where inhibited."""
     rows: list[list[float | None]] = []
     pieces = []
-    for event in session.events({"feedback", "cue", "trial"}):
-        if event["type"] == "feedback":
-            rows.append([None if event["inhibited"] else event["rules"][name]["margin"] for name in names])
-        elif event["type"] == "cue":
+    for event in session.events([FeedbackEvent, CueEvent, TrialEvent]):
+        if isinstance(event, FeedbackEvent):
+            rows.append([None if event.inhibited else event.rules[name].margin for name in names])
+        elif isinstance(event, CueEvent):
             rows = rows[-1:]  # a trial's first update comes just before its cue
-        elif event["why"] is None:
+        elif isinstance(event, TrialEvent) and event.why is None:
             pieces.append(np.array(rows, np.float64))
     return pieces if trials or not rows else [np.array(rows, np.float64)]
 

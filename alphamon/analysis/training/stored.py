@@ -27,12 +27,12 @@ def training_of(session: Session) -> tuple[Protocol, Training]:
 
 @contextmanager
 def reading_log(session: Session) -> Iterator[None]:
-    """Turns the failures that events of the wrong shape cause into one line."""
+    """Turns the failures that events which do not fit together cause into one line."""
     try:
         yield
     except InputError:
         raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
+    except (LookupError, ValueError, ArithmeticError):
         raise InputError(
             f"{session.folder}: its {EVENTS} is damaged; 'alphamon replay --jsonl' computes it again"
         ) from None

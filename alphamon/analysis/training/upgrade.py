@@ -1,7 +1,5 @@
 """What a stored session ran with. Release 0.1.0 left some of that to its defaults, or to the log alone."""
 
-from itertools import islice
-
 import msgspec
 
 from alphamon.engine.protocol import Protocol, protocol_from_dict, with_channels
@@ -9,6 +7,7 @@ from alphamon.engine.training.control import Track
 from alphamon.engine.training.settings import Cue, Training
 from alphamon.sessions.manifest import MANIFEST
 from alphamon.sessions.reader import Session
+from alphamon.terms.events import CueEvent, FeedbackEvent
 
 _KEYS = ("priority", "delay", "clear_delay", "hysteresis")
 _FIRST_ALARMS = {
@@ -29,9 +28,8 @@ def protocol_of(session: Session) -> Protocol:
     if isinstance(alarms := settings.get("alarms"), dict):
         settings = settings | {"alarms": {name: _filled(name, keys) for name, keys in alarms.items()}}
     protocol = protocol_from_dict(settings, session.folder / MANIFEST)
-    for start in islice(session.events(), 1):
-        if start["type"] == "start":
-            return with_channels(protocol, start["channels"], start.get("training", {}).get("watched", []))
+    if start := session.start():
+        return with_channels(protocol, start.channels, start.training.watched if start.training else [])
     return protocol
 
 
@@ -47,25 +45,25 @@ def with_logged_draws(protocol: Protocol, session: Session) -> Protocol:
     training = protocol.training
     if training is None or training.seed is not None:
         return protocol
-    logged = session.events({"cue"}) if training.mode == "scp" else ()
-    cues = {cue["trial"]: Cue(cue["label"] == "negative", cue["hidden"]) for cue in logged}
+    logged = session.of(CueEvent) if training.mode == "scp" else ()
+    cues = {cue.trial: Cue(cue.label == "negative", cue.hidden) for cue in logged}
     training = msgspec.structs.replace(training, cues=cues, seed=_sham_shift(training, session))
     return msgspec.structs.replace(protocol, training=training)
 
 
 def _sham_shift(training: Training, session: Session) -> int | None:
-    if training.control is None or training.control_kind != "blind":
+    start = session.start()
+    if not (training.control and training.control_kind == "blind" and start and start.training):
         return None
     shown: list[tuple[int, float]] = []
-    update, trial, dt = 0, 0, 1.0
-    for event in session.events({"start", "cue", "feedback"}):
-        if event["type"] == "start":
-            dt = 1 / event["training"]["updates"]
-        elif event["type"] == "cue":
-            trial = event["trial"] - 1
-        elif len(shown) < _MARGINS_COMPARED:
-            if (margin := event["rules"][training.trained_rules[0].signal]["margin"]) is not None:
-                shown.append((trial if training.in_trials else update, margin))
+    update = trial = 0
+    for event in session.events([CueEvent, FeedbackEvent]):
+        if isinstance(event, CueEvent):
+            trial = event.trial - 1
+        elif isinstance(event, FeedbackEvent) and len(shown) < _MARGINS_COMPARED:
+            rule = event.rules.get(training.trained_rules[0].signal)
+            if rule and rule.margin is not None:
+                shown.append((trial if training.in_trials else update, rule.margin))
             update += 1
-    track = Track(training.control, len(training.trained_rules), dt)
+    track = Track(training.control, len(training.trained_rules), 1 / start.training.updates)
     return track.find_shift(shown, in_trials=training.in_trials)

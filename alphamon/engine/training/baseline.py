@@ -10,15 +10,15 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats
 from alphamon.dsp.background import fit_background
-from alphamon.dsp.faults import NAMES
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.gate import Gate
+from alphamon.terms.bands import IAF_RANGE
+from alphamon.terms.faults import NAMES
 
 FEWEST_SECONDS = 5.0
 SETTLING = 1.0
 """Seconds at its start that are not used, while the filters fill."""
 SEGMENT, PADDING = 2.0, 4
-ALPHA_HZ = (7.0, 14.0)
 EXPECTED_ALPHA = 10.0
 """Over the background. It cuts the share of a 10 Hz rhythm that passes as theta from a sixth to a sixteenth."""
 _ADVICE = {
@@ -47,13 +47,13 @@ class Spectrum:
     seconds: float
 
     def alpha_frequency(self) -> float | None:
-        """The centre of the largest peak in `ALPHA_HZ` that stands clear of the background, if one does."""
+        """The centre of the largest peak in `IAF_RANGE` that stands clear of the background, if one does."""
         width = np.hanning(round(2 / self.freqs[1]) | 1)
         smooth, floor = (np.convolve(x, width / width.sum(), "same") for x in (self.density, self.background))
         excess = smooth - floor
         peaks = (excess > np.roll(excess, 1)) & (excess >= np.roll(excess, -1))
         clear = smooth > floor * (1.5 + 4 / math.sqrt(self.seconds))
-        found = peaks & clear & (self.freqs >= ALPHA_HZ[0]) & (self.freqs <= ALPHA_HZ[1])
+        found = peaks & clear & (self.freqs >= IAF_RANGE[0]) & (self.freqs <= IAF_RANGE[1])
         if not found.any():
             return None
         near = np.abs(self.freqs - self.freqs[found][excess[found].argmax()]) <= 1.0

@@ -1,10 +1,9 @@
 """A block while it runs: its clock and its totals."""
 
-import msgspec
-
 from alphamon.engine.training.settings import Training
 from alphamon.engine.training.tally import Tally
-from alphamon.events import Event
+from alphamon.terms.bands import Band
+from alphamon.terms.events import BlockEvent, BlockResult, Event, TallyEvent
 
 FEWEST_SECONDS, FEWEST_TRIALS = 20, 10
 """Clean ones, under which a block's reward rate is too uncertain to move a threshold."""
@@ -15,8 +14,8 @@ class RunningBlock:
 
     def __init__(self, settings: Training, index: int, dt: float) -> None:
         self.index, self.settings, self._dt = index, settings.blocks[index], dt
-        self.unit, self._in_trials = settings.unit(settings.trained_rules[0]), settings.in_trials
-        self.total, self.trials, self._second = (Tally(self.unit) for _ in range(3))
+        self.scale, self._in_trials = settings.scale(settings.trained_rules[0]), settings.in_trials
+        self.total, self.trials, self._second = (Tally(self.scale) for _ in range(3))
         self.elapsed = 0.0
         self.remaining = self.settings.duration
 
@@ -45,40 +44,41 @@ class RunningBlock:
 
     def recount(self, values: list[float | None], whys: list[str | None]) -> None:
         """Replace the first baseline's totals, once it has filters and limits of its own."""
-        self.total = Tally(self.unit)
+        self.total = Tally(self.scale)
         for value, why in zip(values, whys, strict=True):
             self.total.add(value, why, None)
 
-    def beginning(self, t: float, band: tuple[float, float] | None, thresholds: dict[str, float]) -> Event:
-        keys = msgspec.structs.asdict(self.settings) | {"band": band and list(band), "thresholds": thresholds}
-        return {"type": "block", "t": t, "index": self.index, **keys}
+    def beginning(self, t: float, band: Band | None, thresholds: dict[str, float]) -> BlockEvent:
+        block, edges = self.settings, list(band) if band else None
+        return BlockEvent(
+            t, self.index, block.name, block.kind, block.duration, block.instruction, edges, thresholds
+        )
 
     def close_second(self, t: float, why: str | None, points: int) -> list[Event]:
-        second, self._second = self._second, Tally(self.unit)
-        tally = {
-            "type": "tally",
-            "t": t,
-            "index": self.index,
-            "elapsed": round(self.elapsed, 2),
-            "remaining": round(self.remaining, 2),
-            "value": second.value,
-            "clean": round(1 - (second.artefact_share or 0), 4),
-            "why": why,
-            "reward_rate": self.reward_rate,
-            "points": points,
-        }
+        second, self._second = self._second, Tally(self.scale)
+        tally = TallyEvent(
+            t=t,
+            index=self.index,
+            elapsed=round(self.elapsed, 2),
+            remaining=round(self.remaining, 2),
+            value=second.value,
+            clean=round(1 - (second.artefact_share or 0), 4),
+            why=why,
+            reward_rate=self.reward_rate,
+            points=points,
+        )
         return [tally] if second.frames else []
 
-    def result(self, points: int) -> Event:
-        return {
-            "index": self.index,
-            "name": self.settings.name,
-            "kind": self.settings.kind,
-            "duration": round(self.elapsed, 2),
-            "complete": not self.remaining,
-            "value": self._scored.value,
-            "reward_rate": self.reward_rate,
-            "artefact_share": self.total.artefact_share,
-            "artefacts": {why: round(n * self._dt, 2) for why, n in self.total.artefacts.most_common()},
-            "points": points,
-        }
+    def result(self, points: int) -> BlockResult:
+        return BlockResult(
+            index=self.index,
+            name=self.settings.name,
+            kind=self.settings.kind,
+            duration=round(self.elapsed, 2),
+            complete=not self.remaining,
+            value=self._scored.value,
+            reward_rate=self.reward_rate,
+            artefact_share=self.total.artefact_share,
+            artefacts={why: round(n * self._dt, 2) for why, n in self.total.artefacts.most_common()},
+            points=points,
+        )

@@ -4,11 +4,14 @@ from alphamon.engine.training.baseline import Baseline
 from alphamon.engine.training.continuous import Continuous
 from alphamon.engine.training.erd import Desynchronisation
 from alphamon.engine.training.front import Front
+from alphamon.engine.training.loop import Loop
 from alphamon.engine.training.scp import SlowPotentials
-from alphamon.engine.training.settings import USUAL_IAF, Training
+from alphamon.engine.training.settings import Training
 from alphamon.engine.training.tally import Tally
 from alphamon.engine.training.task import Task
-from alphamon.events import Event, notice
+from alphamon.terms.bands import USUAL_IAF
+from alphamon.terms.events import CalibratedEvent, Event, NoticeEvent
+from alphamon.terms.measures import Scale
 
 OFF_TARGET = 0.1
 SHORT_SECONDS = 12
@@ -21,21 +24,21 @@ def make_task(settings: Training, front: Front, baseline: Baseline) -> Task:
     return (Desynchronisation if settings.mode == "erd" else Continuous)(settings, front, baseline)
 
 
-def describe(t: float, task: Task, baseline: Baseline, dt: float, unit: str) -> Event:
-    """The `calibrated` event, but for its thresholds."""
-    seconds = [Tally(unit) for _ in range(int(round((len(task.rehearsal) - 1) * dt, 6)) + 1)]
+def describe(t: float, loop: Loop, baseline: Baseline, dt: float, scale: Scale) -> CalibratedEvent:
+    task = loop.task
+    seconds = [Tally(scale) for _ in range(int(round((len(task.rehearsal) - 1) * dt, 6)) + 1)]
     for i, value in enumerate(task.rehearsal):
         seconds[int(round(i * dt, 6))].add(value, None, None)
-    return {
-        "type": "calibrated",
-        "t": t,
-        "bands": {name: list(band) for name, band in task.bands.edges.items()} if task.bands else {},
-        "iaf_hz": task.bands.iaf if task.bands else None,
-        "clean_seconds": round(baseline.clean_seconds, 1),
-        "reward_rate": round(task.rehearsed_rate, 4),
-        "values": [second.value for second in seconds],
-        "eye_weights": task.weights.tolist() if isinstance(task, SlowPotentials) else None,
-    }
+    return CalibratedEvent(
+        t=t,
+        bands={name: list(band) for name, band in task.bands.edges.items()} if task.bands else {},
+        iaf_hz=task.bands.iaf if task.bands else None,
+        clean_seconds=round(baseline.clean_seconds, 1),
+        reward_rate=round(task.rehearsed_rate, 4),
+        values=[second.value for second in seconds],
+        eye_weights=task.weights.tolist() if isinstance(task, SlowPotentials) else None,
+        thresholds=loop.thresholds(),
+    )
 
 
 def remarks(t: float, settings: Training, task: Task, baseline: Baseline) -> list[Event]:
@@ -68,4 +71,4 @@ def remarks(t: float, settings: Training, task: Task, baseline: Baseline) -> lis
             "The eyes did not move up and down in the baseline, so their movements cannot be subtracted, "
             "and smaller ones than usual void a trial."
         )
-    return [notice(t, name, message) for name, message in found.items()]
+    return [NoticeEvent(t, name, message) for name, message in found.items()]

@@ -7,14 +7,16 @@ import zlib
 from collections import Counter
 
 import numpy as np
+from msgspec.structs import replace
 
 from alphamon.arrays import Floats
 from alphamon.engine.training.settings import Control
 from alphamon.errors import InputError
-from alphamon.events import Event
+from alphamon.terms.events import WindowEvent
+from alphamon.terms.measures import Measures
+from alphamon.terms.messages import Trace
 
 _THOUSANDTHS = 1000
-_HARMLESS = frozenset({"type", "t", "quality", "alpha_hz", "reason"})
 MOST_VALUES = 20_000_000
 
 
@@ -77,20 +79,20 @@ class Track:
         return next((shift for shift, count in votes.most_common(1) if 2 * count > len(shown)), None)
 
 
-def veiled(window: Event) -> Event:
-    """A window without its powers, ratios and spindle share: beside the feedback, they would tell the arm."""
+def veiled(window: WindowEvent) -> WindowEvent:
+    """A window with its reading and quality alone: beside the feedback, any other measure would tell the arm."""
+    channels = {
+        label: Measures(alpha_hz=each.alpha_hz, reason=each.reason, quality=each.quality)
+        for label, each in window.channels.items()
+    }
+    return WindowEvent(
+        window.t, alpha_hz=window.alpha_hz, reason=window.reason, quality=window.quality, channels=channels
+    )
 
-    def blank(keys: Event) -> Event:
-        return {
-            k: blank(v) if isinstance(v, dict) else v if k in _HARMLESS else None for k, v in keys.items()
-        }
 
-    return blank(window)
-
-
-def veiled_trace(trace: Event) -> Event:
+def veiled_trace(trace: Trace) -> Trace:
     """A trace with the raw wave alone, which the practitioner needs for judging the electrodes."""
-    return trace | {"envelope": None, "threshold": None, "open_spindle": 0.0, "spectrum": None}
+    return replace(trace, envelope=None, threshold=None, open_spindle=0.0, spectrum=None)
 
 
 def _mask(data: bytes, control: Control, t: float) -> bytes:

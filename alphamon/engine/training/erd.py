@@ -8,11 +8,11 @@ from alphamon.arrays import Floats
 from alphamon.dsp.cfir import amplitudes
 from alphamon.engine.training.baseline import Baseline
 from alphamon.engine.training.front import Frame, Front
-from alphamon.engine.training.rules import SMALLEST
 from alphamon.engine.training.settings import Training
+from alphamon.engine.training.signals import SMALLEST
 from alphamon.engine.training.task import Bands
 from alphamon.engine.training.trials import Trial, Trials
-from alphamon.events import Event, notice
+from alphamon.terms.events import ErdEvent, Event, NoticeEvent
 from alphamon.text import listing
 
 SMOOTHING = 0.25
@@ -44,7 +44,7 @@ class Desynchronisation(Trials):
         self._references: list[float] = []
         self._others: dict[str, None] = {}
         self._waited, self._complained = 0, False
-        self.curve: Event | None = None
+        self.curve: ErdEvent | None = None
 
     def marker(self, label: str, after: float) -> None:
         """A marker lies `after` seconds after the newest sample of the last frame."""
@@ -89,14 +89,14 @@ class Desynchronisation(Trials):
                 f"No trial marker has come for {PATIENCE:g} s (other markers: {listing(self._others)}). "
                 "Start the program that sends them, or name them with --event."
             )
-            events.append(notice(t, "markers", message if overdue else ""))
+            events.append(NoticeEvent(t, "markers", message if overdue else ""))
         return won
 
     def interrupt(self, t: float) -> list[Event]:
         self._marked, self._unfinished = [], []
         return super().interrupt(t)
 
-    def _add_to_curve(self, t: float, trial: Trial) -> Event:
+    def _add_to_curve(self, t: float, trial: Trial) -> ErdEvent:
         assert trial.reference is not None
         start, stop = self._window
         self._powers.append(
@@ -106,15 +106,14 @@ class Desynchronisation(Trials):
         erd, error = percent_change(np.array(self._powers), np.array(self._references))
         times = (np.arange(start, stop, CURVE_STEP) + (CURVE_STEP - 1) / 2) * self._dt
         limited = len(self._powers) >= FEWEST_FOR_LIMITS
-        self.curve = {
-            "type": "erd",
-            "t": t,
-            "trials": len(self._powers),
-            "times": np.round(times, 3).tolist(),
-            "erd": _listed(erd),
-            "low": _listed(np.maximum(erd - error, -100)) if limited else None,
-            "high": _listed(erd + error) if limited else None,
-        }
+        self.curve = ErdEvent(
+            t=t,
+            trials=len(self._powers),
+            times=np.round(times, 3).tolist(),
+            erd=_listed(erd),
+            low=_listed(np.maximum(erd - error, -100)) if limited else None,
+            high=_listed(erd + error) if limited else None,
+        )
         return self.curve
 
 

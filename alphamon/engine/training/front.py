@@ -10,12 +10,13 @@ from alphamon.channels import select_channels, site
 from alphamon.dsp import cfir, design, guard
 from alphamon.dsp.biquad import Cascade
 from alphamon.dsp.dc import dc_state, remove_dc
-from alphamon.dsp.faults import GAP, GOOD, RATE_MISMATCH
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import rail_limits
 from alphamon.engine.training.settings import Training
 from alphamon.stream import StreamInfo
+from alphamon.terms.bands import MUSCLE, SLOW_WAVE_BELOW
+from alphamon.terms.faults import GAP, GOOD, RATE_MISMATCH
 
 UPDATES = 30
 WORKING_RATE = 250
@@ -31,7 +32,7 @@ class Frame:
     """What one hop showed."""
 
     fault: int
-    """What is wrong with the trained electrodes or the link: an index into `dsp.faults.NAMES`."""
+    """What is wrong with the trained electrodes or the link: an index into `terms.faults.NAMES`."""
     signs: Floats
     """`guard.take_signs` of the trained channels and then the watched ones; NaN for a dead watched one."""
     levels: Floats | None
@@ -81,8 +82,10 @@ class Front:
         self._all_sound = np.ones(width, np.bool_)
         self._dc = dc_state(width)
         self._notch = Cascade(design.mains_notches(protocol.montage.mains or info.mains, rate), width)
-        self._slow = Cascade(design.lowpass(4.0, rate), judged)
-        self._fast = Cascade(design.bandpass(min(30.0, 0.38 * rate), min(100.0, 0.48 * rate), rate), judged)
+        self._slow = Cascade(design.lowpass(SLOW_WAVE_BELOW, rate), judged)
+        self._fast = Cascade(
+            design.bandpass(min(MUSCLE[0], 0.38 * rate), min(100.0, 0.48 * rate), rate), judged
+        )
         self._history = np.zeros((round(SIGN_SECONDS / self.dt), 5, judged))
 
     def add(self, block: Floats) -> None:

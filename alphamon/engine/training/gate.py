@@ -6,12 +6,12 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.dsp import guard
-from alphamon.dsp.faults import BLINK, FLAT, GOOD, MOVEMENT, NAMES
 from alphamon.engine.protocol import Quality
 from alphamon.engine.training.front import FILTER_SECONDS, Frame, Front
-from alphamon.engine.training.settings import USUAL_IAF, Training
+from alphamon.engine.training.settings import Training
+from alphamon.terms.bands import SLOW_WAVE_BELOW, USUAL_IAF
+from alphamon.terms.faults import BLINK, FLAT, GOOD, MOVEMENT, NAMES
 
-NO_SIGNAL = frozenset(NAMES[FLAT:])
 BURST_FACTOR = 1.65
 """How much more a burst may exceed its quartile than tension may: its window is a fifth as long."""
 WATCHED_FACTOR = 2.0
@@ -54,7 +54,7 @@ class Gate:
         delay = settings.feedback.delay
         self._hold = math.ceil((delay + FILTER_SECONDS) / front.dt)
         # A blink too small to show on the trained channel needs to pass only the filter's main lobe.
-        delta = any(low < 4 for low, _ in settings.bands(USUAL_IAF).values())
+        delta = any(low < SLOW_WAVE_BELOW for low, _ in settings.bands(USUAL_IAF).values())
         self._eye_hold = math.ceil((delay + DELTA_HOLD * delta) / front.dt)
         self._left = 0
         self._cause = self.fault = GOOD

@@ -1,6 +1,7 @@
 """The feedback loop of a calibrated session: from a reading to what is shown, and to points."""
 
 import math
+from typing import Literal
 
 from alphamon.engine.training.control import Track, seal
 from alphamon.engine.training.rules import WIDEST, level_of
@@ -8,7 +9,7 @@ from alphamon.engine.training.settings import Training
 from alphamon.engine.training.tally import rounded
 from alphamon.engine.training.task import Reading, Task
 from alphamon.errors import InputError
-from alphamon.events import Event
+from alphamon.terms.events import Event, FeedbackEvent, RewardEvent, RuleState, SealedEvent, ThresholdEvent
 from alphamon.text import listing
 
 HAND_STEP = 0.18
@@ -40,10 +41,10 @@ class Loop:
     def update(self, t: float, reading: Reading, transfer: bool, unrest: bool) -> list[Event]:
         """The `feedback` event of a reading, and what follows from it."""
         why, thresholds, value = reading.why, self.task.thresholds, reading.value
-        own = shown = None
+        own = None
         if reading.scores:
             own = [round(th.margin(score), 3) for th, score in zip(thresholds, reading.scores, strict=True)]
-            shown = None if why and self._control != "none" else self._sham(reading) if self._track else own
+        shown = self._shown(reading, own)
         self._updates += 1
         margin = None if why or not shown else min(shown)
         hidden, self.met = transfer or reading.hidden, None if margin is None else margin >= 0
@@ -52,54 +53,52 @@ class Loop:
             self._computed.append((t, value if clean and value else math.nan, _level(clean, math.nan)))
             value = reading.sign * thresholds[0].value(shown[0]) if shown else None
         self.value = None if value is None else reading.sign * value
-        feedback: Event = {
-            "type": "feedback",
-            "t": t,
-            "value": None if value is None else rounded(value),
-            "level": 0.0 if why or hidden else _level(shown, 0.0),
-            "inhibited": why is not None,
-            "why": why,
-            "rewarding": bool(self.met) and not hidden,
-            "hidden": hidden,
-            "rules": self._rules(shown),
-        }
+        feedback = FeedbackEvent(
+            t=t,
+            value=None if value is None else rounded(value),
+            level=0.0 if why or hidden else _level(shown, 0.0),
+            inhibited=why is not None,
+            why=why,
+            rewarding=bool(self.met) and not hidden,
+            hidden=hidden,
+            rules=self._rules(shown),
+        )
         if self._control == "sham":
-            feedback["computed_level"] = 0.0 if why else _level(own, 0.0)
-        events = [feedback]
+            feedback.computed_level = 0.0 if why else _level(own, 0.0)
+        events: list[Event] = [feedback]
         if self.task.score(t, margin, unrest, events) and not transfer:
             self.points, self.block_points = self.points + 1, self.block_points + 1
-            events.append(
-                {"type": "reward", "t": t, "points": self.points, "block_points": self.block_points}
-            )
+            events.append(RewardEvent(t, self.points, self.block_points))
         return events
 
-    def _sham(self, reading: Reading) -> list[float]:
+    def _shown(self, reading: Reading, own: list[float] | None) -> list[float] | None:
+        """The margins that are fed back: the trainee's `own`, or the sham's."""
+        if own is None or self._control == "none":
+            return own
+        if reading.why:
+            return None  # a sham has nothing to show under an artefact, so neither arm does
+        return self._sham(self._track, reading) if self._track else own
+
+    def _sham(self, track: Track, reading: Reading) -> list[float]:
         """The track's margins. A move by hand acts on them too, or it would be a test of the blinding."""
-        assert self._track
-        margins = zip(self._track.at(self._updates, reading.place), self.task.thresholds, strict=True)
+        margins = zip(track.at(self._updates, reading.place), self.task.thresholds, strict=True)
         return [
             round(min(max(margin + (th.automatic - th.current) / th.spread, -WIDEST), WIDEST), 3)
             for margin, th in margins
         ]
 
-    def _rules(self, margins: list[float] | None) -> dict[str, Event]:
+    def _rules(self, margins: list[float] | None) -> dict[str, RuleState]:
         if margins is None:
-            empty = {"value": None, "margin": None, "met": False}
-            return {name: {"threshold": level, **empty} for name, level in self._levels.items()}
+            return {name: RuleState(level, None, None, False) for name, level in self._levels.items()}
         return {
-            th.name: {
-                "threshold": self._levels[th.name],
-                "value": rounded(th.value(margin)),
-                "margin": margin,
-                "met": margin >= 0,
-            }
+            th.name: RuleState(self._levels[th.name], rounded(th.value(margin)), margin, margin >= 0)
             for th, margin in zip(self.task.thresholds, margins, strict=True)
         }
 
     def sealed(self, t: float) -> list[Event]:
         """What was computed since the last call, if the session is blinded."""
         rows, self._computed, control = self._computed, [], self._settings.control
-        return [{"type": "sealed", "t": t, "data": seal(rows, control, t)}] if rows and control else []
+        return [SealedEvent(t, seal(rows, control, t))] if rows and control else []
 
     def step(self, t: float, reward_rate: float) -> list[Event]:
         """Move the reward rules between blocks, after a block that paid far from the target."""
@@ -137,14 +136,13 @@ class Loop:
         threshold.current = threshold.score(wanted)
         return self._changes(t, "hand")
 
-    def _changes(self, t: float, by: str) -> list[Event]:
-        events = []
+    def _changes(self, t: float, by: Literal["hand", "step"]) -> list[Event]:
+        events: list[Event] = []
         for threshold in self.task.thresholds:
             old, new = self._levels[threshold.name], rounded(threshold.value())
             if new != old:
                 self._levels[threshold.name] = new
-                keys = {"rule": threshold.name, "old": old, "new": new, "by": by}
-                events.append({"type": "threshold", "t": t, **keys, "thresholds": self.thresholds()})
+                events.append(ThresholdEvent(t, threshold.name, old, new, by, self.thresholds()))
         return events
 
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.engine.training.settings import Rule
+from alphamon.engine.training.signals import SMALLEST
+from alphamon.terms.measures import Scale
 
 INHIBIT_SHARE = 0.4
 """An inhibit fails this much as often as a reward rule, so that the trained measure decides the most."""
 WIDEST = 9.0
 """Margins are cut off here, where the level no longer moves."""
-SMALLEST = 1e-6
 
 
 def level_of(margin: float) -> float:
@@ -26,8 +27,8 @@ class Threshold:
     A `score` is a value on that scale, signed so that more is better.
     """
 
-    def __init__(self, rule: Rule, unit: str, logarithmic: bool) -> None:
-        self.rule, self.name, self.unit, self._logarithmic = rule, rule.signal, unit, logarithmic
+    def __init__(self, rule: Rule, scale: Scale) -> None:
+        self.rule, self.name, self._logarithmic = rule, rule.signal, scale.relative
         self._sign = 1.0 if rule.direction == "up" else -1.0
         self.spread = 1.0
         self.calibrated = self.automatic = self.current = 0.0

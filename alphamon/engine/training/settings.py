@@ -1,48 +1,32 @@
 """The `[training]` table of a protocol. See docs/protocols.md."""
 
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, TypeAlias
 
 import msgspec
 from msgspec import Meta
 
+from alphamon.engine.training.signals import Name, Signal, check_span
+from alphamon.terms.bands import IAF_RANGE, Band
+from alphamon.terms.events import (
+    FED_BACK,
+    TRIAL_MODES,
+    BlockKind,
+    ControlKind,
+    Direction,
+    Display,
+    Mode,
+    Role,
+)
+from alphamon.terms.measures import CHANGE, SHIFT, Scale
 from alphamon.text import listing
 from alphamon.tomlfile import Table
 
 SHORTEST_BASELINE, LONGEST_BASELINE = 20, 600
 LONGEST_SUBJECT = 200
-USUAL_IAF = 10.0
-Name: TypeAlias = Annotated[str, Meta(min_length=1, max_length=60)]
-Edge: TypeAlias = Annotated[float, Meta(ge=0.5, le=100)]
-Offset: TypeAlias = Annotated[float, Meta(ge=-6, le=30)]
+SESSION_KEYS = ("subject", "check", "control", "cues")
+"""The keys that belong to one session, and that no file may set."""
 Moment: TypeAlias = Annotated[float, Meta(ge=-10, le=20)]
 Factor: TypeAlias = Annotated[float, Meta(ge=1.2, le=100)]
-Direction: TypeAlias = Literal["up", "down"]
-
-
-def _check_span(key: str, span: tuple[float, float] | None, least: float, unit: str) -> None:
-    if span and span[1] - span[0] < least:
-        raise ValueError(f"{key} is {list(span)}; give [low, high], at least {least:g} {unit} apart")
-
-
-class Signal(Table, frozen=True):
-    """A named measure. It has exactly one of these keys."""
-
-    band: tuple[Edge, Edge] | None = None
-    around_iaf: tuple[Offset, Offset] | None = None
-    ratio: tuple[Name, Name] | None = None
-    """The power of one band signal over that of another."""
-    spindles: Name | None = None
-    """Spindles a minute in a band signal."""
-
-    def __post_init__(self) -> None:
-        if sum(getattr(self, key) is not None for key in self.__struct_fields__) != 1:
-            raise ValueError(f"give exactly one of the keys {listing(self.__struct_fields__)}")
-        _check_span("band", self.band, 1, "Hz")
-        _check_span("around_iaf", self.around_iaf, 1, "Hz")
-
-    @property
-    def is_band(self) -> bool:
-        return bool(self.band or self.around_iaf)
 
 
 class Rule(Table, frozen=True, kw_only=True):
@@ -50,7 +34,7 @@ class Rule(Table, frozen=True, kw_only=True):
 
     signal: Name
     direction: Direction
-    role: Literal["reward", "inhibit"] = "reward"
+    role: Role = "reward"
     threshold: Annotated[float, Meta(gt=0, le=1e6)] | None = None
     """None to take it from the baseline."""
 
@@ -59,7 +43,7 @@ class Block(Table, frozen=True, kw_only=True):
     """A part of the session."""
 
     name: Name
-    kind: Literal["baseline", "train", "transfer", "rest"]
+    kind: BlockKind
     duration: Annotated[float, Meta(ge=1, le=3600)]
     instruction: Annotated[str, Meta(max_length=500)] = ""
 
@@ -76,7 +60,7 @@ class Thresholds(Table, frozen=True):
 class Feedback(Table, frozen=True):
     """What the trainee gets, and how soon."""
 
-    display: Literal["game", "bar", "dimmer", "none"] = "game"
+    display: Display = "game"
     sound: bool = True
     delay: Annotated[float, Meta(ge=0, le=0.5)] = 0.1
     smoothing: Annotated[float, Meta(ge=0, le=5)] = 0.05
@@ -118,8 +102,8 @@ class Erd(Table, frozen=True):
     active: tuple[Moment, Moment] = (0.5, 2.5)
 
     def __post_init__(self) -> None:
-        _check_span("reference", self.reference, 0.5, "s")
-        _check_span("active", self.active, 0.5, "s")
+        check_span("reference", self.reference, 0.5, "s")
+        check_span("active", self.active, 0.5, "s")
         if not (self.window[0] <= self.reference[0] and self.active[1] <= self.window[1]):
             raise ValueError("window must hold both reference and active; widen it")
         if not self.reference[1] <= 0 <= self.active[0]:
@@ -148,8 +132,8 @@ class Cue(Table, frozen=True):
 class Training(Table, frozen=True, kw_only=True):
     """A neurofeedback session."""
 
-    mode: Literal["continuous", "spindles", "scp", "erd"] = "continuous"
-    iaf: Annotated[float, Meta(ge=7, le=14)] | None = None
+    mode: Mode = "continuous"
+    iaf: Annotated[float, Meta(ge=IAF_RANGE[0], le=IAF_RANGE[1])] | None = None
     """None to find it in the baseline."""
     signals: dict[str, Signal] = msgspec.field(default_factory=dict)
     rules: Annotated[tuple[Rule, ...], Meta(max_length=8)] = ()
@@ -185,17 +169,18 @@ class Training(Table, frozen=True, kw_only=True):
                 f"blocks[1].duration is {first.duration:g}; the first baseline takes "
                 f"{SHORTEST_BASELINE} to {LONGEST_BASELINE} s"
             )
-        if not any(block.kind in ("train", "transfer") for block in self.blocks):
+        if not any(block.kind in FED_BACK for block in self.blocks):
             raise ValueError("blocks has none of the kind 'train'; add one")
 
     def _check_signals(self) -> None:
         bands = [name for name, signal in self.signals.items() if signal.is_band]
         for name, signal in self.signals.items():
-            for part in signal.ratio or ([signal.spindles] if signal.spindles else []):
+            parts = signal.parts(name)
+            for part in parts:
                 if part not in bands:
                     raise ValueError(f"signals.{name} uses {part!r}; allowed are the bands {listing(bands)}")
-            if signal.ratio and signal.ratio[0] == signal.ratio[1]:
-                raise ValueError(f"signals.{name}.ratio names one band twice; name two")
+            if len(set(parts)) < len(parts):
+                raise ValueError(f"signals.{name}.{signal.key} names one band twice; name two")
 
     def _check_rules(self) -> None:
         if not self.rules or self.rules[0].role != "reward":
@@ -216,26 +201,22 @@ class Training(Table, frozen=True, kw_only=True):
 
     @property
     def in_trials(self) -> bool:
-        return self.mode in ("scp", "erd")
+        return self.mode in TRIAL_MODES
 
     @property
     def trained_rules(self) -> tuple[Rule, ...]:
         """The rules, or the one that `scp` implies."""
         return self.rules or (Rule(signal="shift", direction="up"),)
 
-    def unit(self, rule: Rule) -> str:
-        """The unit of a rule's values."""
+    def scale(self, rule: Rule) -> Scale:
+        """That of a rule's values."""
         if self.in_trials:
-            return "µV" if self.mode == "scp" else "%"
-        signal = self.signals[rule.signal]
-        return "µV" if signal.is_band else "ratio" if signal.ratio else "a minute"
+            return SHIFT if self.mode == "scp" else CHANGE
+        return self.signals[rule.signal].kind.scale
 
-    def bands(self, iaf: float | None) -> dict[str, tuple[float, float]]:
+    def bands(self, iaf: float | None) -> dict[str, Band]:
         """The bands that the rules need, in Hz, as far as they are known with this alpha frequency."""
-        needed = set()
-        for rule in self.rules:
-            signal = self.signals[rule.signal]
-            needed |= {*(signal.ratio or [signal.spindles or rule.signal])}
+        needed = {part for rule in self.rules for part in self.signals[rule.signal].parts(rule.signal)}
         found = {}
         for name, signal in self.signals.items():
             if name in needed and signal.band:
@@ -245,5 +226,5 @@ class Training(Table, frozen=True, kw_only=True):
         return found
 
     @property
-    def control_kind(self) -> Literal["none", "sham", "blind"]:
+    def control_kind(self) -> ControlKind:
         return "none" if self.control is None else "blind" if self.control.token else "sham"

@@ -5,9 +5,8 @@ from alphamon.engine.protocol import Protocol
 from alphamon.engine.training.settings import Training
 from alphamon.errors import InputError
 from alphamon.stream import Notice, StreamInfo
+from alphamon.terms.bands import IAF_RANGE
 from alphamon.text import listing
-
-HIGHEST_IAF = 14.0
 
 
 def check_sites(protocol: Protocol, info: StreamInfo) -> None:
@@ -28,7 +27,7 @@ def _row(name: str) -> str:
 
 
 def check_bands(settings: Training, rate: float) -> None:
-    for name, (_, high) in settings.bands(settings.iaf or HIGHEST_IAF).items():
+    for name, (_, high) in settings.bands(settings.iaf or IAF_RANGE[1]).items():
         if high > 0.45 * rate:
             raise InputError(
                 f"the band {name!r} reaches {high:g} Hz, and this source carries {0.45 * rate:g} Hz; "

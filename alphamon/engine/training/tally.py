@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 
+from alphamon.terms.measures import Scale
+
 
 class Tally:
-    """Counts updates. A ratio's mean is geometric: the plain mean of a ratio is biased upward, without bound."""
+    """Counts updates, and averages their values as their scale asks."""
 
-    def __init__(self, unit: str) -> None:
-        self._geometric = unit in ("ratio", "%")
-        self._origin = -100.0 if unit == "%" else 0.0  # a change in percent is a ratio too
+    def __init__(self, scale: Scale) -> None:
+        self._origin = scale.origin
         self.frames = self._values = self.judged = self._met = 0
         self._total = 0.0
         self.artefacts = Counter[str]()
@@ -21,7 +22,7 @@ class Tally:
             return
         if value is not None:
             self._values += 1
-            self._total += math.log(max(value - self._origin, 1e-12)) if self._geometric else value
+            self._total += value if self._origin is None else math.log(max(value - self._origin, 1e-12))
         if met is not None:
             self.judged, self._met = self.judged + 1, self._met + met
 
@@ -30,7 +31,7 @@ class Tally:
         if not self._values:
             return None
         mean = self._total / self._values
-        return rounded(math.exp(mean) + self._origin if self._geometric else mean)
+        return rounded(mean if self._origin is None else math.exp(mean) + self._origin)
 
     @property
     def reward_rate(self) -> float | None:

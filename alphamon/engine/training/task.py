@@ -10,8 +10,9 @@ from alphamon.dsp.cfir import fit_cfir
 from alphamon.engine.training.baseline import Baseline
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.rules import Threshold
-from alphamon.engine.training.settings import USUAL_IAF, Training
-from alphamon.events import Event
+from alphamon.engine.training.settings import Training
+from alphamon.terms.bands import USUAL_IAF
+from alphamon.terms.events import Event
 
 
 @dataclass(slots=True)

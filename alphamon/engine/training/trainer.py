@@ -1,13 +1,11 @@
 """The course of a session: the electrode check, the blocks, and the practitioner's commands."""
 
 from collections import deque
-from typing import Any, Literal
 
-import msgspec
 import numpy as np
+from msgspec.structs import asdict
 
 from alphamon.arrays import Floats
-from alphamon.dsp.faults import GAP
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.training import calibration, suitability
 from alphamon.engine.training.baseline import Baseline, RefusedError
@@ -20,8 +18,24 @@ from alphamon.engine.training.loop import Loop
 from alphamon.engine.training.settings import SHORTEST_BASELINE, Training
 from alphamon.engine.training.trials import Trials
 from alphamon.errors import InputError
-from alphamon.events import Event
 from alphamon.stream import Command, Marker, StreamInfo
+from alphamon.terms.events import (
+    FED_BACK,
+    BlockEndEvent,
+    BlockEvent,
+    BlockResult,
+    CheckEvent,
+    Event,
+    PauseEvent,
+    PlannedBlock,
+    PlannedRule,
+    RefusedEvent,
+    TrainingPlan,
+    TrainingResult,
+    TrialEvent,
+)
+from alphamon.terms.faults import GAP
+from alphamon.terms.messages import Phase, TrainingStatus
 
 COMMANDS = ("pause", "resume", "skip", "threshold")
 CHECK = "Check that every electrode reads good, then start the baseline."
@@ -41,7 +55,6 @@ class Trainer:
             suitability.check_slow_potentials(info, front.watched) if settings.mode == "scp" else []
         )
         self.plan = _plan(settings, front, info)
-        """What the `start` event says of the session."""
         rules = len(settings.trained_rules)
         self._track = Track(settings.control, rules, front.dt) if settings.control else None
         self.position = self._learned = 0
@@ -49,13 +62,13 @@ class Trainer:
         self._gate = self._new_gate([Frame(GAP, np.zeros((4, len(front.near_eyes))), None)])
         self._baseline: Baseline | None = None
         self._loop: Loop | None = None
-        self._phase: Literal["check", "block", "done"] = "check"
+        self._phase: Phase = "check"
         self._paused = False
         self._block = RunningBlock(settings, 0, front.dt)
-        self._begun: Event | None = None
+        self._begun: BlockEvent | None = None
         self._why: str | None = None
         self._refused: str | None = None
-        self._results: list[Event] = []
+        self._results: list[BlockResult] = []
 
     @property
     def finished(self) -> bool:
@@ -71,7 +84,7 @@ class Trainer:
 
     @property
     def _feeding_back(self) -> bool:
-        return self._running and self._block.settings.kind in ("train", "transfer")
+        return self._running and self._block.settings.kind in FED_BACK
 
     def start(self) -> list[Event]:
         return self._check() if self._settings.check else self._begin(0)
@@ -112,36 +125,37 @@ class Trainer:
             return []
         self._paused = not self._paused
         events = self._loop.task.interrupt(self._t) if self._loop else []
-        return [*events, {"type": "pause", "t": self._t, "paused": self._paused}]
+        return [*events, PauseEvent(self._t, self._paused)]
 
     def finish(self) -> list[Event]:
         """End the block that was cut short, if any."""
         return self._close_block() if self._phase == "block" and self._block.elapsed else []
 
-    def summary(self) -> dict[str, Any]:
-        """What the `end` event says of the session."""
-        outcome = "refused" if self._refused else "complete" if self.finished else "stopped"
-        reason = self._refused or (None if self._loop else "The session ended before its baseline did.")
-        points = self._loop.points if self._loop else 0
-        return {"outcome": outcome, "reason": reason, "points": points, "blocks": list(self._results)}
+    def result(self) -> TrainingResult:
+        points, blocks = self._loop.points if self._loop else 0, list(self._results)
+        if self._refused:
+            return TrainingResult("refused", self._refused, points, blocks)
+        reason = None if self._loop else "The session ended before its baseline did."
+        return TrainingResult("complete" if self.finished else "stopped", reason, points, blocks)
 
-    def status(self) -> dict[str, Any]:
+    def status(self) -> TrainingStatus:
         loop, task = self._loop, self._loop and self._loop.task
-        return self.plan | {
-            "phase": self._phase,
-            "paused": self._paused,
-            "block": self._begun,
-            "elapsed": round(self._block.elapsed, 2),
-            "remaining": round(self._block.remaining, 2),
-            "thresholds": loop.thresholds() if loop else {},
-            "points": loop.points if loop else 0,
-            "block_points": loop.block_points if loop else 0,
-            "reward_rate": self._block.reward_rate,
-            "why": self._why,
-            "refused": self._refused,
-            "cue": task.cue if isinstance(task, Trials) else None,
-            "erd": task.curve if isinstance(task, Desynchronisation) else None,
-        }
+        return TrainingStatus(
+            **asdict(self.plan),
+            phase=self._phase,
+            paused=self._paused,
+            block=self._begun,
+            elapsed=round(self._block.elapsed, 2),
+            remaining=round(self._block.remaining, 2),
+            thresholds=loop.thresholds() if loop else {},
+            points=loop.points if loop else 0,
+            block_points=loop.block_points if loop else 0,
+            reward_rate=self._block.reward_rate,
+            why=self._why,
+            refused=self._refused,
+            cue=task.cue if isinstance(task, Trials) else None,
+            erd=task.curve if isinstance(task, Desynchronisation) else None,
+        )
 
     def _new_gate(self, frames: list[Frame]) -> Gate:
         limits = find_limits(frames, len(self.front.labels), self._settings, self._quality)
@@ -172,10 +186,8 @@ class Trainer:
         self._why = reading.why
         events = loop.update(newest, reading, block.settings.kind == "transfer", self._gate.unrest)
         for event in events[1:]:
-            if event["type"] == "trial":
-                block.trials.add(
-                    event["value"] and reading.sign * event["value"], event["why"], event["success"]
-                )
+            if isinstance(event, TrialEvent):
+                block.trials.add(event.value and reading.sign * event.value, event.why, event.success)
         return events
 
     def _learn(self, frame: Frame) -> None:
@@ -193,7 +205,7 @@ class Trainer:
     def _check(self) -> list[Event]:
         self._phase, self._begun, self._baseline = "check", None, None
         self._block = RunningBlock(self._settings, 0, self.front.dt)
-        return [{"type": "check", "t": self._t, "instruction": CHECK}]
+        return [CheckEvent(self._t, CHECK)]
 
     def _begin(self, index: int) -> list[Event]:
         settings, loop = self._settings, self._loop
@@ -230,7 +242,7 @@ class Trainer:
         loop = self._loop
         self._results.append(result := self._block.result(loop.block_points if loop else 0))
         events = loop.task.interrupt(self._t) if loop else []
-        return [*events, *self._close_second(), {"type": "block_end", "t": self._t, **result}]
+        return [*events, *self._close_second(), BlockEndEvent(self._t, **asdict(result))]
 
     def _calibrate(self, baseline: Baseline) -> list[Event]:
         """Judge the baseline by its own limits, which hold from now on."""
@@ -241,29 +253,28 @@ class Trainer:
         except RefusedError as refusal:
             self._refused = str(refusal)
             self._block.recount([None] * len(baseline.whys), baseline.whys)
-            return [{"type": "refused", "t": self._t, "reason": self._refused}]
+            return [RefusedEvent(self._t, self._refused)]
         self._block.recount(task.rehearsal, baseline.whys)
         if self._track and settings.control_kind == "blind":
             self._track.shift = baseline.seed(settings.seed)
         self._loop = Loop(settings, task, self._track)
-        event = calibration.describe(self._t, task, baseline, self.front.dt, self._block.unit)
-        remarks = calibration.remarks(self._t, settings, task, baseline)
-        return [event | {"thresholds": self._loop.thresholds()}, *remarks]
+        event = calibration.describe(self._t, self._loop, baseline, self.front.dt, self._block.scale)
+        return [event, *calibration.remarks(self._t, settings, task, baseline)]
 
 
-def _plan(settings: Training, front: Front, info: StreamInfo) -> dict[str, Any]:
-    return {
-        "subject": settings.subject,
-        "display": settings.feedback.display,
-        "sound": settings.feedback.sound,
-        "mode": settings.mode,
-        "control": settings.control_kind,
-        "target": settings.thresholds.target,
-        "updates": round(1 / front.dt, 6),
-        "watched": [info.labels[i] for i in front.watched],
-        "rules": [
-            {"name": rule.signal, "role": rule.role, "direction": rule.direction, "unit": settings.unit(rule)}
+def _plan(settings: Training, front: Front, info: StreamInfo) -> TrainingPlan:
+    return TrainingPlan(
+        subject=settings.subject,
+        display=settings.feedback.display,
+        sound=settings.feedback.sound,
+        mode=settings.mode,
+        control=settings.control_kind,
+        target=settings.thresholds.target,
+        updates=round(1 / front.dt, 6),
+        watched=[info.labels[i] for i in front.watched],
+        rules=[
+            PlannedRule(rule.signal, rule.role, rule.direction, settings.scale(rule).unit)
             for rule in settings.trained_rules
         ],
-        "blocks": [msgspec.structs.asdict(block) for block in settings.blocks],
-    }
+        blocks=[PlannedBlock(**asdict(block)) for block in settings.blocks],
+    )

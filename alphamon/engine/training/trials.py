@@ -10,9 +10,9 @@ from alphamon.arrays import Floats
 from alphamon.engine.training.baseline import Baseline, RefusedError
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.rules import Threshold
-from alphamon.engine.training.settings import Direction, Training
+from alphamon.engine.training.settings import Training
 from alphamon.engine.training.task import Reading, Task
-from alphamon.events import Event
+from alphamon.terms.events import CueEvent, Direction, Event, TrialEvent
 
 MEMORY = 60.0
 CLEAN_SHARE = 0.5
@@ -51,7 +51,7 @@ class Trials(Task):
     ) -> None:
         """`reference` and `active` are seconds from a trial's onset."""
         rule, self._dt = settings.trained_rules[0], front.dt
-        self.thresholds = [Threshold(rule, settings.unit(rule), logarithmic=False)]
+        self.thresholds = [Threshold(rule, settings.scale(rule))]
         self._blind = settings.control_kind == "blind"
         self._reference, self._active = self._frames(reference), self._frames(active)
         self._smoothing = max(round(smoothing / front.dt), 1)
@@ -60,7 +60,7 @@ class Trials(Task):
         self._last_why = "gap"
         self._count = 0
         self._trial: Trial | None = None
-        self.cue: Event | None = None
+        self.cue: CueEvent | None = None
 
     @abstractmethod
     def _row(self, recent: Floats, frame: Frame) -> Floats:
@@ -157,18 +157,18 @@ class Trials(Task):
         moment = self._now - trial.onset
         if not trial.cued:
             trial.cued, duration = True, round(max(self._active[1] - moment, 0) * self._dt, 3)
-            keys = {"label": trial.label, "direction": trial.direction, "hidden": trial.hidden}
-            self.cue = {"type": "cue", "t": t, "trial": trial.number, "duration": duration, **keys}
+            self.cue = CueEvent(t, trial.number, duration, trial.label, trial.direction, trial.hidden)
             events.append(self.cue)
         if margin is not None and moment >= self._active[0]:
             trial.margins.append(margin)
         if moment + 1 < self._active[1]:
             return False
         enough = len(trial.margins) >= CLEAN_SHARE * (self._active[1] - self._active[0])
-        events.append(self._judge(t, trial, None if enough else trial.why or "late"))
-        return bool(events[-1]["success"])
+        judged = self._judge(t, trial, None if enough else trial.why or "late")
+        events.append(judged)
+        return judged.success
 
-    def _judge(self, t: float, trial: Trial, why: str | None) -> Event:
+    def _judge(self, t: float, trial: Trial, why: str | None) -> TrialEvent:
         self._trial = self.cue = None
         self._ended(trial, why is not None)
         value, success = None, False
@@ -176,8 +176,7 @@ class Trials(Task):
             margin = sum(trial.margins) / len(trial.margins)
             shown, own = trial.sign * self.thresholds[0].value(margin), sum(trial.values) / len(trial.values)
             value, success = round(shown if self._blind else own, 3), margin >= 0
-        keys = {"value": value, "success": success, "why": why, "hidden": trial.hidden}
-        return {"type": "trial", "t": t, "trial": trial.number, "label": trial.label, **keys}
+        return TrialEvent(t, trial.number, trial.label, value, success, why, trial.hidden)
 
     def interrupt(self, t: float) -> list[Event]:
         trial, self._trial = self._trial, None

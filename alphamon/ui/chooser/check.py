@@ -5,7 +5,15 @@ from collections import Counter, deque
 
 from PySide6.QtCore import QTimer, Signal
 
-from alphamon.events import USABLE, Event
+from alphamon.terms.events import (
+    NoticeEvent,
+    StartEvent,
+    WindowEvent,
+)
+from alphamon.terms.faults import USABLE, fault_named, reason_words
+from alphamon.terms.messages import (
+    parse_message,
+)
 from alphamon.text import printable
 from alphamon.ui import words
 from alphamon.ui.chooser.child import Child
@@ -17,26 +25,25 @@ JUDGED_SECONDS = 5
 _INVITATION = "Put the electrodes on, then check the signal. Nothing is recorded."
 
 
-def usual_qualities(windows: list[Event]) -> dict[str, str | None]:
+def usual_qualities(windows: list[WindowEvent]) -> dict[str, str | None]:
     """Each channel's commonest quality, the newest winning a tie, so that one blink is no verdict."""
-    return {
-        label: Counter(window["channels"][label]["quality"] for window in reversed(windows)).most_common(1)[
-            0
-        ][0]
-        for label in windows[-1]["channels"]
+    counts = {
+        label: Counter(window.channels[label].quality for window in reversed(windows))
+        for label in windows[-1].channels
     }
+    return {label: max(seen, key=seen.__getitem__) for label, seen in counts.items()}
 
 
-def verdict(windows: list[Event]) -> str:
+def verdict(windows: list[WindowEvent]) -> str:
     newest, channels = windows[-1], usual_qualities(windows)
-    if newest["reason"] in ("no_signal", "rate_mismatch"):
-        return f"{words.NO_READING[newest['reason']]}. {words.quality(newest['quality'])[1]}"
+    if newest.reason in ("no_signal", "rate_mismatch"):
+        return f"{reason_words(newest.reason, sentence=True)}. {fault_named(newest.quality).advice}"
     if usable := sum(name in USABLE for name in channels.values()):
         if usable < len(channels):
             return f"{usable} of {len(channels)} channels can be used. {advice(channels)}"
-        if newest["alpha_hz"] is not None:
-            return f"The signal is good, with an alpha rhythm at {newest['alpha_hz']:.1f} Hz."
-        waiting = "Looking for the alpha rhythm…" if newest["reason"] == "starting" else ""
+        if newest.alpha_hz is not None:
+            return f"The signal is good, with an alpha rhythm at {newest.alpha_hz:.1f} Hz."
+        waiting = "Looking for the alpha rhythm…" if newest.reason == "starting" else ""
         return f"The signal is good. {waiting or 'No alpha rhythm yet: closing the eyes brings it out.'}"
     return f"The signal cannot be used yet. {advice(channels)}"
 
@@ -61,7 +68,7 @@ class SignalCheck(Card):
         self._child: Child | None = None
         self.works = False
         """Whether the check that is running has opened its source."""
-        self._windows: deque[Event] = deque(maxlen=JUDGED_SECONDS)
+        self._windows: deque[WindowEvent] = deque(maxlen=JUDGED_SECONDS)
         self._notices: dict[str, str] = {}
         self._limit = QTimer(self, singleShot=True, interval=LONGEST_MS)
         self._limit.timeout.connect(self.stop)
@@ -98,20 +105,21 @@ class SignalCheck(Card):
         self.remarks.hide()
         self.electrodes.show_qualities({})
 
-    def _take(self, event: Event) -> None:
-        if event.get("type") == "start":
+    def _take(self, line: bytes) -> None:
+        event = parse_message(line)
+        if isinstance(event, StartEvent):
             self.works = True
             self.answered.emit()
-        elif event.get("type") == "window":
+        elif isinstance(event, WindowEvent):
             self._windows.append(event)
             self.verdict.setText(printable(verdict(list(self._windows))))
             self.electrodes.show_qualities(usual_qualities(list(self._windows)))
-        elif event.get("type") == "notice":
-            self._notices[event["name"]] = printable(words.sentence(event["message"]))
+        elif isinstance(event, NoticeEvent):
+            self._notices[event.name] = printable(words.sentence(event.message))
             self.remarks.setText(text := "\n".join([*filter(None, self._notices.values())][:3]))
             self.remarks.setVisible(bool(text))
 
-    def _ended(self, _: Event, complaint: str) -> None:
+    def _ended(self, _: object, complaint: str) -> None:
         self._limit.stop()
         self.button.setText("Check the signal")
         self.button.setEnabled(True)

@@ -20,7 +20,7 @@ class Child(QObject):
         parent: QObject,
         arguments: list[str],
         ended: Callable[[dict[str, Any], str], None],
-        line: Callable[[dict[str, Any]], None] | None = None,
+        line: Callable[[bytes], None] | None = None,
     ) -> None:
         super().__init__(parent)
         self._ended, self._line, self._stopping = ended, line, False
@@ -50,8 +50,9 @@ class Child(QObject):
 
     def _read(self) -> None:
         while self._line and self._process.canReadLine():
-            if (message := _decoded(bytes(self._process.readLine().data()))) and not self._stopping:
-                self._line(message)
+            line = bytes(self._process.readLine().data())
+            if not self._stopping:
+                self._line(line)
 
     def _finish(self, code: int, status: QProcess.ExitStatus) -> None:
         said = (

@@ -12,7 +12,7 @@ from alphamon.sources.options import CONNECTION_SETTINGS
 from alphamon.sources.scenarios import SCENARIOS
 from alphamon.text import listing, printable
 from alphamon.ui.widgets import Label, Part, button, column, row
-from alphamon.ui.words import spelled_out
+from alphamon.ui.words import sentence
 
 LOOKING = "Looking…"
 
@@ -97,7 +97,9 @@ class AmplifierPage(Page):
         }
         self.port.setLineEdit(self.settings["serial_port"])
         self._lines = {
-            name: labelled(spelled_out(name).replace("Ip ", "IP ").replace("Mac ", "MAC "), field)
+            name: labelled(
+                sentence(name.replace("_", " ")).replace("Ip ", "IP ").replace("Mac ", "MAC "), field
+            )
             for name, field in self.settings.items()
             if name != "serial_port"
         }

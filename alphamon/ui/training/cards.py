@@ -5,7 +5,10 @@ import math
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.events import Event
+from alphamon.terms.events import (
+    CueEvent,
+    ErdEvent,
+)
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.game.view import COUNTER, PANEL
@@ -67,24 +70,24 @@ def draw_notice(p: QPainter, width: float, top: float, title: str, text: str) ->
     )
 
 
-def draw_cue(p: QPainter, cue: Event, mode: str) -> None:
+def draw_cue(p: QPainter, cue: CueEvent, mode: str) -> None:
     """A sign around the origin that says what this trial asks for."""
     if mode == "scp":
-        words = "Up!" if cue["direction"] == "up" else "Down!"
-        symbol, colour = cue["direction"], GOLD if cue["direction"] == "up" else "#7fd8ff"
+        words = "Up!" if cue.direction == "up" else "Down!"
+        symbol, colour = str(cue.direction), GOLD if cue.direction == "up" else "#7fd8ff"
     else:
         words, symbol, colour = "Now!", "person", GOLD
     box(p, QRectF(-130, -140, 260, 290), 40, faded(PANEL, 0.78), colour, 5)
     draw_icon(p, symbol, 0, -48, 135, colour, 3.2)
     write(p, QRectF(-120, 30, 240, 64), words, 54, "white", bold=True, playful=True)
-    small = "Secret round" if cue["hidden"] else printable(cue["label"]) if mode == "erd" else ""
+    small = "Secret round" if cue.hidden else printable(cue.label) if mode == "erd" else ""
     write(p, QRectF(-120, 94, 240, 38), small, 28, faded("white", 0.85), playful=True)
 
 
-def draw_erd(p: QPainter, rect: QRectF, curve: Event) -> None:
+def draw_erd(p: QPainter, rect: QRectF, curve: ErdEvent | None) -> None:
     """The mean change in power over the trials so far, with its 95% limits."""
     box(p, rect, 26, faded(PANEL, 0.85))
-    count = curve.get("trials", 0)
+    count = curve.trials if curve else 0
     title = (
         f"Your rhythm, over {count} {'try' if count == 1 else 'tries'}"
         if count
@@ -100,9 +103,9 @@ def draw_erd(p: QPainter, rect: QRectF, curve: Event) -> None:
         bold=True,
         playful=True,
     )
-    if not count:
+    if curve is None:
         return
-    area, times = rect.adjusted(84, 62, -26, -46), curve["times"]
+    area, times = rect.adjusted(84, 62, -26, -46), curve.times
 
     def x_of(t: float) -> float:
         return area.x() + area.width() * float((t - times[0]) / (times[-1] - times[0]))
@@ -110,8 +113,8 @@ def draw_erd(p: QPainter, rect: QRectF, curve: Event) -> None:
     def y_of(percent: float) -> float:
         return area.bottom() - area.height() * clamp((percent + 100) / 200)
 
-    def points(key: str) -> list[tuple[float, float]]:
-        return [(x_of(t), y_of(v)) for t, v in zip(times, curve[key] or (), strict=False) if v is not None]
+    def points(values: list[float | None] | None) -> list[tuple[float, float]]:
+        return [(x_of(t), y_of(v)) for t, v in zip(times, values or (), strict=False) if v is not None]
 
     for percent in (-100, 0, 100):
         line(
@@ -139,9 +142,9 @@ def draw_erd(p: QPainter, rect: QRectF, curve: Event) -> None:
             theme.DIM,
         )
     line(p, through([(x_of(0), area.y()), (x_of(0), area.bottom())]), faded(GOLD, 0.7), 2)
-    if band := points("low") + points("high")[::-1]:
+    if band := points(curve.low) + points(curve.high)[::-1]:
         shape(p, through(band), faded(theme.GOOD, 0.25))
-    if mean := points("erd"):
+    if mean := points(curve.erd):
         line(p, through(mean), theme.GOOD, 5)
 
 

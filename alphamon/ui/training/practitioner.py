@@ -5,12 +5,17 @@ from itertools import takewhile
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QScreen, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QSizePolicy
 
+from alphamon.terms.events import (
+    TRIAL_MODES,
+    FeedbackEvent,
+)
+from alphamon.terms.faults import fault_named
 from alphamon.ui import words
 from alphamon.ui.electrodes import Electrodes, advice, qualities
 from alphamon.ui.frame import Frame, Sender
 from alphamon.ui.headline import Headline
 from alphamon.ui.state import BROKEN, State
-from alphamon.ui.trace import Trace
+from alphamon.ui.trace import TraceView
 from alphamon.ui.training.course import Course
 from alphamon.ui.training.rules import SECONDS, RuleCard
 from alphamon.ui.training.show import Show
@@ -34,10 +39,10 @@ class Practitioner(Frame):
         self.preview, self.stage, self.dimmer = Stage(self.trainee), Stage(self.trainee), Dimmer(self.trainee)
         self.timeline, self.trace, self.electrodes = (
             Timeline(course),
-            Trace(state, with_alpha=False),
+            TraceView(state, with_alpha=False),
             Electrodes(),
         )
-        self.rules = [RuleCard(course, rule, self.command) for rule in course.rules]
+        self.rules = [RuleCard(course, rule, self.command) for rule in course.plan.rules]
         self.figures = {name: Label(style="figure") for name in ("rate", "points", "clean")}
         self.advice = Line(style="refusal")
         self.displays = Choice(("Game", "Bar", "Dimmer"), self._choose_display)
@@ -56,10 +61,10 @@ class Practitioner(Frame):
 
     def _middle(self) -> QBoxLayout:
         course, title = self.course, Line(style="heading")
-        kind = self.state.start["protocol"] + ", blinded" * course.blinded
-        title.say(f"What {course.subject or 'the trainee'} sees  ·  {kind}")
-        rate = "Trials won" if course.mode in ("scp", "erd") else "In reward"
-        aim = f" (aim {percent(course.target)})" if course.target and course.mode == "continuous" else ""
+        kind = course.start.protocol + ", blinded" * (course.plan.control == "blind")
+        title.say(f"What {course.plan.subject or 'the trainee'} sees  ·  {kind}")
+        rate = "Trials won" if course.plan.mode in TRIAL_MODES else "In reward"
+        aim = f" (aim {percent(course.plan.target)})" if course.plan.mode == "continuous" else ""
         captions = {"rate": (rate + aim, 3), "points": ("Points", 2), "clean": ("Clean signal", 2)}
         figures = row(
             *(
@@ -88,13 +93,13 @@ class Practitioner(Frame):
         self.pause.setVisible(course.running)
         self.skip.setVisible(course.running)
         self.pause.setText("Resume" if course.act == "paused" else "Pause")
-        self.electrodes.show_qualities(channels := qualities(state.start["channels"], state.window))
-        why = course.feedback.get("why")
-        self.advice.say(f"No reward: {words.quality(why)[0].lower()}" if why else advice(channels))
-        self.figures["rate"].setText(percent(course.status["reward_rate"] if course.running else None))
-        self.figures["points"].setText(
-            words.DASHES if course.act == "waiting" else str(course.status.get("points", 0))
+        self.electrodes.show_qualities(channels := qualities(state))
+        why = course.feedback and course.feedback.why
+        self.advice.say(f"No reward: {fault_named(why).title.lower()}" if why else advice(channels))
+        self.figures["rate"].setText(
+            percent(course.status.reward_rate if course.status and course.running else None)
         )
+        self.figures["points"].setText(words.DASHES if course.act == "waiting" else str(course.points))
         self.figures["clean"].setText(percent(course.clean_share()))
         self.timeline.update()
         if state.phase in BROKEN or course.act == "done":
@@ -109,10 +114,8 @@ class Practitioner(Frame):
         self.dimmer.update()  # it changes slowly, and the video needs the processor
         if now - self._plotted >= PLOT_SECONDS:
             self._plotted, newest = now, self.course.feedback
-            since = max(newest["t"] - SECONDS, self.course.block["t"]) if newest else float("inf")
-            recent = list(
-                takewhile(lambda event: event["t"] > since, reversed(self.state.events["feedback"]))
-            )
+            since = max(newest.t - SECONDS, self.course.began) if newest else float("inf")
+            recent = list(takewhile(lambda event: event.t > since, reversed(self.state.of(FeedbackEvent))))
             for card in self.rules:
                 card.refresh(recent[::-1])
 
@@ -137,7 +140,7 @@ class Practitioner(Frame):
         return next((screen for screen in QGuiApplication.screens() if screen is not self.screen()), None)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if not self._placed and self.course.display != "none" and self._other_screen():
+        if not self._placed and self.course.plan.display != "none" and self._other_screen():
             self._open_display()
         self._placed = True
 

@@ -11,7 +11,12 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QSizePolicy
 
 from alphamon.arrays import Floats
-from alphamon.events import Event
+from alphamon.terms.events import (
+    TRIAL_MODES,
+    FeedbackEvent,
+    PlannedRule,
+)
+from alphamon.terms.measures import RATIO, unit_words
 from alphamon.ui import theme, words
 from alphamon.ui.paint import LEFT, clamp, faded, write
 from alphamon.ui.plot import Plot
@@ -24,9 +29,9 @@ SECONDS = 8
 class RulePlot(Plot):
     """The side of the threshold that meets the rule is shaded."""
 
-    def __init__(self, rule: dict[str, Any]) -> None:
+    def __init__(self, rule: PlannedRule) -> None:
         super().__init__(time_axis=False)
-        self._rule, self._logarithmic, self.excuse = rule, rule["unit"] == "ratio", ""
+        self._rule, self._logarithmic, self.excuse = rule, rule.unit == RATIO.unit, ""
         self._drawn = (0.0, 0.0, 0.0)
         self.curve = pg.PlotCurveItem(connect="finite", antialias=True)
         self.curve.setSegmentedLineMode("on")
@@ -40,12 +45,12 @@ class RulePlot(Plot):
         place = self.line.value()
         return float(f"{10**place if self._logarithmic else place:.3g}")
 
-    def show_feedback(self, recent: list[Event], threshold: float | None, *, signed: bool) -> None:
-        name, scale = self._rule["name"], scale_of(self)
-        values = np.array([event["rules"].get(name, {}).get("value") for event in recent], float)
-        times = np.array([event["t"] - recent[-1]["t"] for event in recent])
+    def show_feedback(self, recent: list[FeedbackEvent], threshold: float | None, *, signed: bool) -> None:
+        name, scale = self._rule.name, scale_of(self)
+        values = np.array([event.rules[name].value for event in recent], float)
+        times = np.array([event.t - recent[-1].t for event in recent])
         # Sham has no values under an artefact, so real feedback must not show its own.
-        values[np.array([event["inhibited"] for event in recent], bool)] = np.nan
+        values[np.array([event.inhibited for event in recent], bool)] = np.nan
         values[np.diff(times, prepend=-SECONDS) > 0.5] = np.nan  # no line across a pause
         self.curve.setData(times, self._place(values), pen=pg.mkPen(theme.TEXT, width=1.4 * scale))
         self.line.setVisible(threshold is not None)
@@ -81,7 +86,7 @@ class RulePlot(Plot):
 
     def annotate(self, p: QPainter, rect: QRectF) -> None:
         if self.line.isVisible():
-            y, up = clamp(self.y_of(self.line.value()), 0, rect.height()), self._rule["direction"] == "up"
+            y, up = clamp(self.y_of(self.line.value()), 0, rect.height()), self._rule.direction == "up"
             p.fillRect(
                 rect.adjusted(0, 0, 0, y - rect.height()) if up else rect.adjusted(0, y, 0, 0),
                 faded(theme.GOOD, 0.12),
@@ -93,33 +98,33 @@ class RulePlot(Plot):
 
 class RuleCard(Card):
     def __init__(
-        self, course: Course, rule: dict[str, Any], command: Callable[[str, dict[str, Any]], None]
+        self, course: Course, rule: PlannedRule, command: Callable[[str, dict[str, Any]], None]
     ) -> None:
-        self._course, self._name, self._command = course, rule["name"], command
+        self._course, self._name, self._command = course, rule.name, command
         self.plot = RulePlot(rule)
         self.plot.line.sigPositionChangeFinished.connect(lambda: self._move(value=self.plot.dragged_to))
-        self.threshold = Field(f"The threshold of {rule['name']}", "small", self._typed)
+        self.threshold = Field(f"The threshold of {rule.name}", "small", self._typed)
         self.easier = button("Easier", lambda: self._move(easier=1), "small")
         self.harder = button("Harder", lambda: self._move(easier=-1), "small")
-        side = "above" if rule["direction"] == "up" else "below"
+        side = "above" if rule.direction == "up" else "below"
         title = Line(style="heading")
-        measure = f"cued {rule['name']}" if course.mode == "scp" else rule["name"]
-        title.say(f"{measure}: {'reward' if rule['role'] == 'reward' else 'keep'} {side}")
-        unit = Label(rule["unit"] if rule["unit"] != "ratio" else "", "quiet")
+        measure = f"cued {rule.name}" if course.plan.mode == "scp" else rule.name
+        title.say(f"{measure}: {'reward' if rule.role == 'reward' else 'keep'} {side}")
+        unit = Label(unit_words(rule.unit), "quiet")
         super().__init__(row((title, 7), (self.threshold, 2), unit, self.easier, self.harder), (self.plot, 1))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def refresh(self, recent: list[Event]) -> None:
+    def refresh(self, recent: list[FeedbackEvent]) -> None:
         course = self._course
-        threshold = course.status["thresholds"].get(self._name) if course.running else None
+        threshold = course.thresholds.get(self._name) if course.running else None
         self.threshold.show_value(words.figure(threshold))
         for part in (self.threshold, self.easier, self.harder):
             part.setEnabled(threshold is not None)
         waiting = (
-            "The baseline will set the threshold" if course.act != "done" and not course.calibrated else ""
+            "The baseline will set the threshold" if course.act != "done" and not course.thresholds else ""
         )
         self.plot.excuse = "" if recent else waiting or "No feedback just now"
-        self.plot.show_feedback(recent, threshold, signed=course.mode in ("scp", "erd"))
+        self.plot.show_feedback(recent, threshold, signed=course.plan.mode in TRIAL_MODES)
         self.plot.viewport().update()
 
     def _typed(self, text: str) -> None:

@@ -20,7 +20,7 @@ class Show:
 
     def __init__(self, course: Course) -> None:
         self.course = course
-        self.display = "game" if course.display == "none" else course.display
+        self.display: str = "game" if course.plan.display == "none" else course.plan.display
         self.act, self.age = course.act, 0.0
         """The course's act, and the seconds since it began."""
         self.height = self.dimness = self.hint_opacity = self.cue_opacity = 0.0
@@ -63,20 +63,20 @@ class Show:
         if (newest := course.feedback) and newest is not self._feedback:
             self._feedback, self._fed = newest, now
         stale = now - self._fed > STALE_SECONDS
-        feedback = newest if training and not stale else {}
-        self.visible = bool(feedback) and not feedback["hidden"]
-        self.rewarded = self.visible and feedback["rewarding"]
-        if why := feedback["why"] if self.visible else "gap" if training and stale else None:
+        shown = newest if newest and training and not stale and not newest.hidden else None
+        self.visible, self.rewarded = shown is not None, shown is not None and shown.rewarding
+        why = "gap" if training and stale else shown and shown.why
+        if why:
             self.hint, self._blocked = why, now
         hinting = training and now - self._blocked < HINT_SECONDS
         self.hint_opacity = approach(self.hint_opacity, float(hinting), dt, 0.1) if training else 0.0
-        level = feedback["level"] if self.visible else 0.0
+        level = shown.level if shown else 0.0
         dimness = 0.0 if self.rewarded else DARKEST if self.visible or why else DARKEST / 2
         reach = DARKEST * dt / DIM_SECONDS
         self.dimness += clamp(dimness - self.dimness, -reach, reach)
-        if course.mode != "scp":
+        if course.plan.mode != "scp":
             return level
         # A cued shift is drawn from the middle, in the direction of its cue.
-        if not self.visible or feedback["inhibited"]:
+        if shown is None or shown.inhibited:
             return 0.5
-        return 0.5 - level / 2 if course.cue.get("direction") == "down" else 0.5 + level / 2
+        return 0.5 - level / 2 if course.cue and course.cue.direction == "down" else 0.5 + level / 2

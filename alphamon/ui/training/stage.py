@@ -4,6 +4,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from alphamon.terms.events import (
+    ErdEvent,
+)
 from alphamon.ui import theme
 from alphamon.ui.game import view
 from alphamon.ui.game.creatures import draw_pip
@@ -26,7 +29,7 @@ def notice(show: Show) -> tuple[str, str]:
     match show.act:
         case "check":
             return (
-                f"Hello, {course.subject}!" if course.subject else "Hello!",
+                f"Hello, {course.plan.subject}!" if course.plan.subject else "Hello!",
                 "Get comfy while we check the sensors.",
             )
         case "baseline":
@@ -42,7 +45,7 @@ def notice(show: Show) -> tuple[str, str]:
         case "paused":
             return "Paused", "We will go on in a moment."
         case "done":
-            points = course.status.get("points")
+            points = course.points
             return (
                 "All done!",
                 f"You won {_winnings(points, 0).lower()} Thank you." if points else "Thank you.",
@@ -61,18 +64,18 @@ def _draw_overlay(p: QPainter, show: Show, width: float) -> None:
         cards.draw_time(p, width, course.remaining, course.share_done)
     if act == "train":
         cards.draw_stars(p, course.stars())
-        if course.mode == "erd":
+        if course.plan.mode == "erd":
             left, top = (0.5 * width, 360) if show.display == "bar" else (width - 498, 450)
-            cards.draw_erd(p, QRectF(left, top, width - left - 28, 720 - top), course.state.last("erd"))
+            cards.draw_erd(p, QRectF(left, top, width - left - 28, 720 - top), course.state.last(ErdEvent))
         if (opacity := ease(INSTRUCTION_SECONDS - show.age) * (1 - show.hint_opacity)) > 0.01:
             with placed(p, width * 0.15, 736, 0.7, opacity=opacity):
                 cards.draw_notice(p, width, 0, *notice(show))
     else:
         cards.draw_notice(p, width, 140, *notice(show))
-    if show.cue_opacity > 0.01:
+    if show.cue and show.cue_opacity > 0.01:
         x, y, size = (width - 138, 232, 0.75) if act == "train" else (width / 2, 560, 1.0)
         with placed(p, x, y, size, opacity=show.cue_opacity):
-            cards.draw_cue(p, show.cue, course.mode)
+            cards.draw_cue(p, show.cue, course.plan.mode)
     elif act in _STILL:
         cards.draw_fixation(p, width / 2, 500)
     if show.hint_opacity > 0.01:
@@ -114,8 +117,10 @@ class Stage(QWidget):
         elif show.display == "bar":
             p.fillRect(screen, theme.BACK)
             if show.act == "train":
-                direction = show.cue.get("direction", "up") if show.course.mode == "scp" else None
-                middle = width * (0.29 if show.course.mode == "erd" else 0.5)
+                direction = (
+                    (show.cue.direction if show.cue else "up") if show.course.plan.mode == "scp" else None
+                )
+                middle = width * (0.29 if show.course.plan.mode == "erd" else 0.5)
                 cards.draw_bar(
                     p, QRectF(middle - 120, 130, 240, 590), show.height, show.world.shine, direction
                 )

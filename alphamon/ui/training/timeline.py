@@ -3,7 +3,9 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.events import Event
+from alphamon.terms.events import (
+    BlockEndEvent,
+)
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.paint import box, mix, placed, write
@@ -20,12 +22,12 @@ def percent(share: float | None) -> str:
     return DASHES if share is None else f"{share:.0%}"
 
 
-def outcome(end: Event) -> str:
-    if end["kind"] == "rest":
+def outcome(end: BlockEndEvent) -> str:
+    if end.kind == "rest":
         return "done"
-    if end["kind"] == "baseline" or end["reward_rate"] is None:
-        return "done" if end["artefact_share"] is None else f"{percent(1 - end['artefact_share'])} clean"
-    return f"{percent(end['reward_rate'])} in reward"
+    if end.kind == "baseline" or end.reward_rate is None:
+        return "done" if end.artefact_share is None else f"{percent(1 - end.artefact_share)} clean"
+    return f"{percent(end.reward_rate)} in reward"
 
 
 class Timeline(Drawing):
@@ -35,13 +37,13 @@ class Timeline(Drawing):
 
     def draw(self, p: QPainter, rect: QRectF) -> None:
         course, results = self._course, self._course.results()
-        current = course.block.get("index", 0)
-        first = max(min(current - MOST_BLOCKS // 2, len(course.blocks) - MOST_BLOCKS), 0)
-        blocks = list(enumerate(course.blocks))[first : first + MOST_BLOCKS]
-        x, unit = 0.0, (rect.width() + 4) / sum(_WIDTHS.get(block["kind"], 1.0) for _, block in blocks)
+        current = course.index
+        first = max(min(current - MOST_BLOCKS // 2, len(course.plan.blocks) - MOST_BLOCKS), 0)
+        blocks = list(enumerate(course.plan.blocks))[first : first + MOST_BLOCKS]
+        x, unit = 0.0, (rect.width() + 4) / sum(_WIDTHS.get(block.kind, 1.0) for _, block in blocks)
         for index, block in blocks:
-            cell = QRectF(x + 1, 1, unit * _WIDTHS.get(block["kind"], 1.0) - 6, rect.height() - 2)
-            colour, active = _COLOURS.get(block["kind"], theme.FAINT), course.running and index == current
+            cell = QRectF(x + 1, 1, unit * _WIDTHS.get(block.kind, 1.0) - 6, rect.height() - 2)
+            colour, active = _COLOURS[block.kind], course.running and index == current
             box(p, cell, 7, theme.CARD)
             with placed(p):
                 done = course.share_done if active else float(index in results)
@@ -49,8 +51,8 @@ class Timeline(Drawing):
                 box(p, cell, 7, mix(theme.CARD, colour, 0.32 if active else 0.16))
             if active:
                 box(p, cell, 7, None, colour, 2)
-            name = "Rest" if block["kind"] == "rest" else sentence(printable(block["name"]))
-            under = outcome(results[index]) if index in results else clock(block["duration"])
+            name = "Rest" if block.kind == "rest" else sentence(printable(block.name))
+            under = outcome(results[index]) if index in results else clock(block.duration)
             write(p, cell.adjusted(3, 3, -3, -19), name, 14, theme.TEXT if active else theme.DIM, bold=True)
             write(p, cell.adjusted(3, 20, -3, -3), under, 13, theme.DIM)
             x += cell.width() + 6

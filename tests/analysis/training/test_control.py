@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from alphamon.analysis.training.allocation import make_allocation, read_allocation, token_of, unblind
+from alphamon.analysis.training.digest import Digest
 from alphamon.analysis.training.sham import sham_from
 from alphamon.analysis.training.summary import SessionSummary
 from alphamon.engine.protocol import amend
@@ -16,6 +17,7 @@ from alphamon.report.training_html import training_section
 from alphamon.sessions.reader import open_session
 from alphamon.stream import Command
 from tests.support.training import band_noise, column, eeg, of, protocol, record, result, run, span, trainee
+from tests.support.wire import stored
 
 BLOCKS = (("baseline", 20), ("train", 30), ("transfer", 5))
 
@@ -47,7 +49,7 @@ def own_eeg():
 
 
 def test_a_sham_shows_the_donor_under_the_trainee_s_own_artefacts(donor):
-    given = list(open_session(donor).events({"feedback"}))
+    given = stored(open_session(donor), "feedback")
     real = of(run(protocol("smr", BLOCKS), own_eeg()), "feedback")
     events = run(controlled(protocol("smr", BLOCKS), donor), own_eeg())
     shown = of(events, "feedback")
@@ -71,7 +73,7 @@ def test_a_move_by_hand_acts_on_the_sham_too(donor):
 def test_a_sham_of_trials_repeats_the_donor_s_results(tmp_path):
     chosen = protocol("mu-erd", (("baseline", 30), ("train", 50)))
     donor = record(tmp_path, chosen, *trainee("mover", 80))
-    given = [trial["success"] for trial in open_session(donor).events({"trial"}) if not trial["why"]]
+    given = [trial["success"] for trial in stored(open_session(donor), "trial") if not trial["why"]]
     items = [
         eeg(len(item) / 250, k) if isinstance(item, np.ndarray) else item
         for k, item in enumerate(trainee("mover", 80))
@@ -80,6 +82,10 @@ def test_a_sham_of_trials_repeats_the_donor_s_results(tmp_path):
     assert [trial["success"] for trial in of(events, "trial")][: len(given)] == given
     assert result(events)["reward_rate"] > 0.6
     assert not of(events, "erd")
+
+
+def section(session):
+    return training_section(session, Digest(session.events()))
 
 
 def shape(value):
@@ -105,7 +111,7 @@ def test_the_arms_of_a_blinded_trial_differ_only_in_numbers_until_unblinded(dono
         for arm, name in subjects.items()
     }
     logs = {
-        arm: [e for e in s.events() if e["type"] not in ("reward", "start")] for arm, s in sessions.items()
+        arm: [e for e in stored(s) if e["type"] not in ("reward", "start")] for arm, s in sessions.items()
     }
     assert shape(logs["real"]) == shape(logs["sham"])
     for log in logs.values():  # the value gives away no more than the level does
@@ -118,7 +124,7 @@ def test_the_arms_of_a_blinded_trial_differ_only_in_numbers_until_unblinded(dono
             None,
             None,
         )
-    pages = [re.sub(r'src="[^"]*"|\d+', "", training_section(session)) for session in sessions.values()]
+    pages = [re.sub(r'src="[^"]*"|\d+', "", section(session)) for session in sessions.values()]
     assert pages[0] == pages[1]
     assert "withheld" in pages[0]
 
@@ -126,7 +132,7 @@ def test_the_arms_of_a_blinded_trial_differ_only_in_numbers_until_unblinded(dono
     openly = run(chosen, own_eeg())
     for arm, session in sessions.items():
         summary = SessionSummary(session)
-        assert f"the feedback was {arm}" in training_section(session)
+        assert f"the feedback was {arm}" in section(session)
         assert summary.overall("train").value == pytest.approx(result(openly)["value"], rel=0.01)
         values = column([e for e in of(openly, "feedback") if not e["inhibited"]], "value")
         assert summary.computed()[:, 1] == pytest.approx(values, abs=1e-4)

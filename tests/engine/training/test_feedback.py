@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
 from alphamon.errors import InputError
 from tests.support.training import RATE, band_noise, column, eeg, info, of, protocol, result, run, span, tone
+from tests.support.wire import WireEngine
 
 LONG = (("baseline", 60), ("train", 3600))
 
@@ -23,7 +23,7 @@ def test_updates_are_quick_and_true_at_any_rate(rate):
 
 
 def test_an_update_leaves_with_its_newest_sample():
-    engine, samples = Engine(protocol(), info()), eeg(21)
+    engine, samples = WireEngine(protocol(), info()), eeg(21)
     engine.start()
     engine.feed(samples[: 20 * RATE])
     sent = [
@@ -172,6 +172,6 @@ def test_a_saved_spatial_filter_is_trained(tmp_path):
 
 def test_a_missing_channel_or_a_band_too_high_is_refused_at_once():
     with pytest.raises(InputError, match=r"no channel 'Cz' among O1, O2.*--channels"):
-        Engine(protocol(), info(["O1", "O2"]))
+        WireEngine(protocol(), info(["O1", "O2"]))
     with pytest.raises(InputError, match="'beta' reaches 40 Hz"):
-        Engine(protocol(signals={"beta": {"band": [30, 40]}}), info(rate=64))
+        WireEngine(protocol(signals={"beta": {"band": [30, 40]}}), info(rate=64))

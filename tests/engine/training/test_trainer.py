@@ -9,14 +9,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
 from alphamon.engine.training.control import pack
 from alphamon.errors import InputError
-from alphamon.events import to_json
 from alphamon.outputs.words import line
 from alphamon.stream import Command, Gap, Marker
+from alphamon.terms.events import to_json
 from tests.support.training import column, eeg, info, of, protocol, result, run, span, trainee
+from tests.support.wire import WireEngine
 
 SHIPPED = ["tbr", "smr", "adr", "alpha", "spindles", "scp", "mu-erd"]
 SHORT = (("baseline", 20), ("train", 6), ("rest", 2), ("transfer", 4), ("baseline", 3))
@@ -79,7 +79,7 @@ def test_a_pause_stops_the_clock_and_the_feedback():
 
 
 def test_the_check_waits_and_a_refused_baseline_returns_to_it():
-    engine = Engine(protocol(blocks=SHORT, check=True), info())
+    engine = WireEngine(protocol(blocks=SHORT, check=True), info())
     assert engine.start()[-1]["type"] == "check"
     assert not of(engine.feed(eeg(30)) + engine.feed(Gap(100)), "block")
     assert of(engine.feed(Command("skip")), "block")[0]["kind"] == "baseline"
@@ -96,7 +96,7 @@ def test_the_check_waits_and_a_refused_baseline_returns_to_it():
 
 
 def test_skip_and_threshold_commands():
-    engine = Engine(protocol("smr", (("baseline", 60), ("train", 60), ("train", 60))), info())
+    engine = WireEngine(protocol("smr", (("baseline", 60), ("train", 60), ("train", 60))), info())
     engine.start()
     engine.feed(eeg(5))
     for command in (Command("skip"), Command("threshold", {"easier": 1})):
@@ -179,8 +179,8 @@ def test_chunking_does_not_matter(name, sizes):
 
 def test_a_blinded_session_says_so_and_its_trace_has_the_raw_wave_alone():
     control = msgspec.to_builtins(pack(np.zeros((1, 30, 1)), 30.0, "trial", "token"))
-    engine = Engine(protocol(control=control), info())
-    assert "blinded" in line(engine.start()[0])
+    engine = WireEngine(protocol(control=control), info())
+    assert "blinded" in line(engine.typed.start()[0])
     engine.feed(eeg(3))
     trace = engine.trace()
     assert (len(trace["signals"]["Cz"]), trace["spectrum"], trace["envelope"]) == (250, None, None)

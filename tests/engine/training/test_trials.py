@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from alphamon.engine.engine import Engine
 from alphamon.engine.training.erd import percent_change
 from alphamon.errors import InputError
 from alphamon.stream import Command, Marker
 from tests.support.training import LABELS, RATE, column, eeg, info, of, protocol, result, run, span, tone
+from tests.support.wire import WireEngine
 
 REACH = 0.2
 """The share of the EOG that reaches Cz."""
@@ -20,7 +20,9 @@ def scp(brain=0.0, eyes=0.0, looks=True, drift=0.0, seconds=195, **settings):
     samples[:, 0] += drift * np.arange(len(samples)) / RATE
     if looks:
         samples[span(2, 10)] += 200 * np.tanh(5 * tone(8, 0.5))[:, None] * [REACH, 0, 0, 1]
-    engine = Engine(protocol("scp", (("baseline", 30), ("train", 3600)), **settings), info(dc_coupled=True))
+    engine = WireEngine(
+        protocol("scp", (("baseline", 30), ("train", 3600)), **settings), info(dc_coupled=True)
+    )
     events = engine.start()
     for start in range(0, len(samples), 50):
         events += (new := engine.feed(samples[start : start + 50]))
@@ -65,7 +67,7 @@ def test_a_small_eye_movement_is_regressed_out():
 
 def test_scp_says_what_it_needs():
     with pytest.raises(InputError, match="DC-coupled"):
-        Engine(protocol("scp"), info(dc_coupled=False))
+        WireEngine(protocol("scp"), info(dc_coupled=False))
     notices = {e["name"]: e["message"] for e in of(run(protocol("scp"), stream=info(["Cz"])), "notice")}
     assert "DC-coupled" in notices["dc_coupling"]
     assert "no EOG channel" in notices["eog"]

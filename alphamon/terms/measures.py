@@ -1,0 +1,125 @@
+"""What is measured each second, and the scales of what is trained.
+
+A new measure is a field of `Measures` and a row of `MEASURES`. The terminal, the window, the LSL output, the
+history and the report all draw from the rows.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from msgspec import Struct, field
+
+from alphamon.terms.bands import POWERS
+
+
+class Ratios(Struct, kw_only=True):
+    """The power of each of `bands.POWERS` in µV², and the ratios of those."""
+
+    power: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(POWERS))
+    tbr: float | None = None
+    adr: float | None = None
+
+
+class Readout(Struct, kw_only=True):
+    """The alpha frequency or the `reason` that there is none, and the signal's fault."""
+
+    alpha_hz: float | None
+    reason: str | None
+    alpha_fraction: float | None = None
+    quality: str
+
+
+class Measures(Readout, kw_only=True):
+    """One second of a channel, or of all. A default is what a blinded session shows, and an older log has."""
+
+    power: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(POWERS))
+    tbr: float | None = None
+    adr: float | None = None
+    average: Ratios = field(default_factory=Ratios)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How one number of `Measures` is shown."""
+
+    key: str
+    title: str
+    unit: str = ""
+    decimals: int = 1
+    form: Literal["plain", "share", "ratio"] = "plain"
+    """A share is shown in percent. A ratio is shown as its `average`, and drawn on a log scale."""
+    short: str = ""
+    """With this label, it stands beside the alpha frequency in the terminal and the window."""
+    meaning: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.shown_unit})" if self.shown_unit else self.title
+
+    @property
+    def shown_unit(self) -> str:
+        return "%" if self.form == "share" else self.unit
+
+    @property
+    def factor(self) -> int:
+        """From its value to the number that is shown."""
+        return 100 if self.form == "share" else 1
+
+    def of(self, measures: Measures) -> float | None:
+        """The value that is shown, trended and held against limits."""
+        value: float | None = getattr(measures.average if self.form == "ratio" else measures, self.key)
+        return value
+
+    def text(self, value: float) -> str:
+        number = self.factor * value
+        return f"{number:.{self.decimals if abs(number) < 100 else 0}f} {self.shown_unit}".rstrip()
+
+
+ALPHA_HZ = Measure("alpha_hz", "Alpha", "Hz")
+_ROWS = (
+    ALPHA_HZ,
+    Measure("alpha_fraction", "In spindles", decimals=0, form="share"),
+    Measure(
+        "tbr",
+        "Theta/beta",
+        decimals=2,
+        form="ratio",
+        short="TBR",
+        meaning="Slow waves over fast ones. It tends to rise with drowsiness.",
+    ),
+    Measure(
+        "adr",
+        "Alpha/delta",
+        decimals=2,
+        form="ratio",
+        short="ADR",
+        meaning="Alpha over the slowest waves. It tends to fall as the EEG slows.",
+    ),
+)
+MEASURES = {measure.key: measure for measure in _ROWS}
+BESIDE_ALPHA = [measure for measure in _ROWS if measure.short]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How the values of a trained measure are compared and averaged."""
+
+    unit: str
+    """Its label in events and tables."""
+    relative: bool = False
+    """Whether values are compared by their ratio: thresholds work on logarithms, and change is in percent."""
+    origin: float | None = None
+    """If given, a mean is geometric about it: the plain mean of a ratio is biased upward, without bound."""
+    change_unit: str = "%"
+
+
+AMPLITUDE = Scale("µV", relative=True)
+RATIO = Scale("ratio", relative=True, origin=0.0)
+RATE = Scale("a minute", change_unit="a minute")
+SHIFT = Scale("µV", change_unit="µV")
+CHANGE = Scale("%", origin=-100.0, change_unit="points")
+
+
+def unit_words(unit: str) -> str:
+    """What follows a number on a scale with this label: nothing, for a ratio."""
+    return "" if unit == RATIO.unit else unit

@@ -1,0 +1,137 @@
+"""What a daemon tells its clients besides events. docs/control.md gives the meaning of every key."""
+
+from typing import Literal, TypeAlias, get_args
+
+import msgspec
+from msgspec import Raw, Struct
+
+from alphamon.terms.alarms import AlarmKind, Limits, Priority
+from alphamon.terms.events import (
+    BlockEvent,
+    CueEvent,
+    ErdEvent,
+    Event,
+    SpindleEvent,
+    StartEvent,
+    TrainingPlan,
+    WindowEvent,
+    type_name,
+    type_of_line,
+)
+
+Phase: TypeAlias = Literal["check", "block", "done"]
+Ending: TypeAlias = Literal["finished", "stopped", "failed"]
+SoundState: TypeAlias = Literal["on", "off", "failed"]
+
+
+class ShownAlarm(Struct):
+    name: str
+    priority: Priority
+    kind: AlarmKind
+    message: str
+    since: float
+    latched: bool
+    acknowledged: bool
+
+
+class TrainingStatus(TrainingPlan, kw_only=True):
+    phase: Phase
+    paused: bool
+    block: BlockEvent | None
+    elapsed: float
+    remaining: float
+    thresholds: dict[str, float]
+    points: int
+    block_points: int
+    reward_rate: float | None
+    why: str | None
+    refused: str | None
+    cue: CueEvent | None
+    erd: ErdEvent | None
+
+
+class EngineStatus(Struct, kw_only=True, omit_defaults=True):
+    t: float
+    window: WindowEvent | None
+    alarms: list[ShownAlarm]
+    sounding: str | None
+    silenced_for: float
+    limits: Limits
+    notices: dict[str, str]
+    training: TrainingStatus | None = None
+
+    def shows(self, alarm: str) -> bool:
+        return any(shown.name == alarm for shown in self.alarms)
+
+
+class Status(EngineStatus, tag="status", kw_only=True):
+    name: str
+    pid: int
+    source: str
+    protocol: str
+    session: str | None
+    speed: float | None
+    sound: SoundState
+    clock: float
+
+
+class Trace(Struct, tag="trace", kw_only=True):
+    t: float
+    channel: str
+    signals: dict[str, list[float | None]]
+    envelope: list[float | None] | None
+    threshold: float | None
+    lag: float
+    open_spindle: float
+    spectrum: list[float | None] | None
+    spectrum_step: float
+
+
+class PastSpectra(Struct):
+    t: list[float]
+    step: float
+    density: list[list[float | None]]
+
+
+class History(Struct, tag="history", kw_only=True):
+    start: StartEvent | None
+    began: float
+    trend: dict[str, list[float | None]]
+    spectra: PastSpectra | None
+    events: list[Event]
+    spindles: list[SpindleEvent]
+    traces: list[Raw]
+    """Each is a `Trace`, kept as its JSON, which takes a fifth of the memory."""
+    dropped: int
+
+
+class Bye(Struct, tag="bye"):
+    reason: Ending
+    message: str
+
+
+class Reply(Struct):
+    """The answer to a request that was carried out. Any other gets a `Refusal`."""
+
+    ok: bool
+    events: list[Event]
+    status: Status
+
+
+class Refusal(Struct):
+    ok: bool
+    error: str | None = None
+
+
+Message: TypeAlias = Event | Status | Trace | History | Bye
+_DECODERS: dict[str, msgspec.json.Decoder[Message]] = {
+    type_name(kind): msgspec.json.Decoder(kind) for kind in get_args(Message)
+}
+
+
+def parse_message(line: bytes | bytearray) -> Message | None:
+    """The message in a line, or None if there is none that this release knows."""
+    try:
+        return _DECODERS[type_of_line(line)].decode(line)
+    except (KeyError, ValueError):
+        return None
