@@ -4,15 +4,15 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from alphamon.analysis.compare import compare as compare
+    from alphamon.analysis.cohort.compare import compare as compare
     from alphamon.analysis.erd.api import erd_bands as erd_bands
     from alphamon.analysis.erd.api import erd_curve as erd_curve
     from alphamon.analysis.erd.api import erd_map as erd_map
-    from alphamon.analysis.iaf import iaf as iaf
     from alphamon.analysis.monitor import monitor as monitor
-    from alphamon.analysis.ratios import ratios as ratios
-    from alphamon.analysis.spectrum import spectrum as spectrum
-    from alphamon.analysis.spindles import spindles as spindles
+    from alphamon.analysis.resting.iaf import iaf as iaf
+    from alphamon.analysis.resting.ratios import ratios as ratios
+    from alphamon.analysis.resting.spectrum import spectrum as spectrum
+    from alphamon.analysis.resting.spindles import spindles as spindles
     from alphamon.errors import AlphamonError as AlphamonError
     from alphamon.errors import InputError as InputError
 
@@ -22,12 +22,12 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "AlphamonError": "errors",
     "InputError": "errors",
-    "compare": "analysis.compare",
-    "iaf": "analysis.iaf",
+    "compare": "analysis.cohort.compare",
+    "iaf": "analysis.resting.iaf",
     "monitor": "analysis.monitor",
-    "ratios": "analysis.ratios",
-    "spectrum": "analysis.spectrum",
-    "spindles": "analysis.spindles",
+    "ratios": "analysis.resting.ratios",
+    "spectrum": "analysis.resting.spectrum",
+    "spindles": "analysis.resting.spindles",
     "erd_bands": "analysis.erd.api",
     "erd_curve": "analysis.erd.api",
     "erd_map": "analysis.erd.api",

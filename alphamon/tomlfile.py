@@ -15,7 +15,7 @@ MAX_BYTES = 1_000_000
 T = TypeVar("T")
 
 
-class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class TomlTable(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A table of a TOML file. Checks that span keys go in ``__post_init__`` and raise ValueError."""
 
 

@@ -15,7 +15,7 @@ from scipy import signal
 import alphamon
 from alphamon.arrays import Floats
 from alphamon.formats.opening import open_recording
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 
 
 def reference(x: Floats, rate: float) -> tuple[float, float]:

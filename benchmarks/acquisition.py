@@ -16,11 +16,10 @@ from alphamon.formats.opening import as_recording
 from alphamon.liblsl import load_pylsl
 from alphamon.sources.acquisition import Acquisition
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import GATHER, SourceOptions
 from alphamon.sources.player import play_recording
-from alphamon.sources.simulator import Simulator
-from alphamon.sources.source import Source
-from alphamon.stream import Overrides
+from alphamon.sources.simulated.simulator import Simulator
+from alphamon.sources.source import GATHER, Source, SourceOptions
+from alphamon.terms.stream import Overrides
 from benchmarks.common import LOOPBACK
 
 RATE, CHANNELS, CHUNK, LIVE_SECONDS = 250, 8, 8, 10

@@ -17,7 +17,7 @@ import edfio
 import psutil
 
 from alphamon.liblsl import load_pylsl
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 from benchmarks.common import ALPHAMON, Row, private_home, running, show, virtual_display
 from benchmarks.core import chunks_of, race, scipy_envelope
 

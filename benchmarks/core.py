@@ -10,15 +10,13 @@ import numpy as np
 from scipy import signal
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp import design, spindles
-from alphamon.dsp.biquad import Cascade
-from alphamon.dsp.dc import CORNER_HZ, dc_state, remove_dc
-from alphamon.dsp.envelope import power_envelope
+from alphamon.dsp import filters, spindles
+from alphamon.dsp.filters import CORNER_HZ, Cascade, dc_state, power_envelope, remove_dc
 from alphamon.dsp.reference import rereference
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
-from alphamon.sources.simulator import Simulator
-from alphamon.stream import StreamInfo
+from alphamon.sources.simulated.simulator import Simulator
+from alphamon.terms.stream import StreamInfo
 from benchmarks.common import Row, show
 
 ROUNDS = 9
@@ -36,11 +34,11 @@ def numba_core(info: StreamInfo) -> Callable[[Floats], Floats]:
     rate, channels = info.rate, len(info.labels)
     every, threshold, missing = np.arange(channels), np.full(channels, THRESHOLD), np.zeros(4096, np.bool_)
     level, smoother = np.zeros_like(dc_state(channels)), np.zeros(channels)
-    filters = Cascade(np.vstack([design.mains_notches(50, rate), design.bandpass(8, 13, rate)]), channels)
+    cascade = Cascade(np.vstack([filters.mains_notches(50, rate), filters.bandpass(8, 13, rate)]), channels)
     discriminator = spindles.Discriminator(channels, 0.4, rate)
 
     def step(chunk: Floats) -> Floats:
-        wave = filters(rereference(remove_dc(chunk, rate, level), every, every))
+        wave = cascade(rereference(remove_dc(chunk, rate, level), every, every))
         _, tally = discriminator(wave, power_envelope(wave, 4.0, rate, smoother), threshold, missing, 0)
         half_cycles: Floats = tally[spindles.HALF_CYCLES]
         return half_cycles
@@ -53,7 +51,7 @@ def scipy_core(info: StreamInfo) -> Callable[[Floats], Floats]:
     rate, channels = info.rate, len(info.labels)
     highpass = signal.butter(1, CORNER_HZ, "highpass", fs=rate, output="sos")
     bandpass = signal.butter(4, [8, 13], "bandpass", fs=rate, output="sos")
-    sos, (b, a) = np.vstack([highpass, design.mains_notches(50, rate), bandpass]), _smoother(rate)
+    sos, (b, a) = np.vstack([highpass, filters.mains_notches(50, rate), bandpass]), _smoother(rate)
     state, smoothed = np.zeros((len(sos), 2, channels)), np.zeros((1, channels))
     last, length, crossings, first = np.zeros((4, 1, channels))
 

@@ -13,13 +13,13 @@ import numpy as np
 from scipy.signal import lfilter, resample_poly
 
 from alphamon.arrays import Floats
-from alphamon.channels import channel_kind
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import Protocol, amend, load_protocol
 from alphamon.formats.opening import open_recording
-from alphamon.sources.trainee import Trainee
-from alphamon.stream import StreamInfo
+from alphamon.sources.simulated.trainee import Trainee
+from alphamon.terms.channels import channel_kind
 from alphamon.terms.events import BlockEvent, Event, FeedbackEvent, StartEvent
+from alphamon.terms.stream import StreamInfo
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 RATE, DELAYS = 250, (0.0, 0.05, 0.1)

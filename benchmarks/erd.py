@@ -14,12 +14,12 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
+from alphamon.analysis.erd.events import Source, open_sources
 from alphamon.analysis.erd.maps import BLOCK_SECONDS, maps
 from alphamon.analysis.erd.settings import MAP_RANGE, make_settings
-from alphamon.analysis.erd.sources import Source, open_sources
 from alphamon.analysis.erd.study import Study, prepare
 from alphamon.arrays import Bools
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 
 CHANNELS, TRIALS, RATE, SPACING = 64, 42, 160, 12
 FREQS = np.arange(MAP_RANGE[0], MAP_RANGE[1] + 1)

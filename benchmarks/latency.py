@@ -19,7 +19,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.liblsl import load_pylsl
 from alphamon.outputs.lsl import FEEDBACK_CHANNELS
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 from benchmarks.common import ALPHAMON, Row, private_home, running, show
 
 RATE, HOP, BASELINE, SECONDS = 250, 8, 20, 90

@@ -12,7 +12,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 from benchmarks.common import ALPHAMON, Row, private_home, show
 
 RATE = 256

@@ -20,8 +20,8 @@ import psutil
 import pyxdf
 
 from alphamon.sessions.recorder import Recorder
-from alphamon.sources.simulator import Simulator
-from alphamon.stream import Edition
+from alphamon.sources.simulated.simulator import Simulator
+from alphamon.terms.stream import Edition
 from benchmarks.common import ALPHAMON
 from benchmarks.soak import EIGHT
 

@@ -20,10 +20,10 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from alphamon.daemon.client import NotRunning, Subscription
+from alphamon.daemon.socket.client import NotRunning, Subscription
 from alphamon.liblsl import load_pylsl
 from alphamon.sessions.reader import open_session
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 from alphamon.terms.events import EndEvent, WindowEvent
 from alphamon.terms.messages import History
 from benchmarks.common import ALPHAMON, private_home, virtual_display

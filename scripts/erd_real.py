@@ -13,9 +13,9 @@ import numpy as np
 
 from alphamon import erd_curve, erd_map
 from alphamon.analysis.erd.api import Options
-from alphamon.analysis.erd.filter_file import filter_text
+from alphamon.analysis.erd.derivations import filter_text
 from alphamon.analysis.erd.settings import Spatial
-from alphamon.report.erd_maps import map_figure
+from alphamon.report.erd.figures import map_figure
 from alphamon.report.style import figure_bytes
 
 IMAGE = Path(__file__).parents[1] / "docs" / "images" / "erd-map.png"

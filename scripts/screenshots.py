@@ -15,7 +15,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from alphamon import paths
-from alphamon.daemon.client import request
+from alphamon.daemon.socket.client import request
 from alphamon.ui.app import Viewer
 from alphamon.ui.game.world import STAR_SECONDS
 from alphamon.ui.training.practitioner import Practitioner

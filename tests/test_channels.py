@@ -2,8 +2,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from alphamon.channels import channel_kind, find_channel, posterior_channels, standard_label, standard_labels
 from alphamon.errors import InputError
+from alphamon.terms.channels import (
+    channel_kind,
+    find_channel,
+    posterior_channels,
+    standard_label,
+    standard_labels,
+)
 
 
 @pytest.mark.parametrize(

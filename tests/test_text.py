@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from alphamon.terms.units import microvolts_per
 from alphamon.text import path_part, printable, spreadsheet_cell
-from alphamon.units import microvolts_per
 
 
 @given(

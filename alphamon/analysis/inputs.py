@@ -1,16 +1,45 @@
-"""What every analysis does first: open the recording, and find the part and the events that were asked for."""
+"""What every analysis does first: check its options, and find the recordings, the part and the events asked for."""
 
 import math
 import os
+import re
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from alphamon.errors import InputError
-from alphamon.formats.opening import Data, as_recording
+from alphamon.formats.opening import Data, as_recording, main_file
 from alphamon.formats.recording import Recording
+from alphamon.sessions.reader import session_folder
 from alphamon.sources.profiles import load_profile, open_with_profile
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from alphamon.text import listing
+
+
+def check_range(name: str, value: float, low: float, high: float, unit: str) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{name} is {f'{value:g} {unit}'.strip()}; give {low:g} to {high:g}")
+
+
+def check_band(name: str, band: Sequence[float], highest: float) -> tuple[float, float]:
+    """A band of at least 1 Hz that lies between 1 Hz and `highest`."""
+    if len(band) != 2 or not 1 <= band[0] <= band[1] - 1 <= highest - 1:
+        raise InputError(
+            f"{name} is {listing(f'{edge:g}' for edge in band)} Hz; give a low and a high edge, "
+            f"at least 1 Hz apart, from 1 to {highest:g}"
+        )
+    return float(band[0]), float(band[1])
+
+
+def check_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}; choose from {listing(choices)}")
+
+
+def split_names(names: str | Sequence[str]) -> list[str]:
+    """Names from a list, or from one string with commas as on the command line."""
+    parts = names.split(",") if isinstance(names, str) else map(str, names)
+    return [name.strip() for name in parts if name.strip()]
 
 
 def open_input(data: Data, said: Overrides, hardware: str | None) -> Recording:
@@ -55,3 +84,44 @@ def _loose(label: str) -> str:
 def inventory(counts: Counter[str]) -> str:
     """The events' labels and numbers, in words."""
     return listing((f"{label} ({count})" for label, count in sorted(counts.items())), 40)
+
+
+# A named file is recognised by its content. A folder holds much else, so there the name must fit too.
+_RECORDING = re.compile(
+    r".*\.(?:edf|bdf|rec|gdf|xdfz?|vhdr|ahdr|set|fif|cnt|mat|np[yz]|csv|tsv|txt)(?:\.gz)?", re.IGNORECASE
+)
+_ABOUT_RECORDINGS = re.compile(
+    r"(?:readme|licen[cs]e|changes|participants|sha\d+sums)\b.*|.*_(?:events|channels|electrodes|scans|sessions)\.tsv",
+    re.IGNORECASE,
+)
+
+
+def find_recordings(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The recordings and sessions in a folder and below it, in order; and the files that were passed over."""
+    found, others = [], []
+    for parent, folders, names in os.walk(folder, onerror=lambda error: found.append(Path(error.filename))):
+        if session_folder(Path(parent)):
+            found.append(Path(parent))
+            folders.clear()
+            continue
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        for path in (Path(parent, name) for name in names if not name.startswith(".")):
+            if _is_recording(path):
+                found.append(path)
+            elif main_file(path) == path:
+                others.append(path)
+    return sorted(found, key=_in_number_order), sorted(others)
+
+
+def _is_recording(path: Path) -> bool:
+    if not _RECORDING.fullmatch(path.name) or _ABOUT_RECORDINGS.fullmatch(path.name):
+        return False
+    if not (path.is_file() and os.access(path, os.R_OK)):
+        return True  # so that it is reported
+    with path.open("rb") as file:
+        return file.read(5) != b"file,"  # a list of files, or the results of an earlier run
+
+
+def _in_number_order(path: Path) -> list[str]:
+    """So that ``s2`` comes before ``s10``."""
+    return [re.sub(r"\d+", lambda number: number[0].zfill(12), part.casefold()) for part in path.parts]

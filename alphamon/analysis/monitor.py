@@ -7,9 +7,8 @@ from typing import Any
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.formats.opening import Data, as_recording
-from alphamon.sources.options import SourceOptions
 from alphamon.sources.player import play_recording
-from alphamon.sources.source import Source
+from alphamon.sources.source import Source, SourceOptions
 from alphamon.terms.events import Event, to_builtins
 
 

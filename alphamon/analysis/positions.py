@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.channels import site
+from alphamon.terms.channels import site
 
 # The old 10-20 names, and the nearest sites to the ears and mastoids.
 _SAME_AS = {

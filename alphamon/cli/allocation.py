@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from alphamon.analysis.training.allocation import make_allocation, unblind
+from alphamon.analysis.sessions.allocation import make_allocation, unblind
 from alphamon.cli.control import print_lines
 from alphamon.cli.results import check_outputs, print_json, print_tables, write_csv, write_file
 from alphamon.errors import InputError

@@ -12,12 +12,12 @@ from functools import partial
 from pathlib import Path
 
 from alphamon import paths
-from alphamon.daemon.display import display_problem
+from alphamon.daemon.window import display_problem
 from alphamon.errors import AlphamonError
 from alphamon.liblsl import load_pylsl
-from alphamon.outputs.speaker import sound_problem
-from alphamon.sources import ports
-from alphamon.sources.boards import load_brainflow
+from alphamon.outputs.sound.speaker import sound_problem
+from alphamon.sources.brainflow import ports
+from alphamon.sources.brainflow.boards import load_brainflow
 
 _LIBRARIES = {
     "Live core": ("numpy", "numba"),

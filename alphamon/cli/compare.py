@@ -8,14 +8,14 @@ from typing import Any, get_args
 import click
 
 from alphamon.analysis.batch import usable_cores
-from alphamon.analysis.compare import Comparison, compare, read_entries
-from alphamon.analysis.group_statistics import Correction
-from alphamon.analysis.ratios import BETA_HZ
+from alphamon.analysis.cohort.compare import Comparison, compare, read_entries
+from alphamon.analysis.resting.ratios import BETA_HZ
+from alphamon.analysis.statistics import Correction
 from alphamon.cli import resting
 from alphamon.cli.file_options import input_files
 from alphamon.cli.options import POSITIVE, Names
 from alphamon.cli.results import Outputs, note, output_options, progress, write_file
-from alphamon.report import compare_tables as tables
+from alphamon.report.cohort import tables as tables
 from alphamon.report.table import Table
 
 _CSV = {
@@ -74,7 +74,7 @@ def command(
         note(message)
     code = resting.report_failures(result.failures, len(files))
     if out:
-        from alphamon.report.compare_page import page
+        from alphamon.report.cohort.page import page
 
         write_file(out, page(result, table.name))
         note(f"the report is {out}")
@@ -82,6 +82,6 @@ def command(
         document=lambda: result,
         tables=lambda: _tables(result),
         csv=lambda: _CSV[csv_table](result),
-        figure=lambda: importlib.import_module("alphamon.report.compare_figure").draw(result, table.name),
+        figure=lambda: importlib.import_module("alphamon.report.cohort.figure").draw(result, table.name),
     )
     return code

@@ -57,7 +57,7 @@ def print_lines(lines: Iterable[str]) -> None:
 
 def steer(command: str, arguments: dict[str, Any], name: str | None, otherwise: str) -> None:
     """Give a training session a command, and print what it did."""
-    from alphamon.daemon.client import request
+    from alphamon.daemon.socket.client import request
     from alphamon.outputs.words import line
 
     events = request(command, arguments, name=name).events

@@ -3,7 +3,7 @@
 import click
 
 from alphamon.cli.live import LiveFlags, live_options, monitor, protocol_option
-from alphamon.sources.scenarios import SCENARIOS
+from alphamon.sources.simulated.scenarios import SCENARIOS
 
 _SCENARIOS = "\n".join(f"  {name:<11}{scenario.summary}" for name, scenario in SCENARIOS.items())
 

@@ -6,7 +6,7 @@ import click
 
 from alphamon.cli.results import note, print_json, print_tables
 from alphamon.report.table import Column, Table
-from alphamon.sources.survey import Survey, survey
+from alphamon.sources.discovery import Discovery, survey
 from alphamon.text import listing
 
 _SOURCE, _RATE = Column("Source"), Column("Hz", format="g")
@@ -30,7 +30,7 @@ def command(as_json: bool) -> None:
         note(problem)
 
 
-def _tables(found: Survey) -> Iterator[Table | str]:
+def _tables(found: Discovery) -> Iterator[Table | str]:
     """The long list comes first, so that what is connected now stays on the screen."""
     boards = [
         (

@@ -30,7 +30,7 @@ def curve(files: tuple[Path, ...], outputs: Outputs, scale: str, **flags: Any) -
     """The change in one band over time, with limits, tests and measures."""
     from alphamon.analysis.erd.curves import curve_band, curves
     from alphamon.cli.erd_job import make_job, run
-    from alphamon.report.erd_tables import curve_rows, curve_summary
+    from alphamon.report.erd.tables import curve_rows, curve_summary
 
     job = make_job(files, flags)
     settings = job.settings()
@@ -40,7 +40,7 @@ def curve(files: tuple[Path, ...], outputs: Outputs, scale: str, **flags: Any) -
         document=lambda: result,
         tables=lambda: curve_summary(result),
         csv=lambda: curve_rows(result),
-        figure=lambda: import_module("alphamon.report.erd_curves").curve_figure(result, scale),
+        figure=lambda: import_module("alphamon.report.erd.figures").curve_figure(result, scale),
     )
 
 
@@ -52,7 +52,7 @@ def map_(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
     """The significant changes over time and frequency."""
     from alphamon.analysis.erd.maps import map_range, maps
     from alphamon.cli.erd_job import make_job, run
-    from alphamon.report.erd_tables import map_rows, map_summary
+    from alphamon.report.erd.tables import map_rows, map_summary
 
     job = make_job(files, flags)
     settings = job.settings()
@@ -62,7 +62,7 @@ def map_(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
         document=lambda: result,
         tables=lambda: map_summary(result),
         csv=lambda: map_rows(result),
-        figure=lambda: import_module("alphamon.report.erd_maps").map_figure(result),
+        figure=lambda: import_module("alphamon.report.erd.figures").map_figure(result),
     )
 
 
@@ -74,7 +74,7 @@ def bands(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
     """The reactive bands: the reference's spectrum against up to five others."""
     from alphamon.analysis.erd.bands import DEFAULTS, bands, bands_range
     from alphamon.cli.erd_job import make_job, run
-    from alphamon.report.erd_tables import bands_rows, bands_summary
+    from alphamon.report.erd.tables import bands_rows, bands_summary
 
     job = make_job(files, flags)
     settings = job.settings(DEFAULTS)
@@ -84,7 +84,7 @@ def bands(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
         document=lambda: result,
         tables=lambda: bands_summary(result),
         csv=lambda: bands_rows(result),
-        figure=lambda: import_module("alphamon.report.erd_bands").bands_figure(result),
+        figure=lambda: import_module("alphamon.report.erd.figures").bands_figure(result),
     )
 
 
@@ -99,7 +99,7 @@ def report(files: tuple[Path, ...], out: Path, scale: str, **flags: Any) -> None
     from alphamon.analysis.erd import bands, curves, maps
     from alphamon.analysis.erd.settings import MAP_RANGE
     from alphamon.cli.erd_job import make_job, run
-    from alphamon.report.erd_html import erd_page
+    from alphamon.report.erd.page import erd_page
 
     wide = {"band": flags.pop("range") or MAP_RANGE, "iaf": None, "band_name": None, "reactive": None}
     job = make_job(files, flags)

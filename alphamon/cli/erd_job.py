@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from alphamon.analysis.erd.filter_file import filter_text
+from alphamon.analysis.erd.derivations import filter_text
+from alphamon.analysis.erd.events import open_sources
 from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.erd.settings import Settings, Span, make_settings, name_intervals, words
-from alphamon.analysis.erd.sources import open_sources
 from alphamon.analysis.erd.study import Advance, Study, prepare
 from alphamon.cli.file_options import input_files
 from alphamon.cli.results import note, progress, write_file
 from alphamon.errors import InputError
-from alphamon.report.erd_tables import trial_account
-from alphamon.stream import Overrides
+from alphamon.report.erd.tables import trial_account
+from alphamon.terms.stream import Overrides
 from alphamon.text import listing
 
 R = TypeVar("R", bound=Basis)

@@ -6,15 +6,15 @@ from typing import Any, get_args
 
 import click
 
-from alphamon.analysis.iaf import ACTIVE, REFERENCE, WINDOW, iaf
-from alphamon.analysis.iaf_result import Anchor, Iaf, Procedure
-from alphamon.analysis.individual_bands import Widths
+from alphamon.analysis.resting.iaf import ACTIVE, REFERENCE, WINDOW, iaf
+from alphamon.analysis.resting.iaf_result import Anchor, Iaf, Procedure
+from alphamon.analysis.resting.individual_bands import Widths
 from alphamon.cli import resting
 from alphamon.cli.file_options import files_argument
 from alphamon.cli.options import Names
 from alphamon.cli.results import output_options
 from alphamon.errors import InputError
-from alphamon.report import resting_tables as tables
+from alphamon.report.resting import tables as tables
 from alphamon.report.table import Table
 
 _CSV = {"summary": tables.iaf_summary, "channels": tables.iaf_channels}
@@ -62,4 +62,4 @@ def command(**options: Any) -> int:
     """
     if options["eyes_open"] and (len(options["files"]) > 1 or resting.is_folder(options["files"][0])):
         raise InputError("--eyes-open belongs to one person; give one eyes-closed file with it")
-    return resting.Analysis(iaf, _tables, tables.iaf_brief, _CSV, "iaf_figure").run(**options)
+    return resting.Analysis(iaf, _tables, tables.iaf_brief, _CSV, "iaf").run(**options)

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from alphamon.analysis.inputs import open_input
-from alphamon.channels import select_channels
 from alphamon.cli.file_options import file_options, input_files
 from alphamon.cli.options import channels_option
 from alphamon.cli.results import Outputs, output_options
 from alphamon.formats.calibration import typical_spreads
 from alphamon.formats.recording import Recording
 from alphamon.report.table import Column, Table
-from alphamon.stream import Overrides
+from alphamon.terms.channels import select_channels
+from alphamon.terms.stream import Overrides
+from alphamon.terms.units import microvolts_per
 from alphamon.text import clock, listing
-from alphamon.units import microvolts_per
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

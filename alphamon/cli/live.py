@@ -10,10 +10,10 @@ import click
 
 from alphamon.cli.control import limit_options
 from alphamon.cli.options import POSITIVE, Names, channels_option, override_options, stack
-from alphamon.daemon.address import DEFAULT_NAME
+from alphamon.daemon.socket.address import DEFAULT_NAME
 from alphamon.errors import InputError
-from alphamon.sources.options import CONNECTION_SETTINGS, GATHER, SourceOptions
-from alphamon.stream import Notice, Overrides
+from alphamon.sources.source import CONNECTION_SETTINGS, GATHER, SourceOptions
+from alphamon.terms.stream import Notice, Overrides
 
 if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan

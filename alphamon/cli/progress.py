@@ -11,7 +11,7 @@ from alphamon.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from alphamon.analysis.training.progress import Progress
+    from alphamon.analysis.sessions.progress import Progress
 
 
 @click.command("progress")
@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 @output_options
 def command(subject: str, sessions: tuple[Path, ...], out: Path | None, outputs: Outputs) -> None:
     """Show SUBJECT's learning within and across their recorded training sessions."""
-    from alphamon.analysis.training.allocation import subject_name
-    from alphamon.analysis.training.progress import progress_of
-    from alphamon.report import progress as shown
+    from alphamon.analysis.sessions.allocation import subject_name
+    from alphamon.analysis.sessions.progress import progress_of
+    from alphamon.report.session import progress as shown
     from alphamon.sessions.reader import session_folder
 
     outputs.check([], out)
@@ -54,6 +54,6 @@ def _document(progress: "Progress") -> dict[str, Any]:
 
 
 def _figure(progress: "Progress") -> "Figure":
-    from alphamon.report.training_figures import progress_figure
+    from alphamon.report.session.training_figures import progress_figure
 
     return progress_figure(progress)

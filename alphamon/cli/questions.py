@@ -11,10 +11,10 @@ from alphamon.engine.protocol import load_protocol
 from alphamon.errors import AlphamonError
 from alphamon.outputs import words
 from alphamon.sources.acquisition import Acquisition
+from alphamon.sources.discovery import Discovery, survey
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import CONNECTION_SETTINGS, SourceOptions
-from alphamon.sources.scenarios import SCENARIOS
-from alphamon.sources.survey import Survey, survey
+from alphamon.sources.simulated.scenarios import SCENARIOS
+from alphamon.sources.source import CONNECTION_SETTINGS, SourceOptions
 from alphamon.terms.events import (
     WindowEvent,
 )
@@ -58,7 +58,7 @@ def _pick(question: str, options: Mapping[str, str]) -> str:
     return list(options)[number - 1]
 
 
-def _look_around() -> Survey:
+def _look_around() -> Discovery:
     click.echo("Looking for devices...", err=True)
     found = survey()
     for problem in found.problems:

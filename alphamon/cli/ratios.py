@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from alphamon.analysis.ratios import BETA_HZ, Ratios, ratios
+from alphamon.analysis.resting.ratios import BETA_HZ, Ratios, ratios
 from alphamon.cli import resting
 from alphamon.cli.file_options import files_argument
 from alphamon.cli.results import output_options
-from alphamon.report import resting_tables as tables
+from alphamon.report.resting import tables as tables
 from alphamon.report.table import Table
 
 _CSV = {"channels": tables.ratio_everything, "epochs": tables.ratio_epochs}
@@ -35,4 +35,4 @@ def command(**options: Any) -> int:
     TBR is theta/beta, TLBR and THBR theta over low and high beta, TAR theta/alpha, ADR alpha/delta and DAR
     its inverse. None of them is a diagnosis.
     """
-    return resting.Analysis(ratios, _tables, tables.ratio_channels, _CSV, "ratios_figure").run(**options)
+    return resting.Analysis(ratios, _tables, tables.ratio_channels, _CSV, "ratios").run(**options)

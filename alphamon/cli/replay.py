@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from alphamon.analysis.sessions.replay import Replay
 from alphamon.cli.results import note, print_tables
-from alphamon.daemon.replay import Replay
 from alphamon.engine.engine import EDITION
 from alphamon.outputs import words
 from alphamon.sessions.reader import Session, open_session

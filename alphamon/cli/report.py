@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 from markupsafe import Markup
 
-from alphamon.analysis.training.digest import Digest
+from alphamon.analysis.sessions.digest import Digest
 from alphamon.cli.results import check_outputs, note
 from alphamon.errors import InputError
-from alphamon.report.session_html import session_page
+from alphamon.report.session.page import session_page
 from alphamon.sessions.files import replacing
 from alphamon.sessions.reader import Session, newest_session, open_session, session_folder
 from alphamon.text import printable
@@ -36,7 +36,7 @@ def command(path: Path | None, out: Path | None) -> None:
 def _sections(session: Session, log: Digest) -> list[Markup]:
     if not session.manifest.protocol.get("training"):
         return []
-    from alphamon.report.training_html import training_section
+    from alphamon.report.session.training import training_section
 
     return [training_section(session, log)]
 
@@ -46,7 +46,7 @@ def _digest(session: Session) -> Digest:
     logged = Digest(session.events())
     if len(logged.t):
         return logged
-    from alphamon.daemon.replay import Replay  # the engine takes a second to load
+    from alphamon.analysis.sessions.replay import Replay
 
     replayed = Digest(event for event, _ in Replay(session).events())
     if len(replayed.t):

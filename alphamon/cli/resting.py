@@ -12,7 +12,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import click
 
 from alphamon.analysis.batch import Failure, grouped_notes, run_each, usable_cores
-from alphamon.analysis.folders import find_recordings
+from alphamon.analysis.inputs import find_recordings
 from alphamon.cli.file_options import file_options, input_files, part_options
 from alphamon.cli.options import POSITIVE, F, Number, channels_option, stack
 from alphamon.cli.results import Outputs, check_outputs, note, plain, progress, save_figure
@@ -113,7 +113,9 @@ class Analysis(Generic[Result]):
         return 0
 
     def _draw(self, result: Result, path: Path) -> Any:
-        return importlib.import_module(f"alphamon.report.{self.figure_module}").draw(result, path.name)
+        return importlib.import_module(f"alphamon.report.resting.{self.figure_module}").draw(
+            result, path.name
+        )
 
     def _show_one(self, path: Path, result: Result | Failure, outputs: Outputs, csv_table: str) -> None:
         if isinstance(result, Failure):

@@ -3,7 +3,7 @@
 import click
 
 from alphamon.cli.control import name_option, print_lines
-from alphamon.daemon.client import request
+from alphamon.daemon.socket.client import request
 
 
 @click.command("silence")

@@ -5,12 +5,12 @@ from typing import Any, get_args
 
 import click
 
-from alphamon.analysis.spectrum import Mode, Spectrum, spectrum
+from alphamon.analysis.resting.spectrum import Mode, Spectrum, spectrum
 from alphamon.cli import resting
 from alphamon.cli.file_options import files_argument
 from alphamon.cli.options import POSITIVE
 from alphamon.cli.results import output_options
-from alphamon.report import resting_tables as tables
+from alphamon.report.resting import tables as tables
 from alphamon.report.table import Table
 from alphamon.text import listing
 
@@ -63,6 +63,4 @@ _CSV = {
 @resting.batch_options
 def command(**options: Any) -> int:
     """Power spectra of files or folders, stacked over time, with the mean alpha frequency against time."""
-    return resting.Analysis(spectrum, _tables, tables.spectrum_channels, _CSV, "spectrum_figure").run(
-        **options
-    )
+    return resting.Analysis(spectrum, _tables, tables.spectrum_channels, _CSV, "spectrum").run(**options)

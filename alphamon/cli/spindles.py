@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from alphamon.analysis.spindles import Spindles, spindles
+from alphamon.analysis.resting.spindles import Spindles, spindles
 from alphamon.cli import resting
 from alphamon.cli.file_options import files_argument
 from alphamon.cli.options import POSITIVE
 from alphamon.cli.results import output_options
-from alphamon.report import resting_tables as tables
+from alphamon.report.resting import tables as tables
 from alphamon.report.table import Table
 
 
@@ -63,6 +63,4 @@ def command(**options: Any) -> int:
 
     By default it uses the channels farthest back on the head.
     """
-    return resting.Analysis(spindles, _tables, tables.spindle_channels, _CSV, "spindles_figure").run(
-        **options
-    )
+    return resting.Analysis(spindles, _tables, tables.spindle_channels, _CSV, "spindles").run(**options)

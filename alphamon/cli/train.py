@@ -12,11 +12,11 @@ from alphamon.cli.live import LiveFlags, live_options
 from alphamon.cli.options import Names, Number
 from alphamon.errors import AlphamonError
 from alphamon.outputs.output import Output
-from alphamon.stream import Notice
 from alphamon.terms.events import (
     Event,
     StartEvent,
 )
+from alphamon.terms.stream import Notice
 
 if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan
@@ -66,14 +66,14 @@ def seed_for(source: str, flags: LiveFlags) -> int:
 
 def _can_check(source: str, flags: LiveFlags) -> bool:
     """Whether there will be a window to end the check in, and a source that does not run out meanwhile."""
-    from alphamon.daemon.display import display_problem
+    from alphamon.daemon.window import display_problem
 
     scheme = source.partition(":")[0].lower()
     endless = scheme in ("brainflow", "lsl") or (scheme == "sim" and flags.source.speed is not None)
     return endless and not (flags.headless or flags.jsonl or flags.source.duration) and not display_problem()
 
 
-class _Link(Output):
+class _SubjectLink(Output):
     """Lets 'alphamon progress' find a session that --record put elsewhere."""
 
     title = "The link from the subject's folder"
@@ -83,7 +83,7 @@ class _Link(Output):
 
     def send(self, events: list[Event]) -> None:
         if isinstance(events[0], StartEvent) and events[0].session:
-            from alphamon.analysis.training.stored import link_session
+            from alphamon.analysis.sessions.stored import link_session
 
             link_session(self._subject, Path(events[0].session))
 
@@ -100,7 +100,7 @@ def train(plan: "Plan", osc: str | None = None) -> None:
         outputs.append(OscOutput(osc))
     items = list(plan.items)
     if settings.subject and plan.record:
-        outputs.append(_Link(settings.subject))
+        outputs.append(_SubjectLink(settings.subject))
     elif settings.subject:
         items.append(
             Notice(

@@ -5,9 +5,9 @@ from typing import Any
 
 import msgspec
 
-from alphamon.analysis.iaf_file import read_iaf
-from alphamon.analysis.training.allocation import subject_name, token_of
-from alphamon.analysis.training.sham import sham_from
+from alphamon.analysis.resting.iaf_result import read_iaf
+from alphamon.analysis.sessions.allocation import subject_name, token_of
+from alphamon.analysis.sessions.sham import sham_from
 from alphamon.engine.protocol import Protocol, amend, load_protocol, protocol_to_dict
 from alphamon.errors import InputError
 from alphamon.terms.bands import IAF_RANGE

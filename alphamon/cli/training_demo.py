@@ -7,7 +7,7 @@ from alphamon.cli.train import seed_for, train
 from alphamon.cli.training_choices import chosen_protocol
 from alphamon.engine.protocol import amend
 from alphamon.outputs.output import Output
-from alphamon.sources.trainee import CueFollower
+from alphamon.sources.simulated.trainee import CueFollower
 from alphamon.terms.events import (
     CueEvent,
     Event,

@@ -5,8 +5,8 @@ import subprocess
 import click
 
 from alphamon.cli.control import name_option
-from alphamon.daemon.client import request
-from alphamon.daemon.display import WINDOW, display_problem
+from alphamon.daemon.socket.client import request
+from alphamon.daemon.window import WINDOW, display_problem
 from alphamon.errors import AlphamonError
 
 

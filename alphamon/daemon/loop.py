@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from alphamon.daemon.address import Listener
 from alphamon.daemon.history import Past
-from alphamon.daemon.recording import Recording
-from alphamon.daemon.server import Server
+from alphamon.daemon.recording import RunRecording
+from alphamon.daemon.socket.address import Listener
+from alphamon.daemon.socket.server import Server
 from alphamon.engine.engine import Engine
 from alphamon.outputs.output import Output
 from alphamon.sources.acquisition import Acquisition
-from alphamon.stream import Item
 from alphamon.terms.events import (
     EndEvent,
     Event,
@@ -25,6 +24,7 @@ from alphamon.terms.messages import (
     EngineStatus,
     Status,
 )
+from alphamon.terms.stream import Item
 
 HEARTBEAT = 0.4
 _IDLE_WAIT = 0.11
@@ -47,7 +47,7 @@ class Loop:
         self,
         engine: Engine,
         outputs: Output,
-        recording: Recording,
+        recording: RunRecording,
         listener: Listener | None,
         *,
         speed: float | None,

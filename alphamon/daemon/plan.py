@@ -8,7 +8,7 @@ from typing import Any, Literal
 from alphamon.engine.protocol import Protocol
 from alphamon.outputs.output import Output
 from alphamon.sources.source import Source
-from alphamon.stream import Item
+from alphamon.terms.stream import Item
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,11 +8,11 @@ from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import protocol_to_dict
 from alphamon.errors import AlphamonError, InputError
 from alphamon.sessions.recorder import Recorder
-from alphamon.stream import Fault, Item
 from alphamon.terms.events import Event
+from alphamon.terms.stream import Failure, Item
 
 
-class Recording:
+class RunRecording:
     """Only a folder that the user named wrongly stops a run. Any other failure is an alarm."""
 
     def __init__(self, plan: Plan, engine: Engine, started: datetime | None) -> None:
@@ -50,7 +50,7 @@ class Recording:
         """The `recording_failed` fault, when it begins or ends."""
         failure = (self._recorder.failure or "") if self._recorder else self._never_began
         changed, self._told = failure != self._told, failure
-        return [Fault("recording_failed", bool(failure), failure)] if changed else []
+        return [Failure("recording_failed", bool(failure), failure)] if changed else []
 
     def close(self) -> str | None:
         """One line on where the session is, or on what of it was lost. None if there is nothing to tell."""

@@ -15,23 +15,20 @@ from pathlib import Path
 
 from msgspec.structs import asdict
 
-from alphamon.daemon import address
-from alphamon.daemon.fanout import Fanout
+from alphamon.daemon.host import StopSignals, SuspendWatch, Systemd
 from alphamon.daemon.loop import Loop
 from alphamon.daemon.plan import Plan
-from alphamon.daemon.recording import Recording
-from alphamon.daemon.signals import StopSignals
-from alphamon.daemon.sound import Sound
-from alphamon.daemon.suspend import SuspendWatch
-from alphamon.daemon.systemd import Systemd
-from alphamon.daemon.window import Window
+from alphamon.daemon.recording import RunRecording
+from alphamon.daemon.socket import address
+from alphamon.daemon.window import WindowProcess
 from alphamon.engine.engine import Engine
 from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.lsl import LslOutput
+from alphamon.outputs.output import Fanout
+from alphamon.outputs.sound.output import Sound
 from alphamon.outputs.terminal import JsonLines, Terminal
 from alphamon.sessions.manifest import check_folder
 from alphamon.sources.acquisition import Acquisition
-from alphamon.stream import Item, Notice
 from alphamon.terms.events import (
     EndEvent,
 )
@@ -41,6 +38,7 @@ from alphamon.terms.messages import (
     SoundState,
     Status,
 )
+from alphamon.terms.stream import Item, Notice
 from alphamon.text import listing
 
 _SLOW_WARM_UP = 2.0
@@ -80,7 +78,7 @@ class _Run:
         self._signals = StopSignals()
         self._stopped = False
         self._sound: Sound | None = None
-        self._window: Window | None = None
+        self._window: WindowProcess | None = None
         self.terminal = open_terminal(jsonl=plan.view == "jsonl", lossless=plan.speed is None)
         self._outputs = Fanout()
         stack.callback(self._signals.release)  # last, so that they are caught while stdout is waited for
@@ -104,7 +102,7 @@ class _Run:
             started = datetime.now().astimezone()
         self._warm_up()
         self._signals.catch()
-        self._recording = Recording(plan, engine, started)
+        self._recording = RunRecording(plan, engine, started)
         stack.callback(self._close_recording)
         loop = Loop(
             engine, self._outputs, self._recording, self._listener, speed=plan.speed, complete=self._status
@@ -167,7 +165,7 @@ class _Run:
             outputs.add([self._sound])
         outputs.add([self.terminal])
         if plan.view == "window" and self._listener:
-            self._window = Window(self._name, self.terminal.say)
+            self._window = WindowProcess(self._name, self.terminal.say)
             outputs.add([self._window])
         if self._live:
             outputs.add([SuspendWatch()])

@@ -4,19 +4,17 @@ import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.engine.alarms import AlarmPanel, Raised
-from alphamon.engine.conditions import AlarmRules
+from alphamon.engine.alarm_panel import AlarmPanel, Raised
+from alphamon.engine.alarm_rules import AlarmRules
 from alphamon.engine.monitor import Monitor
 from alphamon.engine.protocol import LimitSettings, Protocol, with_channels
 from alphamon.engine.summary import Summary
 from alphamon.engine.trace import Tracer
-from alphamon.engine.training.control import veiled, veiled_trace
+from alphamon.engine.training.blinding import veiled, veiled_trace
 from alphamon.engine.training.front import FILTER_SECONDS
-from alphamon.engine.training.scp import SMOOTHING, UNFITTED_SHARE
-from alphamon.engine.training.trainer import COMMANDS, Trainer
-from alphamon.engine.training.warm_up import dry_run
+from alphamon.engine.training.modes.scp import SMOOTHING, UNFITTED_SHARE
+from alphamon.engine.training.session import COMMANDS, Trainer, dry_run
 from alphamon.errors import InputError
-from alphamon.stream import Command, Edition, Fault, Gap, Item, Marker, Notice, StreamInfo
 from alphamon.terms.alarms import alarm_named
 from alphamon.terms.bands import MUSCLE
 from alphamon.terms.events import (
@@ -32,6 +30,7 @@ from alphamon.terms.events import (
     WindowEvent,
 )
 from alphamon.terms.messages import EngineStatus, Trace
+from alphamon.terms.stream import Command, Edition, Failure, Gap, Item, Marker, Notice, StreamInfo
 from alphamon.text import listing
 from alphamon.tomlfile import convert
 
@@ -130,7 +129,7 @@ class Engine:
             events = [MarkerEvent(round(max(self.t + item.offset, 0.0), 6), item.label)]
             if self._trainer:
                 self._trainer.marker(item)
-        elif isinstance(item, Fault):
+        elif isinstance(item, Failure):
             events = self._fault(item)
         elif isinstance(item, Notice):
             events = self._notice(item)
@@ -243,7 +242,7 @@ class Engine:
         self._window = window
         return [*spindles, window, *self._rules.judge(window), *self._panel.tick(window.t)]
 
-    def _fault(self, fault: Fault) -> list[Event]:
+    def _fault(self, fault: Failure) -> list[Event]:
         if fault.name == "rate_mismatch":
             self._monitor.rate_trusted = not fault.active
             if self._trainer:

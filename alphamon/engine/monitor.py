@@ -6,16 +6,16 @@ import numpy as np
 from msgspec.structs import asdict
 
 from alphamon.arrays import Floats
-from alphamon.engine.alpha import AlphaMeter
+from alphamon.engine.alpha_frequency import Reading, pool
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import Conditioner, Second
 from alphamon.engine.ratios import RatioMeter
-from alphamon.engine.reading import Reading, pool
-from alphamon.stream import StreamInfo
+from alphamon.engine.spindles import SpindleMeter
 from alphamon.terms.events import SpindleEvent, WindowEvent
 from alphamon.terms.faults import HUM, NAMES, RATE_MISMATCH
-from alphamon.terms.measures import Measures, Ratios
+from alphamon.terms.measures import BandPowers, Measures
+from alphamon.terms.stream import StreamInfo
 
 
 class Monitor:
@@ -30,7 +30,7 @@ class Monitor:
         self.derivation = Derivation(protocol.montage, info)
         self.labels = self.derivation.labels
         self._conditioner = Conditioner(protocol, info, self.derivation)
-        self.alpha = AlphaMeter(protocol.alpha, self.labels, self._conditioner.rate)
+        self.alpha = SpindleMeter(protocol.alpha, self.labels, self._conditioner.rate)
         self.ratios = RatioMeter(protocol.ratios, len(self.labels), self._conditioner.rate)
         self._samples = np.empty((math.ceil(info.rate), len(info.labels)))
         self._takes_all = self.derivation.inputs.tolist() == list(range(len(info.labels)))
@@ -108,7 +108,7 @@ def _shared_fault(faults: list[int]) -> int:
     return min(faults) if min(faults) <= HUM else max(sorted(set(faults)), key=faults.count)
 
 
-def _measures(reading: Reading, fault: int, ratios: tuple[Ratios, Ratios]) -> Measures:
+def _measures(reading: Reading, fault: int, ratios: tuple[BandPowers, BandPowers]) -> Measures:
     now, average = ratios
     return Measures(
         alpha_hz=reading.hz,

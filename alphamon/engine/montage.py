@@ -3,11 +3,11 @@
 import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
-from alphamon.channels import find_channel, posterior_channels, select_channels
 from alphamon.dsp.reference import mix, rereference
 from alphamon.engine.protocol import Montage
 from alphamon.errors import InputError
-from alphamon.stream import StreamInfo
+from alphamon.terms.channels import find_channel, posterior_channels, select_channels
+from alphamon.terms.stream import StreamInfo
 
 MAX_CHANNELS = 256
 

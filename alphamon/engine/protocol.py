@@ -16,13 +16,13 @@ from alphamon.errors import InputError
 from alphamon.terms.alarms import ALARMS, LIMITS, Limits, Positive, Priority
 from alphamon.terms.bands import RHYTHM, TBR_BETA
 from alphamon.text import listing
-from alphamon.tomlfile import Table, convert, find_toml, read_toml
+from alphamon.tomlfile import TomlTable, convert, find_toml, read_toml
 
 Hertz: TypeAlias = Annotated[float, Meta(gt=0, le=200)]
 Seconds: TypeAlias = Annotated[float, Meta(ge=0, le=3600)]
 
 
-class Montage(Table, frozen=True):
+class Montage(TomlTable, frozen=True):
     """Which signals are measured."""
 
     channels: tuple[str, ...] = ()
@@ -40,7 +40,7 @@ class Montage(Table, frozen=True):
                 raise ValueError(f"weights.{name} needs finite weights, and one that is not 0")
 
 
-class SavedFilter(Table, frozen=True, kw_only=True):
+class SavedFilter(TomlTable, frozen=True, kw_only=True):
     """A file of spatial filters, as ``alphamon erd`` saves it."""
 
     version: Literal[1]
@@ -49,7 +49,7 @@ class SavedFilter(Table, frozen=True, kw_only=True):
     weights: dict[str, dict[str, float]]
 
 
-class Alpha(Table, frozen=True):
+class Alpha(TomlTable, frozen=True):
     """How the alpha frequency is read."""
 
     track: bool = True
@@ -64,7 +64,7 @@ class Alpha(Table, frozen=True):
             raise ValueError(f"band is {list(self.band)}; give [low, high], at least 2 Hz apart")
 
 
-class RatioSettings(Table, frozen=True):
+class RatioSettings(TomlTable, frozen=True):
     """How the band ratios are taken."""
 
     beta: tuple[Hertz, Hertz] = TBR_BETA
@@ -75,7 +75,7 @@ class RatioSettings(Table, frozen=True):
             raise ValueError(f"beta is {list(self.beta)}; give [low, high], at least 1 Hz apart")
 
 
-class Quality(Table, frozen=True):
+class QualitySettings(TomlTable, frozen=True):
     """The sizes, in µV, from which a second counts as spoiled."""
 
     blink: Positive = 80.0
@@ -100,7 +100,7 @@ class LimitSettings(Limits, frozen=True, forbid_unknown_fields=True):
                 )
 
 
-class AlarmSettings(Table, frozen=True):
+class AlarmSettings(TomlTable, frozen=True):
     """How one alarm behaves; see `terms.alarms.Timing`."""
 
     enabled: bool
@@ -117,7 +117,7 @@ _ALARM_DEFAULTS = {
 }
 
 
-class Protocol(Table, frozen=True, kw_only=True):
+class Protocol(TomlTable, frozen=True, kw_only=True):
     """A whole protocol. Flags such as --low are merged in, so this alone decides what the engine does."""
 
     version: Literal[1] = 1
@@ -126,7 +126,7 @@ class Protocol(Table, frozen=True, kw_only=True):
     montage: Montage = Montage()
     alpha: Alpha = Alpha()
     ratios: RatioSettings = RatioSettings()
-    quality: Quality = Quality()
+    quality: QualitySettings = QualitySettings()
     limits: LimitSettings = LimitSettings()
     alarms: dict[str, AlarmSettings]
     """Every alarm that has a timing; `protocol_from_dict` fills in what a file leaves out."""

@@ -5,17 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
-from alphamon.channels import site
-from alphamon.dsp import design, extent
-from alphamon.dsp.biquad import Cascade
-from alphamon.dsp.dc import LARGEST, dc_state, remove_dc
-from alphamon.dsp.decimate import Decimator
-from alphamon.dsp.faults import judge_electrodes, judge_signals
+from alphamon.dsp import artefacts, filters
+from alphamon.dsp.artefacts import judge_electrodes, judge_signals
+from alphamon.dsp.filters import LARGEST, Cascade, Decimator, dc_state, remove_dc
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
-from alphamon.stream import StreamInfo
 from alphamon.terms.bands import MUSCLE, SLOW_WAVE_BELOW
+from alphamon.terms.channels import site
 from alphamon.terms.faults import GAP, HUM, MOVEMENT
+from alphamon.terms.stream import StreamInfo
 
 BRIDGED = 0.1
 """The share of a second that lost packets may take, and leave the rest of it fit for the alpha reading."""
@@ -55,10 +53,10 @@ class Conditioner:
         self.rate = rate = info.rate / self._decimator.factor
         self._rails = rail_limits(info, derivation.inputs)
         self._dc = dc_state(inputs)
-        self._notch = Cascade(design.mains_notches(protocol.montage.mains or info.mains, rate), inputs)
-        self._slow = Cascade(design.lowpass(SLOW_WAVE_BELOW, rate), outputs)
+        self._notch = Cascade(filters.mains_notches(protocol.montage.mains or info.mains, rate), inputs)
+        self._slow = Cascade(filters.lowpass(SLOW_WAVE_BELOW, rate), outputs)
         self._fast = Cascade(
-            design.bandpass(min(MUSCLE[0], 0.38 * rate), min(MUSCLE[1], 0.48 * rate), rate), outputs
+            filters.bandpass(min(MUSCLE[0], 0.38 * rate), min(MUSCLE[1], 0.48 * rate), rate), outputs
         )
         self._typical = np.zeros((3, outputs))
         self._near_eyes = np.array([(site(label) or "F")[0] in "FAN" for label in derivation.labels])
@@ -69,10 +67,10 @@ class Conditioner:
         steady = self._decimator(remove_dc(raw, self._source_rate, self._dc))
         clean = self._notch(steady)
         electrodes = judge_electrodes(
-            extent.inspect(raw, missing, self._rails, LARGEST),
-            extent.peak_to_peak(clean),
-            extent.deviation(steady - clean),
-            extent.deviation(clean),
+            artefacts.inspect(raw, missing, self._rails, LARGEST),
+            artefacts.peak_to_peak(clean),
+            artefacts.deviation(steady - clean),
+            artefacts.deviation(clean),
             len(raw),
             self._limits.swing,
         )
@@ -83,9 +81,9 @@ class Conditioner:
         faults = self._derivation.worst(electrodes, sound)
         judge_signals(
             faults,
-            extent.peak_to_peak(signal),
-            extent.peak_to_peak(self._slow(signal)),
-            extent.deviation(self._fast(signal)),
+            artefacts.peak_to_peak(signal),
+            artefacts.peak_to_peak(self._slow(signal)),
+            artefacts.deviation(self._fast(signal)),
             self._typical,
             self._near_eyes,
             self._limits.blink,

@@ -3,10 +3,10 @@
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.bands import SMALLEST_POWER, Periodogram, band_bins, band_powers, pool_powers
+from alphamon.dsp.spectra import SMALLEST_POWER, Periodogram, band_bins, band_powers, pool_powers
 from alphamon.engine.protocol import RatioSettings
 from alphamon.terms.bands import BANDS, POWERS
-from alphamon.terms.measures import Ratios
+from alphamon.terms.measures import BandPowers
 
 SHOWN_HZ = 45.0
 
@@ -25,7 +25,7 @@ class RatioMeter:
         self.density: Floats = np.zeros((len(self.periodogram.freqs), channels))
         """The last second's spectrum."""
 
-    def measure(self, signal: Floats, clean: Bools, alive: Bools) -> list[tuple[Ratios, Ratios]]:
+    def measure(self, signal: Floats, clean: Bools, alive: Bools) -> list[tuple[BandPowers, BandPowers]]:
         """This second's and the average's, for each channel and last for their pool.
 
         Only `clean` channels enter this second's powers, and only `alive` ones keep showing an average.
@@ -42,9 +42,9 @@ class RatioMeter:
         return [(_ratios(now), _ratios(average)) for now, average in rows]
 
 
-def _ratios(powers: list[float | None]) -> Ratios:
+def _ratios(powers: list[float | None]) -> BandPowers:
     power = dict(zip(POWERS, powers, strict=True))
-    return Ratios(
+    return BandPowers(
         power=power, tbr=_ratio(power["theta"], power["beta"]), adr=_ratio(power["alpha"], power["delta"])
     )
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.channels import Kind, channel_kind, site, standard_labels
 from alphamon.errors import InputError
 from alphamon.formats.recording import MAX_CHANNELS, MAX_DAYS, MAX_RATE, Annotation, Recording
-from alphamon.stream import Overrides, StreamInfo
+from alphamon.terms.channels import Kind, channel_kind, site, standard_labels
+from alphamon.terms.stream import Overrides, StreamInfo
+from alphamon.terms.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
 from alphamon.text import listing
-from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
 
 _PROBES = 9
 

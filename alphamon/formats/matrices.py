@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from alphamon.channels import site
 from alphamon.errors import InputError
-from alphamon.formats.columns import RATE_NAME, Column, Sheet, is_time_name, split_unit
 from alphamon.formats.matlab5 import check_framing
-from alphamon.formats.mne_files import read_with_mne
+from alphamon.formats.mne import read_with_mne
 from alphamon.formats.recording import MAX_CHANNELS, MAX_VALUES, Recording
 from alphamon.formats.refusals import foreign_reader
-from alphamon.formats.sheets import from_sheet
+from alphamon.formats.tables.columns import RATE_NAME, Column, Sheet, is_time_name, split_unit
+from alphamon.formats.tables.sheets import from_sheet
 from alphamon.formats.triggers import is_trigger
-from alphamon.stream import Overrides
+from alphamon.terms.channels import site
+from alphamon.terms.stream import Overrides
+from alphamon.terms.units import microvolts_per
 from alphamon.text import listing
-from alphamon.units import microvolts_per
 
 _SIGNAL_NAME = re.compile(r"data|eeg|eeg_?data|raw|raw_?data|signals?|sig|samples|val|trial|x", re.IGNORECASE)
 _LABELS_NAME = re.compile(

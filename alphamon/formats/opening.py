@@ -8,22 +8,21 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from alphamon.channels import standard_labels
 from alphamon.errors import InputError
 from alphamon.formats import xdf
 from alphamon.formats.calibration import calibrate
 from alphamon.formats.decoding import open_bytes
-from alphamon.formats.edf import read_edf
-from alphamon.formats.edf_header import is_edf
+from alphamon.formats.edf.header import is_edf
+from alphamon.formats.edf.reader import read_edf
 from alphamon.formats.matrices import read_matlab, read_numpy
-from alphamon.formats.mne_files import mne_format, read_with_mne
-from alphamon.formats.mne_raw import from_raw
+from alphamon.formats.mne import from_raw, mne_format, read_with_mne
 from alphamon.formats.recording import ArrayRecording, Recording
 from alphamon.formats.refusals import naming
 from alphamon.formats.session import read_session
 from alphamon.formats.tables.reader import read_table
 from alphamon.sessions.reader import Session, session_folder
-from alphamon.stream import Overrides, StreamInfo
+from alphamon.terms.channels import standard_labels
+from alphamon.terms.stream import Overrides, StreamInfo
 
 Data: TypeAlias = Any
 """A path, an MNE Raw, a `Recording`, or an array of shape (channels, samples) or (samples,)."""

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from alphamon.arrays import Floats
-from alphamon.stream import StreamInfo
+from alphamon.arrays import Floats, Ints
+from alphamon.terms.stream import StreamInfo
 
 MAX_CHANNELS = 2048
 MAX_RATE = 1e6
@@ -75,3 +76,55 @@ class ArrayRecording(Recording):
     def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
         block = self.data[start:stop]
         return np.array(block if channels is None else block[:, list(channels)], np.float64, order="C")
+
+
+class Segments:
+    """Runs of stored samples. `missing[k]` samples are absent before stored sample `breaks[k]`."""
+
+    def __init__(self, stored: int, breaks: Ints | Sequence[int] = (), missing: Ints | Sequence[int] = ()):
+        self._edges = np.concatenate([[0], breaks, [stored]]).astype(np.int64)
+        self._shifts = np.concatenate([[0], np.cumsum(missing)]).astype(np.int64)
+        self._starts = self._edges[:-1] + self._shifts
+        self._stops = self._edges[1:] + self._shifts
+        self.length = int(self._stops[-1])
+
+    @classmethod
+    def at(cls, positions: Ints) -> "Segments":
+        """The runs of samples that lie at these rising places, the first at 0."""
+        steps = np.diff(positions)
+        breaks = np.flatnonzero(steps > 1)
+        return cls(len(positions), breaks + 1, steps[breaks] - 1)
+
+    @property
+    def holes(self) -> list[Hole]:
+        pairs = zip(self._stops[:-1].tolist(), self._starts[1:].tolist(), strict=True)
+        return [Hole(stop, start - stop) for stop, start in pairs]
+
+    def position(self, stored: Ints) -> Ints:
+        """The timeline's index of each stored sample."""
+        return stored + self._shifts[np.searchsorted(self._edges[1:-1], stored, side="right")]
+
+    def pieces(self, start: int, stop: int) -> Iterator[tuple[int, range, range]]:
+        """For each run within `start` to `stop`: its offset from `start`, the part wanted, and all of it."""
+        first, last = np.searchsorted(self._stops, start, side="right"), np.searchsorted(self._starts, stop)
+        for k in range(first, last):
+            shift, run = int(self._shifts[k]), range(self._edges[k], self._edges[k + 1])
+            wanted = range(max(start - shift, run.start), min(stop - shift, run.stop))
+            if wanted:
+                yield wanted.start + shift - start, wanted, run
+
+
+@dataclass(kw_only=True, eq=False)
+class SegmentedRecording(Recording):
+    """A recording held in memory without its holes, so that a long pause costs nothing."""
+
+    columns: Sequence[NDArray[np.number]]
+    segments: Segments
+
+    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
+        columns = self.columns if channels is None else [self.columns[i] for i in channels]
+        block = np.full((max(min(stop, self.length) - start, 0), len(columns)), np.nan)
+        for at, wanted, _ in self.segments.pieces(start, stop):
+            for k, column in enumerate(columns):
+                block[at : at + len(wanted), k] = column[wanted.start : wanted.stop]
+        return block

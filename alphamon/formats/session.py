@@ -13,13 +13,13 @@ from alphamon.formats.recording import Annotation, Hole, Recording
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import Session
 from alphamon.sessions.xdf import Decoder, Stored
-from alphamon.stream import Command, Marker
 from alphamon.terms.events import (
     MAX_SECONDS,
     AlarmEvent,
     BlockEndEvent,
     BlockEvent,
 )
+from alphamon.terms.stream import Command, Marker
 
 
 @dataclass(kw_only=True, eq=False)

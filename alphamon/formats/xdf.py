@@ -12,15 +12,21 @@ from xml.etree import ElementTree
 import numpy as np
 
 from alphamon.arrays import Floats, Ints
-from alphamon.channels import channel_kind, standard_labels
 from alphamon.errors import InputError
 from alphamon.formats.decoding import open_bytes
-from alphamon.formats.recording import MAX_CHANNELS, MAX_VALUES, Annotation, Recording
+from alphamon.formats.recording import (
+    MAX_CHANNELS,
+    MAX_VALUES,
+    Annotation,
+    Recording,
+    SegmentedRecording,
+    Segments,
+)
 from alphamon.formats.refusals import foreign_reader
-from alphamon.formats.segments import SegmentedRecording, Segments
 from alphamon.formats.timing import read_stamps, settle_rate
 from alphamon.formats.triggers import is_trigger, trigger_runs
-from alphamon.stream import StreamInfo
+from alphamon.terms.channels import channel_kind, standard_labels
+from alphamon.terms.stream import StreamInfo
 from alphamon.text import listing
 
 MAGIC = b"XDF:"

@@ -7,7 +7,6 @@ from pythonosc.osc_message_builder import build_msg
 
 from alphamon.errors import InputError
 from alphamon.outputs.output import Output
-from alphamon.stream import Item, Notice
 from alphamon.terms.events import (
     BlockEvent,
     CueEvent,
@@ -19,6 +18,7 @@ from alphamon.terms.events import (
     TrialEvent,
     type_name,
 )
+from alphamon.terms.stream import Item, Notice
 
 
 def _message(event: Event) -> list[float | int | str] | None:

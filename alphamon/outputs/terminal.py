@@ -6,7 +6,6 @@ from collections.abc import Callable
 from alphamon.outputs import words
 from alphamon.outputs.output import Output
 from alphamon.outputs.writer import Writer
-from alphamon.stream import Item
 from alphamon.terms.events import (
     EndEvent,
     Event,
@@ -15,6 +14,7 @@ from alphamon.terms.events import (
     WindowEvent,
     to_json,
 )
+from alphamon.terms.stream import Item
 from alphamon.text import printable
 
 _STDERR_PATIENCE = 2.0

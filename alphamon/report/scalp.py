@@ -9,8 +9,8 @@ from matplotlib.patheffects import withStroke
 
 from alphamon.analysis.positions import flat_positions
 from alphamon.arrays import Bools, Floats
-from alphamon.channels import site
 from alphamon.report.style import label, nothing_to_show
+from alphamon.terms.channels import site
 
 _FEWEST_SITES = 4
 _REACH = 0.47

@@ -15,7 +15,7 @@ import msgspec
 
 from alphamon import __version__, paths
 from alphamon.errors import InputError
-from alphamon.stream import Edition, StreamInfo
+from alphamon.terms.stream import Edition, StreamInfo
 from alphamon.text import path_part
 
 FORMAT, VERSION = "alphamon-session", 1

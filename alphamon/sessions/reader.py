@@ -14,7 +14,6 @@ from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, read_manifest, sessions_folder
 from alphamon.sessions.xdf import Decoder, Stored
-from alphamon.stream import Item
 from alphamon.terms.events import (
     EVENT_TYPES,
     Event,
@@ -27,6 +26,7 @@ from alphamon.terms.measures import Readout
 from alphamon.terms.messages import (
     parse_message,
 )
+from alphamon.terms.stream import Item
 from alphamon.text import clock
 
 BLOCK_VALUES = 1 << 15

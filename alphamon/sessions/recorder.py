@@ -17,7 +17,6 @@ from alphamon.errors import AlphamonError, InputError
 from alphamon.sessions.files import AppendFile
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, make_folder, software_versions
 from alphamon.sessions.xdf import HOLE, Encoder
-from alphamon.stream import Edition, Gap, Item, StreamInfo, span
 from alphamon.terms.events import (
     Event,
     FeedbackEvent,
@@ -25,6 +24,7 @@ from alphamon.terms.events import (
     WindowEvent,
     to_json,
 )
+from alphamon.terms.stream import Edition, Gap, Item, StreamInfo, span
 
 WRITE_EVERY, SYNC_EVERY, STUCK_AFTER = 0.2, 5.0, 10.0
 WAIT_AT_MOST = 120.0

@@ -12,8 +12,8 @@ import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.stream import Command, Fault, Gap, Marker, Notice, StreamInfo, span
 from alphamon.terms.events import MAX_SECONDS
+from alphamon.terms.stream import Command, Failure, Gap, Marker, Notice, StreamInfo, span
 from alphamon.text import printable
 
 MAGIC = b"XDF:"
@@ -28,10 +28,10 @@ _START = struct.Struct("<BIH")
 _RUN = struct.Struct("<IBIBd")
 """How a chunk of samples goes on: the stream; 4; the count; 8, the size of a stamp; the first stamp."""
 _TEXT = struct.Struct("<BI")
-_NAMES = {Gap: "gap", Marker: "marker", Fault: "fault", Notice: "notice", Command: "command"}
+_NAMES = {Gap: "gap", Marker: "marker", Failure: "fault", Notice: "notice", Command: "command"}
 _CLASSES = {name: kind for kind, name in _NAMES.items()}
 
-Other = Gap | Marker | Fault | Notice | Command
+Other = Gap | Marker | Failure | Notice | Command
 
 
 def _chunk(tag: int, *parts: bytes | memoryview) -> bytes:

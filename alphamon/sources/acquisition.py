@@ -13,7 +13,7 @@ from alphamon.sources.arrival import RateCheck
 from alphamon.sources.ring import Ring
 from alphamon.sources.source import Source, samples_in
 from alphamon.sources.watchdog import Watchdog
-from alphamon.stream import Gap, Item, span
+from alphamon.terms.stream import Gap, Item, span
 
 _RING_SECONDS, _LEAST_SECONDS = 60, 4
 _RING_VALUES = 1 << 22

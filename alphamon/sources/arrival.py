@@ -5,7 +5,7 @@ import statistics
 from collections import deque
 from itertools import pairwise
 
-from alphamon.stream import Fault, Item, Notice
+from alphamon.terms.stream import Failure, Item, Notice
 
 _WRONG, _RIGHT, _SLIGHTLY_WRONG = 0.06, 0.04, 0.015
 _SECOND = 0.9
@@ -50,12 +50,12 @@ class RateCheck:
         recent = errors[-_INTERVALS:]
         if self._faulty:
             self._faulty = abs(statistics.median(recent)) > _RIGHT
-            return [] if self._faulty else [Fault("rate_mismatch", False)]
+            return [] if self._faulty else [Failure("rate_mismatch", False)]
         # A sender that is making up for lost time is fast too, but never gets ahead of where it was.
         ahead = self._anchors[-1][1] < min(lag for _, lag in list(self._anchors)[:-_INTERVALS])
         if max(recent) < -_WRONG or (min(recent) > _WRONG and ahead):
             self._faulty = True
-            return [Fault("rate_mismatch", True, self._both_rates(statistics.median(recent)))]
+            return [Failure("rate_mismatch", True, self._both_rates(statistics.median(recent)))]
         # Reads that beat with the sender's chunks bias most intervals, but not the whole; an outage, the reverse.
         first, last = self._anchors[0], self._anchors[-1]
         error = min(statistics.median(errors), (first[1] - last[1]) / (last[0] - first[0]), key=abs)

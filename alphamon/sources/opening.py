@@ -5,14 +5,13 @@ import re
 from pathlib import Path
 
 from alphamon.errors import InputError
-from alphamon.sources.amplifier import Amplifier
-from alphamon.sources.lsl import LslSource
-from alphamon.sources.options import SourceOptions
+from alphamon.sources.brainflow.amplifier import Amplifier
+from alphamon.sources.lsl.source import LslSource
 from alphamon.sources.player import play_recording, play_simulator
 from alphamon.sources.profiles import load_profile, open_with_profile
-from alphamon.sources.simulator import DEFAULT_LABELS, Simulator
-from alphamon.sources.source import Source
-from alphamon.sources.trainee import TRAINEE_LABELS, TRAINEES, Trainee
+from alphamon.sources.simulated.simulator import DEFAULT_LABELS, Simulator
+from alphamon.sources.simulated.trainee import TRAINEE_LABELS, TRAINEES, Trainee
+from alphamon.sources.source import Source, SourceOptions
 
 _FORMS = "brainflow:BOARD, lsl, lsl:NAME, sim:SCENARIO or a file"
 _SERIAL_PORT = r"/dev/(tty|cu\.|serial/).{1,200}|(?i:COM)\d{1,3}"

@@ -9,10 +9,9 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.formats.recording import Hole, Recording
-from alphamon.sources.options import SourceOptions
-from alphamon.sources.simulator import Simulator
-from alphamon.sources.source import Source, samples_in
-from alphamon.stream import Gap, Item, Marker, StreamInfo
+from alphamon.sources.simulated.simulator import Simulator
+from alphamon.sources.source import Source, SourceOptions, samples_in
+from alphamon.terms.stream import Gap, Item, Marker, StreamInfo
 
 _BLOCK_VALUES = 1 << 16
 _CHUNKS_PER_SECOND = 32

@@ -9,22 +9,22 @@ import msgspec
 from msgspec import Meta
 
 from alphamon import paths
-from alphamon.channels import site, standard_labels
 from alphamon.errors import InputError
 from alphamon.formats.calibration import relabelled
 from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Recording
-from alphamon.sources.options import check_connection
-from alphamon.stream import Overrides, StreamInfo
+from alphamon.sources.source import check_connection
+from alphamon.terms.channels import site, standard_labels
+from alphamon.terms.stream import Overrides, StreamInfo
 from alphamon.text import listing
-from alphamon.tomlfile import Table, convert, find_toml, read_toml
+from alphamon.tomlfile import TomlTable, convert, find_toml, read_toml
 
 VERSION = 1
 _Text = Annotated[str, Meta(min_length=1, max_length=200)]
 _Microvolts = Annotated[float, Meta(ge=-1e9, le=1e9)]
 
 
-class Profile(Table, frozen=True, kw_only=True):
+class Profile(TomlTable, frozen=True, kw_only=True):
     """One file of hardware/. docs/hardware.md describes the keys."""
 
     version: Literal[1] = 1

@@ -6,10 +6,10 @@ from typing import TypeAlias
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.stream import Command, Fault, Gap, Item, Marker, Notice
+from alphamon.terms.stream import Command, Failure, Gap, Item, Marker, Notice
 
 OVERRUN = "the computer did not keep up"
-_Entry: TypeAlias = int | Gap | Marker | Fault | Notice | Command
+_Entry: TypeAlias = int | Gap | Marker | Failure | Notice | Command
 """A number stands for that many samples."""
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.stream import Item, Notice, StreamInfo
-from alphamon.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
+from alphamon.terms.stream import Item, Notice, StreamInfo
+from alphamon.terms.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
 
 _PROBE_SECONDS = 0.5
 _PIECES = 5

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alphamon.stream import Gap, Item, Marker, span
+from alphamon.terms.stream import Gap, Item, Marker, span
 
 SILENT = "no signal from the source"
 PATIENCE = 1.25

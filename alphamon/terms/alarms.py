@@ -69,7 +69,7 @@ class Alarm:
     message: str = ""
     """A template, which its rule fills in."""
     timing: Timing | None = None
-    """None for one that a `stream.Fault` raises at once, with a message of its own."""
+    """None for one that a `stream.Failure` raises at once, with a message of its own."""
     limit: Limit | None = None
     in_training: bool = True
     """If false, it is off in training unless the protocol has a table for it."""

@@ -12,7 +12,7 @@ from msgspec import Struct, field
 from alphamon.terms.bands import POWERS
 
 
-class Ratios(Struct, kw_only=True):
+class BandPowers(Struct, kw_only=True):
     """The power of each of `bands.POWERS` in µV², and the ratios of those."""
 
     power: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(POWERS))
@@ -35,7 +35,7 @@ class Measures(Readout, kw_only=True):
     power: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(POWERS))
     tbr: float | None = None
     adr: float | None = None
-    average: Ratios = field(default_factory=Ratios)
+    average: BandPowers = field(default_factory=BandPowers)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from alphamon.daemon.address import DEFAULT_NAME
+from alphamon.daemon.socket.address import DEFAULT_NAME
 
 
 def main() -> None:

@@ -4,11 +4,11 @@ import time
 
 from PySide6.QtCore import QObject, QTimer
 
-from alphamon.ui.bedside import Bedside
-from alphamon.ui.frame import Frame
-from alphamon.ui.link import Link
+from alphamon.ui.bedside.window import Bedside
+from alphamon.ui.connection import DaemonConnection
 from alphamon.ui.state import State
 from alphamon.ui.training.practitioner import Practitioner
+from alphamon.ui.window import DaemonWindow
 
 GRACE_SECONDS = 1.5
 """How long to wait for the daemon's history, which tells the kind, before a window opens anyway."""
@@ -18,8 +18,8 @@ class Viewer(QObject):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.state = State(name, time.monotonic())
-        self.window: Frame | None = None
-        self._link = Link(self.state)
+        self.window: DaemonWindow | None = None
+        self._link = DaemonConnection(self.state)
         self._plan: object = None
         self._link.restarted.connect(self._choose)
         QTimer.singleShot(round(1000 * GRACE_SECONDS), self, self._choose)

@@ -10,8 +10,7 @@ from PySide6.QtWidgets import QPushButton
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.headline import Headline, other_alarms
-from alphamon.ui.icons import draw_icon, icon
-from alphamon.ui.paint import LEFT, box, faded, font, mix, placed, shape, write
+from alphamon.ui.paint import LEFT, box, draw_icon, faded, font, icon, mix, placed, shape, write
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Drawing, button, row, scale_of, tooltip
 

@@ -9,8 +9,7 @@ from PySide6.QtGui import QPainter
 from alphamon.terms.faults import USABLE, fault_named
 from alphamon.text import printable
 from alphamon.ui import theme, words
-from alphamon.ui.icons import draw_icon
-from alphamon.ui.paint import LEFT, box, mix, write
+from alphamon.ui.paint import LEFT, box, draw_icon, mix, write
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Drawing, tooltip
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import alphamon
-from alphamon.analysis.compare import read_entries
+from alphamon.analysis.cohort.compare import read_entries
 from alphamon.errors import InputError
 from tests.support.rhythms import RATE, background, resting, tone
 
@@ -155,7 +155,7 @@ def test_any_rows_give_a_result_or_a_refusal(tmp_path_factory, rows):
 
 
 def test_the_figure_tells_of_missing_values(tmp_path):
-    from alphamon.report.compare_figure import draw
+    from alphamon.report.cohort.figure import draw
     from alphamon.report.style import paper
 
     table = tmp_path / "values.csv"

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from alphamon.analysis.group_statistics import corrected, grand_mean, paired_test, welch_test
+from alphamon.analysis.statistics import corrected, grand_mean, paired_test, welch_test
 
 FIRST, SECOND = np.random.default_rng(0).normal([[1], [0]], [[1], [2]], (2, 12))
 

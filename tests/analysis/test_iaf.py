@@ -4,7 +4,7 @@ import pytest
 from scipy import signal
 
 import alphamon
-from alphamon.analysis.individual_bands import individual_bands, transition_frequency
+from alphamon.analysis.resting.individual_bands import individual_bands, transition_frequency
 from alphamon.errors import InputError
 from tests.support.needs import recording
 from tests.support.rhythms import RATE, background, bursts, resting, tone, write_edf

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import alphamon
-from alphamon.analysis import signal as signal_module
-from alphamon.analysis.artefacts import zero_crossing_cut
-from alphamon.analysis.screening import screen
+from alphamon.analysis.resting import signal as signal_module
+from alphamon.analysis.resting.artefacts import zero_crossing_cut
+from alphamon.analysis.resting.screening import screen
 from alphamon.errors import InputError
 from tests.support.needs import recording
 from tests.support.rhythms import RATE, background, bursts, resting, tone

@@ -3,7 +3,8 @@ from types import SimpleNamespace
 
 from alphamon.cli import checkup
 from alphamon.errors import AlphamonError
-from alphamon.sources import ports, survey
+from alphamon.sources import discovery
+from alphamon.sources.brainflow import ports
 
 
 def test_doctor_reports_every_check_and_gives_each_cure(alphamon, monkeypatch):
@@ -54,7 +55,7 @@ def test_devices_lists_the_boards_even_without_liblsl(alphamon, monkeypatch):
     def missing(wait):
         raise AlphamonError("LSL is not available; do so")
 
-    monkeypatch.setattr(survey, "find_streams", missing)
+    monkeypatch.setattr(discovery, "find_streams", missing)
     outcome = alphamon("devices")
     assert (outcome.code, outcome.err) == (0, "alphamon: LSL is not available; do so\n")
     assert ["brainflow:cyton", "8", "250", "--serial-port"] in [

@@ -5,9 +5,9 @@ import mne
 import numpy as np
 import pytest
 
-from alphamon.formats import edf_scaling
+from alphamon.formats.edf import scaling
 from alphamon.formats.opening import open_recording
-from alphamon.stream import Command, Gap, Marker
+from alphamon.terms.stream import Command, Gap, Marker
 from tests.support.sessions import MARK, eventful, monitor, store, stream
 
 both = pytest.mark.parametrize("kind", ["edf", "bdf"])
@@ -76,7 +76,7 @@ def test_each_loss_is_told(export):
 
 @both
 def test_what_is_missing_holds_the_last_value_and_is_annotated(export, kind, monkeypatch):
-    monkeypatch.setattr(edf_scaling, "BLOCK_VALUES", 300)
+    monkeypatch.setattr(scaling, "BLOCK_VALUES", 300)
     data = noise(950, 3) + 5000
     data[:20, 0], data[290:420, 1], data[:, 2] = np.nan, np.inf, np.nan
     raw, said = export(kind, stream(labels=("O1", "O2", "Oz")), [data])

@@ -3,8 +3,8 @@ import stat
 
 import pytest
 
-from alphamon.daemon import address
-from alphamon.daemon.client import NotRunning, find
+from alphamon.daemon.socket import address
+from alphamon.daemon.socket.client import NotRunning, find
 from alphamon.errors import InputError
 
 

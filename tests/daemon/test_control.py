@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from alphamon.daemon import address
-from alphamon.daemon.client import NotRunning, Subscription
+from alphamon.daemon.socket import address
+from alphamon.daemon.socket.client import NotRunning, Subscription
 from alphamon.sessions.reader import open_session
-from alphamon.stream import Command
 from alphamon.terms.events import to_builtins, to_json
 from alphamon.terms.messages import parse_message
+from alphamon.terms.stream import Command
 from alphamon.ui.state import TRACE_SECONDS, State
 from tests.support.daemons import alarms, messages_until
 from tests.support.wire import heard

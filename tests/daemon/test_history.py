@@ -2,12 +2,12 @@ import json
 
 from alphamon.daemon.history import EVENTS_OF_A_TYPE, TREND_SECONDS, Past
 from alphamon.terms.events import MarkerEvent, MarkEvent, to_builtins, to_json
-from alphamon.terms.measures import Ratios
+from alphamon.terms.measures import BandPowers
 from tests.support import events as made
 
 
 def window(t, hz=10.0):
-    return made.window(t=float(t), alpha_hz=hz, average=Ratios(tbr=2.0))
+    return made.window(t=float(t), alpha_hz=hz, average=BandPowers(tbr=2.0))
 
 
 def message(history):

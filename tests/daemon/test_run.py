@@ -7,19 +7,20 @@ from dataclasses import replace
 
 import pytest
 
-from alphamon.daemon import address, suspend
-from alphamon.daemon.client import Subscription
+from alphamon.daemon import host
 from alphamon.daemon.plan import Plan
 from alphamon.daemon.run import run
+from alphamon.daemon.socket import address
+from alphamon.daemon.socket.client import Subscription
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
 from alphamon.errors import AlphamonError
 from alphamon.outputs.output import Output
 from alphamon.sessions.reader import open_session
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
-from alphamon.stream import Command, Notice
+from alphamon.sources.source import SourceOptions
 from alphamon.terms.events import to_builtins
+from alphamon.terms.stream import Command, Notice
 from tests.support.audio import wait_for
 from tests.support.daemons import messages_until
 from tests.support.wire import stored
@@ -116,7 +117,7 @@ def test_a_home_that_cannot_be_written_costs_the_socket_and_the_recording_and_sa
 
 
 def test_sleep_is_noticed_once_and_a_clock_that_is_trimmed_is_not(monkeypatch):
-    watch, now = suspend.SuspendWatch(), time.time
+    watch, now = host.SuspendWatch(), time.time
     monkeypatch.setattr(time, "time", lambda: now() + 2)
     assert watch.poll() == []
     monkeypatch.setattr(time, "time", lambda: now() + 3602.5)

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from alphamon.daemon import address, server
-from alphamon.daemon.client import LONGEST_REQUEST, NotRunning, Subscription, request
 from alphamon.daemon.history import Past
+from alphamon.daemon.socket import address, server
+from alphamon.daemon.socket.client import LONGEST_REQUEST, NotRunning, Subscription, request
 from alphamon.errors import InputError
 from alphamon.terms.events import MarkerEvent, MarkEvent
 from alphamon.terms.messages import Bye, History, Reply, Status

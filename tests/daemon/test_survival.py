@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pyxdf
 
-from alphamon.daemon.client import Subscription
+from alphamon.daemon.socket.client import Subscription
 from alphamon.sessions.reader import open_session
 from tests.support.audio import pulses, wait_for
 from tests.support.daemons import alarms, messages_until

@@ -4,11 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from alphamon.dsp import design
-from alphamon.dsp.biquad import Cascade
-from alphamon.dsp.dc import CORNER_HZ, dc_state, remove_dc
-from alphamon.dsp.decimate import Decimator, decimation_factor
-from alphamon.dsp.envelope import power_envelope
+from alphamon.dsp import filters
+from alphamon.dsp.filters import (
+    CORNER_HZ,
+    Cascade,
+    Decimator,
+    dc_state,
+    decimation_factor,
+    power_envelope,
+    remove_dc,
+)
 from alphamon.dsp.reference import mix, rereference
 from tests.support.signals import noise, tone
 
@@ -20,33 +25,33 @@ X = noise(4, channels=3, size=30)
 def test_bandpass_matches_scipy(rate, band):
     x = noise(4, rate, channels=2)
     expected = signal.sosfilt(signal.butter(4, band, "bandpass", fs=rate, output="sos"), x, axis=0)
-    np.testing.assert_allclose(Cascade(design.bandpass(*band, rate), 2)(x), expected, atol=1e-6)
+    np.testing.assert_allclose(Cascade(filters.bandpass(*band, rate), 2)(x), expected, atol=1e-6)
 
 
 def test_each_channel_has_its_own_band():
     low = np.array([4.0, 8.0, 11.0])
-    cascade = Cascade(design.bandpass(1, 2, 250), 3)
-    cascade.sections = design.bandpasses(low, low + 4, 250.0)
+    cascade = Cascade(filters.bandpass(1, 2, 250), 3)
+    cascade.sections = filters.bandpasses(low, low + 4, 250.0)
     for c, column in enumerate(cascade(X).T):
         sos = signal.butter(4, [low[c], low[c] + 4], "bandpass", fs=250, output="sos")
         np.testing.assert_allclose(column, signal.sosfilt(sos, X[:, c]), atol=1e-8)
 
 
 def test_lowpass_and_notch_match_scipy():
-    np.testing.assert_allclose(design.lowpass(4, 250), signal.butter(2, 4, fs=250, output="sos"))
-    expected = [np.concatenate(signal.iirnotch(hz, hz / design.NOTCH_WIDTH, 250)) for hz in (50, 60)]
-    np.testing.assert_allclose(design.mains_notches(None, 250), expected)
+    np.testing.assert_allclose(filters.lowpass(4, 250), signal.butter(2, 4, fs=250, output="sos"))
+    expected = [np.concatenate(signal.iirnotch(hz, hz / filters.NOTCH_WIDTH, 250)) for hz in (50, 60)]
+    np.testing.assert_allclose(filters.mains_notches(None, 250), expected)
 
 
 def test_mains_above_nyquist_is_notched_where_it_folds_only_if_known():
-    assert len(design.mains_notches(None, 64)) == 0
-    assert abs(Cascade(design.mains_notches(50, 64), 1)(tone(8, 50, rate=64))[-64:]).max() < 0.01
+    assert len(filters.mains_notches(None, 64)) == 0
+    assert abs(Cascade(filters.mains_notches(50, 64), 1)(tone(8, 50, rate=64))[-64:]).max() < 0.01
 
 
 def test_the_stated_delay_is_the_group_delay():
-    sos = design.bandpass(8, 12, 250)
+    sos = filters.bandpass(8, 12, 250)
     delay = sum(signal.group_delay((row[:3], row[3:]), [9.8], fs=250)[1][0] for row in sos) / 250
-    assert design.bandpass_delay(4) == pytest.approx(delay, rel=0.02)
+    assert filters.bandpass_delay(4) == pytest.approx(delay, rel=0.02)
 
 
 def test_dc_removal_is_a_highpass_with_no_start_transient():
@@ -83,7 +88,7 @@ def test_decimation_matches_scipy_and_keeps_seconds_whole():
 
 
 def chain():
-    level, smoother, bandpass = np.zeros((2, 3)), np.zeros(3), Cascade(design.bandpass(8, 13, 250), 3)
+    level, smoother, bandpass = np.zeros((2, 3)), np.zeros(3), Cascade(filters.bandpass(8, 13, 250), 3)
     return lambda block: power_envelope(bandpass(remove_dc(block, 250.0, level)), 4.0, 250.0, smoother)
 
 

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from alphamon.dsp.background import fit_background
-from alphamon.dsp.bands import Periodogram, band_bins, band_powers
+from alphamon.dsp.spectra import Periodogram, band_bins, band_powers, fit_background
 from tests.support.signals import noise, tone
 
 

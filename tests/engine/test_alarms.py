@@ -3,7 +3,7 @@ import pytest
 
 from alphamon.engine.protocol import load_protocol, protocol_to_dict
 from alphamon.errors import InputError
-from alphamon.stream import Command, Gap
+from alphamon.terms.stream import Command, Gap
 from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, tone
 
 ACK, SILENCE = Command("ack"), Command("silence")

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from alphamon.sources.simulator import Simulator
-from alphamon.stream import Command, Gap, Marker, Notice
+from alphamon.sources.simulated.simulator import Simulator
 from alphamon.terms.events import to_json
+from alphamon.terms.stream import Command, Gap, Marker, Notice
 from tests.support.signals import make_engine, of, run
 
 

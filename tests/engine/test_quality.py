@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from alphamon.errors import InputError
-from alphamon.stream import Fault, Gap
+from alphamon.terms.stream import Failure, Gap
 from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, tone
 
 SECOND = slice(20 * 250, 21 * 250)
@@ -142,7 +142,7 @@ def test_lost_packets_are_gaps_that_end_spindles_but_not_the_reading():
 def test_there_is_no_reading_while_the_rate_is_in_doubt():
     x = alpha(20)
     events = run(
-        x, Fault("rate_mismatch", True, "250 declared, 125 sent"), x, x, Fault("rate_mismatch", False), x
+        x, Failure("rate_mismatch", True, "250 declared, 125 sent"), x, x, Failure("rate_mismatch", False), x
     )
     doubted = of(events, "window")[20:60]
     assert {(w["alpha_hz"], w["reason"], w["tbr"], w["average"]["tbr"]) for w in doubted} == {

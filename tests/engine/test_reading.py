@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from alphamon.errors import InputError
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 from alphamon.terms.bands import BANDS
 from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, tone
 

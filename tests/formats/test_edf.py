@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Annotation, Hole
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from tests.support.binary import edf, signal
 
 COUNTS = np.random.default_rng(0).integers(-500, 500, (10, 200))

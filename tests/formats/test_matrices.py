@@ -6,7 +6,7 @@ from scipy.io import savemat
 from alphamon.errors import InputError
 from alphamon.formats.matlab5 import check_framing
 from alphamon.formats.opening import open_recording
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from tests.support.exports import eeg
 
 X = eeg(1000, 2)

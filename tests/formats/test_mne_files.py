@@ -8,7 +8,7 @@ from scipy.io import savemat
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Hole
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from tests.support.binary import neuroscan
 from tests.support.exports import eeg
 from tests.support.needs import recording as public

@@ -14,7 +14,7 @@ from scipy.io import savemat
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import as_recording, open_recording
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from tests.support import binary
 from tests.support.exports import eeg
 from tests.support.needs import need

@@ -7,7 +7,7 @@ from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Annotation, Hole
 from alphamon.sessions.recorder import Recorder
-from alphamon.stream import Command, Edition, Gap, Marker
+from alphamon.terms.stream import Command, Edition, Gap, Marker
 from tests.support import events as made
 from tests.support.sessions import store, stream
 

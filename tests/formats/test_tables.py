@@ -13,7 +13,7 @@ from alphamon.formats.opening import open_recording
 from alphamon.formats.tables import body
 from alphamon.formats.tables.cells import number
 from alphamon.formats.tables.rows import read_rows
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from tests.support.exports import UNIX, clock, eeg, write_rows
 
 X = eeg(750, 2)

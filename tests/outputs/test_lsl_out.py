@@ -8,8 +8,8 @@ from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
 from alphamon.liblsl import load_pylsl
 from alphamon.outputs.lsl import LslOutput
-from alphamon.sources.simulator import Simulator
-from alphamon.sources.streams import Stream
+from alphamon.sources.lsl.streams import Stream
+from alphamon.sources.simulated.simulator import Simulator
 from alphamon.terms.events import to_builtins
 from tests.support import events as made
 from tests.support.audio import wait_for

@@ -7,10 +7,9 @@ import time
 import numpy as np
 import pytest
 
-from alphamon.outputs import mixer as mixing
-from alphamon.outputs import speaker
-from alphamon.outputs.alarm_sound import AlarmSound
-from alphamon.outputs.feedback_sound import FeedbackSound
+from alphamon.outputs.sound import mixer as mixing
+from alphamon.outputs.sound import speaker
+from alphamon.outputs.sound.output import AlarmSound, FeedbackSound
 from alphamon.terms.alarms import PRIORITIES
 from alphamon.terms.messages import ShownAlarm
 from tests.support import events as made

@@ -2,9 +2,8 @@
 
 from unittest.mock import Mock, call
 
-from alphamon.engine.alarms import AlarmPanel, Raised
-from alphamon.outputs.alarm_sound import AlarmSound
-from alphamon.outputs.feedback_sound import FeedbackSound
+from alphamon.engine.alarm_panel import AlarmPanel, Raised
+from alphamon.outputs.sound.output import AlarmSound, FeedbackSound
 from alphamon.terms.events import PauseEvent, RewardEvent
 from tests.support import events as made
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from alphamon.outputs import sounds
-from alphamon.outputs.synth import Synth
+from alphamon.outputs.sound import sounds
+from alphamon.outputs.sound.synth import Synth
 from tests.support.audio import RATE, pitch, pulses
 
 

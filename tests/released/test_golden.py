@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from alphamon.daemon.replay import Replay
+from alphamon.analysis.sessions.replay import Replay
 from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.sessions.reader import open_session
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 from alphamon.terms.events import to_json
 from tests.support.released import RELEASED, SESSIONS, unpack
 from tests.support.training import protocol

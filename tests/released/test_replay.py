@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from alphamon.daemon import replay
-from alphamon.dsp import design
+from alphamon.analysis.sessions import replay
+from alphamon.dsp import filters
 from alphamon.engine.engine import EDITION
 from alphamon.engine.protocol import _ALARM_DEFAULTS
 from tests.support.released import logged, unpack
@@ -19,7 +19,7 @@ def later(monkeypatch):
     """An engine of the next revision, whose notch is a little wider."""
     for module in (replay, pytest.importorskip("alphamon.cli.replay")):
         monkeypatch.setattr(module, "EDITION", replace(EDITION, revision=LATER))
-    monkeypatch.setattr(design, "NOTCH_WIDTH", design.NOTCH_WIDTH + 0.3)
+    monkeypatch.setattr(filters, "NOTCH_WIDTH", filters.NOTCH_WIDTH + 0.3)
 
 
 def change_manifest(session, change):
@@ -63,7 +63,7 @@ def test_an_old_blinded_session_keeps_its_own_sham(alphamon, tmp_path, later, na
 
 def test_an_old_session_keeps_the_channels_and_delays_that_were_the_defaults(alphamon, tmp_path, monkeypatch):
     session = unpack(tmp_path, "monitor")
-    monkeypatch.setattr("alphamon.channels._POSTERIOR", [("O2",)])
+    monkeypatch.setattr("alphamon.terms.channels._POSTERIOR", [("O2",)])
     monkeypatch.setitem(_ALARM_DEFAULTS["alpha_low"], "delay", 12)
     events = alphamon("replay", session, "--jsonl").events()
     assert events[0]["channels"] == ["O1", "O2"]
@@ -119,7 +119,7 @@ def test_a_new_session_stores_its_revision_defaults_and_seed(alphamon, tmp_path,
     assert manifest["protocol"]["alarms"]["signal_poor"]["delay"] == 8
     assert (training["artefacts"]["watch"], type(training["seed"])) == (["EOG"], int)
     (tmp_path / "s" / "events.jsonl").unlink()
-    monkeypatch.setattr(design, "NOTCH_WIDTH", design.NOTCH_WIDTH + 0.3)
+    monkeypatch.setattr(filters, "NOTCH_WIDTH", filters.NOTCH_WIDTH + 0.3)
     assert alphamon("replay", tmp_path / "s", "--jsonl").events("cue") == cues
     assert len(cues) >= 7
 

@@ -1,8 +1,7 @@
 import numpy as np
 
 from alphamon import erd_map
-from alphamon.report.erd_layout import grid_cells
-from alphamon.report.erd_maps import map_figure
+from alphamon.report.erd.figures import grid_cells, map_figure
 from tests.support.erd import Planted
 
 

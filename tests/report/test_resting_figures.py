@@ -3,7 +3,8 @@ import pytest
 
 import alphamon
 from alphamon.analysis.positions import flat_positions
-from alphamon.report import compare_figure, ratios_figure, spectrum_figure
+from alphamon.report.cohort.figure import draw as draw_comparison
+from alphamon.report.resting import ratios, spectrum
 from alphamon.report.scalp import scalp_map
 from alphamon.report.style import figure_bytes, new_figure, paper
 from tests.support.rhythms import RATE, background, resting
@@ -44,21 +45,21 @@ def test_too_few_sites_give_no_map(sites):
 
 def test_ratios_are_drawn_as_maps_despite_a_dead_channel():
     data = np.array([background(10, seed) * (seed > 0) for seed in range(9)])
-    figure = ratios_figure.draw(alphamon.ratios(data, rate=RATE, labels=SITES), "name")
+    figure = ratios.draw(alphamon.ratios(data, rate=RATE, labels=SITES), "name")
     assert sum(len(axes.images) for axes in figure.axes) == 18
 
 
 @pytest.mark.parametrize("count", [2, 9])
 def test_ratios_without_sites_are_drawn_as_bars(count):
     result = alphamon.ratios(np.array([background(10, seed) for seed in range(count)]), rate=RATE)
-    bars = [bar for axes in ratios_figure.draw(result, "name").axes for bar in axes.patches]
+    bars = [bar for axes in ratios.draw(result, "name").axes for bar in axes.patches]
     sizes = {size for bar in bars for size in (bar.get_height(), bar.get_width())}
     assert {channel.tbr for channel in result.channels.values()} <= sizes
 
 
 def test_a_long_stack_is_an_image():
     result = alphamon.spectrum(resting(120), rate=RATE, record_length=2, mode="single")
-    (image,) = spectrum_figure.draw(result, "name").axes[0].images
+    (image,) = spectrum.draw(result, "name").axes[0].images
     np.testing.assert_allclose(image.get_array(), 10 * np.log10(result.stack.density))
 
 
@@ -68,7 +69,7 @@ def test_a_comparison_shows_its_means_and_a_map_of_the_effect():
         for k in range(6)
     ]
     result = alphamon.compare(rows, rate=RATE, labels=SITES, measures="tbr")
-    figure = compare_figure.draw(result, "name")
+    figure = draw_comparison(result, "name")
     means = [mean.mean for mean in result.groups["b"].measures["tbr"].values()]
     assert list(figure.axes[0].containers[0].lines[0].get_ydata()) == means
     assert [text.get_text() for text in figure.legends[0].texts] == ["b (n = 3)", "_a (n = 3)"]

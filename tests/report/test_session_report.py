@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pytest
 
-from alphamon.analysis.training.digest import Digest
-from alphamon.report.session_figures import timeline
-from alphamon.stream import Gap
+from alphamon.analysis.sessions.digest import Digest
+from alphamon.report.session.figures import timeline
 from alphamon.terms.events import GapEvent
-from alphamon.terms.measures import Ratios
+from alphamon.terms.measures import BandPowers
+from alphamon.terms.stream import Gap
 from tests.support import events as made
 from tests.support.sessions import MARK, eventful, monitor, stream
 
@@ -67,7 +67,7 @@ def test_it_overwrites_no_session(alphamon, tmp_path):
 def test_a_long_trend_hides_no_dip_and_shows_what_was_not_recorded():
     def window(t):
         return made.window(
-            t=t, alpha_hz=6.0 if t == 5000 else 10.0, alpha_fraction=0.5, average=Ratios(tbr=1)
+            t=t, alpha_hz=6.0 if t == 5000 else 10.0, alpha_fraction=0.5, average=BandPowers(tbr=1)
         )
 
     found = Digest(window(t) for t in range(1, 20_001) if not 9000 < t <= 9600)

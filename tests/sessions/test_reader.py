@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from alphamon.errors import InputError
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import open_session
-from alphamon.stream import Command, Gap, Marker
 from alphamon.terms.events import GapEvent, LimitsEvent, MarkerEvent, MarkEvent, type_name
+from alphamon.terms.stream import Command, Gap, Marker
 from tests.support import events as made
 from tests.support.sessions import merged, store, stream
 from tests.support.wire import stored

@@ -17,8 +17,8 @@ from alphamon.sessions import files
 from alphamon.sessions import recorder as recording
 from alphamon.sessions.reader import open_session
 from alphamon.sessions.recorder import Recorder
-from alphamon.stream import Command, Edition, Gap, StreamInfo, span
 from alphamon.terms.events import MarkEvent
+from alphamon.terms.stream import Command, Edition, Gap, StreamInfo, span
 from tests.support import events as made
 from tests.support.audio import wait_for
 from tests.support.needs import ROOT
@@ -236,7 +236,7 @@ import itertools, os, sys, time
 from pathlib import Path
 import numpy as np
 from alphamon.sessions.recorder import Recorder
-from alphamon.stream import Edition, Marker, StreamInfo
+from alphamon.terms.stream import Edition, Marker, StreamInfo
 from alphamon.terms.events import MarkEvent
 
 for folder in sys.argv[1:]:

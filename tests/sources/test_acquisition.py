@@ -7,7 +7,7 @@ import pytest
 from alphamon.sources.acquisition import Acquisition
 from alphamon.sources.ring import OVERRUN
 from alphamon.sources.source import Source
-from alphamon.stream import Gap, Marker, StreamInfo
+from alphamon.terms.stream import Gap, Marker, StreamInfo
 from tests.support.items import running
 
 

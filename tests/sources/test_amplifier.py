@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from alphamon.errors import InputError
-from alphamon.sources import ports
-from alphamon.sources.boards import all_boards, find_board, load_brainflow, logged_errors
-from alphamon.sources.counter import COUNTING
+from alphamon.sources.brainflow import ports
+from alphamon.sources.brainflow.boards import all_boards, find_board, load_brainflow, logged_errors
+from alphamon.sources.brainflow.counter import COUNTING
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
-from alphamon.stream import Fault, Gap, Notice, Overrides
+from alphamon.sources.source import SourceOptions
+from alphamon.terms.stream import Failure, Gap, Notice, Overrides
 from tests.support.items import running
 from tests.support.senders import Cyton
 
@@ -54,7 +54,7 @@ def test_ftdi_bursts_are_no_gap_and_no_fault_but_a_notice_with_the_cure(tmp_path
     ):
         run.until(lambda items: items.of(Notice, "bursts"))
     assert "latency timer to 1 ms" in run.items.of(Notice, "bursts")[0].message
-    assert run.items.of(Gap | Fault) == []
+    assert run.items.of(Gap | Failure) == []
 
 
 def test_a_dongle_whose_board_is_off_is_refused_with_brainflows_own_cause(tmp_path, capfd):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from alphamon.sources.arrival import BurstWatch, RateCheck
-from alphamon.stream import Fault, Notice
+from alphamon.terms.stream import Failure, Notice
 
 
 def deliveries(rate, chunk, seconds, jitter=0.0, start=0.0, seed=0):
@@ -30,7 +30,7 @@ def test_a_wrong_rate_is_a_fault_with_both_rates_well_before_the_first_reading(s
 def test_the_fault_ends_when_the_rates_agree_but_not_for_an_outage():
     arrivals = deliveries(500, 5, 10) + deliveries(500, 5, 10, start=15) + deliveries(250, 5, 10, start=25)
     [_, (at, fault)] = verdicts(arrivals)
-    assert fault == Fault("rate_mismatch", False)
+    assert fault == Failure("rate_mismatch", False)
     assert 25 < at < 32
 
 

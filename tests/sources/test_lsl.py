@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 from alphamon.errors import InputError
-from alphamon.sources import streams
-from alphamon.sources.markers import marker_labels
+from alphamon.sources.lsl import streams
+from alphamon.sources.lsl.markers import marker_labels
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import GATHER, SourceOptions
-from alphamon.stream import Fault, Gap, Notice, Overrides
+from alphamon.sources.source import GATHER, SourceOptions
+from alphamon.terms.stream import Failure, Gap, Notice, Overrides
 from tests.support.audio import wait_for
 from tests.support.items import Items, running, side_by_side
 from tests.support.senders import CYTON_LABELS, LslSender, rhythm
@@ -68,7 +68,7 @@ def own_markers(sender, run):
 def test_every_sample_comes_in_order_and_in_microvolts(received, case):
     sender, run = received[case]
     assert run.info.labels == CYTON_LABELS
-    assert run.items.of(Gap | Fault) == []
+    assert run.items.of(Gap | Failure) == []
     assert np.allclose(run.items.samples, sender.samples[: run.items.length], atol=1e-4)
 
 
@@ -91,7 +91,7 @@ def test_holes_are_gaps_and_a_late_marker_stream_is_followed(received):
 
 
 def test_half_the_declared_rate_is_a_fault_and_no_gap(received):
-    [fault] = received["half the rate"][1].items.of(Gap | Fault)
+    [fault] = received["half the rate"][1].items.of(Gap | Failure)
     assert (fault.name, fault.active) == ("rate_mismatch", True)
     assert "declares 250 samples a second and sends 12" in fault.message
 
@@ -119,12 +119,12 @@ def test_a_stream_that_comes_back_changed_is_never_mixed_with_the_old(tmp_path):
         run.until_seconds(0.5)
         sender.kill()
         sender.start(rate=500, labels=["F3", "F4"], gain=1000)
-        run.until(lambda items: items.of(Fault))
+        run.until(lambda items: items.of(Failure))
         run.until_seconds(run.items.seconds + 1)
         sender.kill()
         sender.start(source_id="as pylsl makes one up for each process")
-        run.until(lambda items: len(items.of(Fault)) == 2 and isinstance(items[-1], np.ndarray))
-    raised, cleared = run.items.of(Fault, "stream_changed")
+        run.until(lambda items: len(items.of(Failure)) == 2 and isinstance(items[-1], np.ndarray))
+    raised, cleared = run.items.of(Failure, "stream_changed")
     assert "500 Hz instead of 250 Hz and the channels F3, F4 instead of O1, O2" in raised.message
     assert not cleared.active
     assert "same person" in run.items.of(Notice, "connection")[0].message

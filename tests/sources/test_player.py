@@ -9,10 +9,10 @@ from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Annotation, ArrayRecording, Hole
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
 from alphamon.sources.player import play_recording
-from alphamon.sources.simulator import Simulator
-from alphamon.stream import Overrides, StreamInfo
+from alphamon.sources.simulated.simulator import Simulator
+from alphamon.sources.source import SourceOptions
+from alphamon.terms.stream import Overrides, StreamInfo
 from tests.support.items import running
 from tests.support.needs import recording
 

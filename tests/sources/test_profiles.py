@@ -7,11 +7,11 @@ import pytest
 
 from alphamon import paths
 from alphamon.errors import InputError
-from alphamon.sources.boards import find_board
+from alphamon.sources.brainflow.boards import find_board
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
 from alphamon.sources.profiles import load_profile, profile_for_board, shipped_profiles, with_profile
-from alphamon.stream import StreamInfo
+from alphamon.sources.source import SourceOptions
+from alphamon.terms.stream import StreamInfo
 from tests.support.needs import recording
 
 

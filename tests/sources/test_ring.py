@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from alphamon.sources.ring import OVERRUN, Ring
-from alphamon.stream import Gap, Marker
+from alphamon.terms.stream import Gap, Marker
 from tests.support.items import Items
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from alphamon.sources.scaling import Scaler
-from alphamon.stream import Gap, Notice, StreamInfo
+from alphamon.terms.stream import Gap, Notice, StreamInfo
 from tests.support.items import Items
 from tests.support.senders import rhythm
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from alphamon.errors import InputError
-from alphamon.sources.scenarios import SCENARIOS, Artefact, Scenario
-from alphamon.sources.simulator import Simulator
-from alphamon.sources.waveforms import RAIL
+from alphamon.sources.simulated.scenarios import SCENARIOS, Artefact, Scenario
+from alphamon.sources.simulated.simulator import Simulator
+from alphamon.sources.simulated.waveforms import RAIL
 
 O1, O2, FP1 = 6, 7, 0
 BUSY = Scenario(

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from alphamon.sources.clocks import SenderClock
-from alphamon.sources.stamps import StampGaps
+from alphamon.sources.lsl.markers import SenderClock
+from alphamon.sources.lsl.stamps import StampGaps
 from tests.support.items import Items
 
 RATE = 250

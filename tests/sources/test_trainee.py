@@ -5,7 +5,7 @@ from scipy import signal
 
 from alphamon.cli.training_demo import _Cues
 from alphamon.engine.engine import Engine
-from alphamon.sources.trainee import CueFollower, Trainee
+from alphamon.sources.simulated.trainee import CueFollower, Trainee
 from alphamon.terms.events import TrialEvent
 from tests.support.training import protocol
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from alphamon.sources.watchdog import Watchdog
-from alphamon.stream import Gap, Marker
+from alphamon.terms.stream import Gap, Marker
 from tests.support.items import Items
 
 RATE = 250

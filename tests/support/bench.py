@@ -8,10 +8,10 @@ from alphamon.daemon.history import Past
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.errors import InputError
-from alphamon.sources.simulator import Simulator
-from alphamon.stream import Command
+from alphamon.sources.simulated.simulator import Simulator
 from alphamon.terms.events import WindowEvent, to_json
 from alphamon.terms.messages import Bye, parse_message
+from alphamon.terms.stream import Command
 from alphamon.ui.state import State
 from tests.support import events as made
 from tests.support.wire import last_events

@@ -14,7 +14,7 @@ import uuid
 
 import pytest
 
-from alphamon.daemon.client import NotRunning, request
+from alphamon.daemon.socket.client import NotRunning, request
 from alphamon.terms.events import to_builtins
 from tests.support.audio import wait_for
 from tests.support.wire import heard

@@ -8,8 +8,8 @@ import numpy as np
 
 from alphamon.sources.acquisition import Acquisition
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
-from alphamon.stream import Gap, Marker, span
+from alphamon.sources.source import SourceOptions
+from alphamon.terms.stream import Gap, Marker, span
 
 
 class Items(list):

@@ -7,10 +7,10 @@ import numpy as np
 from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import load_protocol, protocol_to_dict
 from alphamon.sessions.recorder import Recorder
-from alphamon.sources.scenarios import Scenario
-from alphamon.sources.simulator import Simulator
-from alphamon.stream import Command, Fault, Gap, Marker, Notice, StreamInfo
+from alphamon.sources.simulated.scenarios import Scenario
+from alphamon.sources.simulated.simulator import Simulator
 from alphamon.terms.events import to_builtins
+from alphamon.terms.stream import Command, Failure, Gap, Marker, Notice, StreamInfo
 from tests.support.wire import last_events
 
 MARK = '=1+1 <b>Zoë</b>, "woke"'
@@ -60,8 +60,13 @@ def eventful():
         Gap(1.0, "no data"),
         Gap(2.0, "no data"),
     ]
-    items += [read(500), Command("limits", {"low": 6.0}), Fault("recording_failed", True, "Full."), read(200)]
-    items += [Fault("recording_failed", False), Command("silence"), read(1000)]
+    items += [
+        read(500),
+        Command("limits", {"low": 6.0}),
+        Failure("recording_failed", True, "Full."),
+        read(200),
+    ]
+    items += [Failure("recording_failed", False), Command("silence"), read(1000)]
     return simulator.info, items
 
 

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from alphamon.channels import channel_kind, standard_labels
 from alphamon.engine.protocol import amend, load_protocol
-from alphamon.stream import StreamInfo
+from alphamon.terms.channels import channel_kind, standard_labels
+from alphamon.terms.stream import StreamInfo
 from tests.support.needs import recording
 from tests.support.wire import WireEngine
 

@@ -4,12 +4,12 @@ import functools
 
 import numpy as np
 
-from alphamon.channels import channel_kind
 from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import amend, load_protocol, protocol_to_dict
 from alphamon.sessions.recorder import Recorder
-from alphamon.sources.trainee import Trainee
-from alphamon.stream import Marker, StreamInfo
+from alphamon.sources.simulated.trainee import Trainee
+from alphamon.terms.channels import channel_kind
+from alphamon.terms.stream import Marker, StreamInfo
 from tests.support.wire import WireEngine, last_events
 
 RATE = 250

@@ -7,7 +7,7 @@ import alphamon.daemon.run  # noqa: F401
 from alphamon.cli.main import main
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
-from alphamon.sources.simulator import Simulator
+from alphamon.sources.simulated.simulator import Simulator
 
 _simulator = Simulator()
 _simulator.read(1)

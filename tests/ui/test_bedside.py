@@ -5,10 +5,10 @@ from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QLabel, QPushButton
 
 from alphamon.engine.protocol import amend, load_protocol
-from alphamon.stream import Command, Fault, Gap, Marker, Notice
 from alphamon.terms.events import MarkEvent
-from alphamon.ui import siren, words
-from alphamon.ui.bedside import Bedside
+from alphamon.terms.stream import Command, Failure, Gap, Marker, Notice
+from alphamon.ui import words
+from alphamon.ui.bedside.window import Bedside
 from alphamon.ui.trace import SPINDLE
 from tests.support.bench import Bench
 from tests.support.widgets import answer, pixels, shown_text
@@ -80,11 +80,11 @@ def test_a_new_alarm_leads_and_the_acknowledged_one_stays_in_sight(bench, window
     bench.run(6)
     window.banner.acknowledge.click()
     bench.facts["session"] = "/somewhere"
-    bench.feed(Fault("recording_failed", True, "The disk is full."))
+    bench.feed(Failure("recording_failed", True, "The disk is full."))
     assert window.banner.headline.title == "Recording has failed"
     assert window.others.alarms == [("high", "!!! Alpha rhythm too slow (acknowledged)")]
     assert "Recording failed" in window.recording.text()
-    bench.feed(Fault("recording_failed", False))
+    bench.feed(Failure("recording_failed", False))
     assert window.recording.text().startswith("● Recording")
 
 
@@ -116,7 +116,7 @@ def test_the_window_sounds_for_a_dead_daemon_until_acknowledged(bench, window, m
         alarm = staticmethod(lambda name, *_: sounds.append(name))
         start = close = staticmethod(lambda: None)
 
-    monkeypatch.setattr(siren, "Mixer", Mixer)
+    monkeypatch.setattr("alphamon.ui.window.Mixer", Mixer)
     bench.facts["sound"] = "on"
     bench.beat()
     for _ in range(10):

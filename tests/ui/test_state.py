@@ -6,19 +6,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from alphamon.stream import Command, Gap, Notice
 from alphamon.terms.events import MarkEvent
+from alphamon.terms.stream import Command, Gap, Notice
 from alphamon.ui import headline, words
+from alphamon.ui.bedside.trend import time_ticks
 from alphamon.ui.series import Series
 from alphamon.ui.state import SPECTRUM_HZ, State
-from alphamon.ui.trend import time_ticks
 from tests.support.bench import BEGAN, Bench
 
 
 def test_the_windows_import_neither_numba_nor_the_engine():
     code = "import sys, alphamon.ui.app, alphamon.ui.chooser.window; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
-    assert "alphamon.ui.bedside" in modules
+    assert "alphamon.ui.bedside.window" in modules
     assert not {"numba", "alphamon.engine", "scipy.signal", "brainflow", "pylsl"} & set(modules)
 
 

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QRectF, Qt
 
-from alphamon.sources.scenarios import Artefact, Scenario
-from alphamon.stream import Command, Gap, Marker
+from alphamon.sources.simulated.scenarios import Artefact, Scenario
 from alphamon.terms.events import BlockEndEvent, ErdEvent
+from alphamon.terms.stream import Command, Gap, Marker
 from alphamon.ui.game import view
 from alphamon.ui.game.scenery import Scenery
 from alphamon.ui.game.scenes import SCENES
 from alphamon.ui.game.world import FRIENDS, Play, World
 from alphamon.ui.paint import rendered
-from alphamon.ui.training.course import Course
 from alphamon.ui.training.hints import hint_words
+from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.training.practitioner import Practitioner
 from alphamon.ui.training.show import Show
 from alphamon.ui.training.stage import Stage, notice, veil
@@ -28,7 +28,7 @@ class Trainee:
 
     def __init__(self, qtbot, protocol="smr", scenario="resting", **training):
         self.bench = Bench(scenario, short_protocol(protocol, **training))
-        self.course = Course(self.bench.state)
+        self.course = Lesson(self.bench.state)
         self.show = Show(self.course)
         self.stage = Stage(self.show)
         qtbot.addWidget(self.stage)

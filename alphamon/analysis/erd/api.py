@@ -6,8 +6,8 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from alphamon.analysis.checks import split_names
 from alphamon.analysis.erd import bands, curves, maps
+from alphamon.analysis.erd.events import Source, open_sources
 from alphamon.analysis.erd.results import Bands, Curves, Maps
 from alphamon.analysis.erd.settings import (
     BandName,
@@ -21,10 +21,10 @@ from alphamon.analysis.erd.settings import (
     Spatial,
     make_settings,
 )
-from alphamon.analysis.erd.sources import Source, open_sources
 from alphamon.analysis.erd.study import prepare
+from alphamon.analysis.inputs import split_names
 from alphamon.formats.opening import Data
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 
 
 class Options(TypedDict, total=False):

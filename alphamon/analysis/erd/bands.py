@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import msgspec
@@ -10,16 +11,21 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import stdtr, stdtrit
 
-from alphamon.analysis.erd import reactive
-from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS, HELD_OUT_WIDENING, Bootstrap, percent_change
-from alphamon.analysis.erd.power import without_evoked
+from alphamon.analysis.erd.power import time_course, without_evoked
 from alphamon.analysis.erd.results import Bands, ChannelBands, Comparison, MostReactive, ReactiveBand
 from alphamon.analysis.erd.settings import Rhythm, Settings, Span, length
-from alphamon.analysis.erd.significance import log_differences, significant
+from alphamon.analysis.erd.significance import (
+    FEWEST_TRIALS,
+    HELD_OUT_WIDENING,
+    Bootstrap,
+    log_differences,
+    percent_change,
+    significant,
+)
 from alphamon.analysis.erd.study import Advance, Study, unwatched
-from alphamon.analysis.erd.trials import Trials
-from alphamon.analysis.individual_bands import transition_frequency
-from alphamon.analysis.peaks import find_peaks, mean_frequency, within
+from alphamon.analysis.erd.trials import Singles, Trials
+from alphamon.analysis.resting.individual_bands import transition_frequency
+from alphamon.analysis.resting.peaks import find_peaks, mean_frequency, within
 from alphamon.arrays import Bools, Floats
 from alphamon.errors import InputError
 
@@ -166,12 +172,12 @@ def _most_reactive(
         folds = trials.folds(settings)
     except InputError as error:
         return best, [f"No most reactive band is given: {error}."]
-    rhythms = [name for name, (low, high) in reactive.RANGES.items() if band[0] <= low and high <= band[1]]
+    rhythms = [name for name, (low, high) in RANGES.items() if band[0] <= low and high <= band[1]]
     bootstrap = Bootstrap(len(trials), settings, HELD_OUT_WIDENING)
     rows: list[tuple[int, Rhythm, Span, list[float]]] = []
     for channel, data in enumerate(trials.data):
         for rhythm in rhythms if data.any() else []:
-            chosen, values = reactive.held_out_course(trials, channel, rhythm, folds, settings)
+            chosen, values = held_out_course(trials, channel, rhythm, folds, settings)
             active = values[None, :, trials.during(settings.first_interval)].mean(axis=-1, keepdims=True)
             before = values[None, :, trials.during(settings.reference)].mean(axis=-1)
             figures = percent_change(active, before), *bootstrap.limits(active, before)
@@ -183,3 +189,33 @@ def _most_reactive(
     for (channel, rhythm, chosen, (erd, low, high, _)), mark in zip(rows, marks, strict=True):
         best[channel][rhythm] = MostReactive(chosen, erd, low, high, bool(mark))
     return best, []
+
+
+RANGES: dict[Rhythm, Span] = {"theta": (3.0, 7.0), "alpha": (7.0, 14.0), "beta": (16.0, 24.0)}
+
+
+def held_out_course(
+    trials: Trials, channel: int, rhythm: Rhythm, folds: Sequence[tuple[Bools, Bools]], settings: Settings
+) -> tuple[Span, Singles]:
+    """The 2 Hz band that all trials choose, and (trials, samples) each in the band that the others chose.
+
+    The most reactive of several bands of noise looks reactive too, on the trials that chose it.
+    """
+    low, high = RANGES[rhythm]
+    bands = [(float(edge), edge + 2.0) for edge in range(int(low), int(high) - 1)]
+    values = np.array([time_course(trials, channel, band, settings) for band in bands])
+    spans = settings.reference, settings.first_interval
+    reference, active = (values[..., trials.during(span)].mean(axis=-1) + 1e-20 for span in spans)
+    best = _largest_change(reference, active)
+    course = np.empty_like(values[best])
+    for training, held_out in folds:
+        own = _largest_change(reference[:, training], active[:, training])
+        # Bands differ in power; at one size, the trials can be averaged.
+        scale = reference[best, training].mean() / reference[own, training].mean()
+        course[held_out] = scale * values[own, held_out]
+    return bands[best], course
+
+
+def _largest_change(reference: Singles, active: Singles) -> int:
+    """Of means as (bands, trials), the band whose power changes by the largest factor, up or down."""
+    return int(np.abs(np.log(active.mean(axis=1) / reference.mean(axis=1))).argmax())

@@ -1,4 +1,4 @@
-"""ERD/ERS over time in one band, with limits, tests and measures."""
+"""ERD/ERS over time in one band, with limits, tests, and single numbers such as peaks and areas."""
 
 import math
 from collections.abc import Sequence
@@ -6,19 +6,63 @@ from dataclasses import dataclass
 
 import msgspec
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from alphamon.analysis.erd import measures, reactive
-from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS, HELD_OUT_WIDENING, Bootstrap, percent_change
+from alphamon.analysis.erd import bands
 from alphamon.analysis.erd.power import Averager, band_passed, blocks, time_course
 from alphamon.analysis.erd.results import ChannelCurve, Curves, Interval, Peak
 from alphamon.analysis.erd.settings import ALPHA_BAND, LOWEST_FREQUENCY, Settings, Span, words
-from alphamon.analysis.erd.significance import corrected, log_differences, significant, wilcoxon
+from alphamon.analysis.erd.significance import (
+    FEWEST_TRIALS,
+    HELD_OUT_WIDENING,
+    Bootstrap,
+    corrected,
+    log_differences,
+    percent_change,
+    significant,
+    wilcoxon,
+)
 from alphamon.analysis.erd.study import Advance, Study, unwatched
 from alphamon.analysis.erd.trials import Singles, Trials
-from alphamon.analysis.individual_bands import individual_bands
+from alphamon.analysis.resting.individual_bands import individual_bands
 from alphamon.arrays import Bools, Floats
 from alphamon.errors import InputError
 from alphamon.text import listing
+
+SMOOTHINGS = (0.1, 0.15, 0.2)
+
+
+def peaks(values: Singles, trials: Trials, settings: Settings) -> list[Peak]:
+    """The lowest and highest point after the reference of one channel's (trials, samples), per smoothing.
+
+    Chládek's credits (equations 2 and 3) are the peak's distance from the reference's mean, times the root
+    of the number of trials, over the trials' deviation at the peak (C) or in the reference (CB).
+    """
+    found = []
+    searched = trials.during(settings.after_reference)
+    for smoothing in SMOOTHINGS:
+        width = 2 * round((smoothing * trials.rate - 1) / 2) + 1  # odd, so that no latency is shifted
+        smooth = uniform_filter1d(values.astype(np.float64), max(width, 1), axis=1)
+        baseline, curve = smooth[:, trials.during(settings.reference)], smooth[:, searched].mean(axis=0)
+        level = values[:, trials.during(settings.reference)].mean(dtype=np.float64)
+        for kind, place, sign in (("erd", curve.argmin(), -1), ("ers", curve.argmax(), 1)):
+            rise = curve[place] - level
+            if level > 0 and sign * rise > 0:
+                credits = [_credit(rise, each) for each in (smooth[:, searched][:, place], baseline)]
+                latency = float(trials.times[searched][place])
+                found.append(Peak(kind, smoothing, float(100 * rise / level), latency, *credits))
+    return found
+
+
+def _credit(rise: float, values: Floats) -> float:
+    deviation = values.std(ddof=1) if len(values) > 1 else 0.0
+    return float(rise * math.sqrt(len(values)) / deviation) if deviation > 0 else math.nan
+
+
+def areas(erd: Floats, blocks: Floats, span: Span) -> tuple[float, float]:
+    """The areas below and above zero within `span`, in percent times seconds; the first is negative."""
+    seconds = np.diff(np.clip(blocks, *span))[:, 0]
+    return float(np.minimum(erd, 0) @ seconds), float(np.maximum(erd, 0) @ seconds)
 
 
 @dataclass(frozen=True)
@@ -40,7 +84,7 @@ class _Measured:
 def curve_band(settings: Settings) -> Span:
     """The band that the settings choose; with `reactive`, the range in which each channel's lies."""
     if settings.reactive:
-        return reactive.RANGES[settings.reactive]
+        return bands.RANGES[settings.reactive]
     if settings.iaf is None:
         return settings.band or ALPHA_BAND
     band = individual_bands(settings.iaf)[settings.band_name or "upper_alpha"]
@@ -123,13 +167,13 @@ def _measure(
         deviation=_deviation(cells[0, :, : len(spans)], spans, settings.reference),
         evoked=alive
         * (evoked[trials.during(settings.window)] - evoked[trials.during(settings.reference)].mean()),
-        peaks=measures.peaks(values, trials, settings),
+        peaks=peaks(values, trials, settings),
     )
 
 
 def _band_and_values(trials: Trials, channel: int, settings: Settings) -> tuple[Span, Singles]:
     if settings.reactive:
-        return reactive.held_out_course(trials, channel, settings.reactive, trials.folds(settings), settings)
+        return bands.held_out_course(trials, channel, settings.reactive, trials.folds(settings), settings)
     return curve_band(settings), time_course(trials, channel, curve_band(settings), settings)
 
 
@@ -146,7 +190,7 @@ def _curve(
     erd, low, high = measured.erd[:count], measured.low[:count], measured.high[:count]
     z_per_percent = measured.reference / 100 / measured.deviation
     rows = np.column_stack([measured.erd, measured.low, measured.high])[count:].tolist()
-    erd_area, ers_area = measures.areas(erd, spans, settings.after_reference)
+    erd_area, ers_area = areas(erd, spans, settings.after_reference)
     return ChannelCurve(
         band=measured.band,
         erd=erd,

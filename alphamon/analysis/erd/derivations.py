@@ -1,19 +1,23 @@
-"""Spatial filters that follow from the labels alone: as recorded, common average, bipolar and Laplacian.
+"""Spatial filters that need no fitting: as recorded, common average, bipolar, Laplacian, and saved in a file.
 
 Each is an output's name to its weight for every channel that it uses.
 """
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 
 from alphamon.analysis.positions import flat_positions, positions
-from alphamon.channels import find_channel, site
+from alphamon.engine.protocol import Montage, SavedFilter
 from alphamon.errors import InputError
-from alphamon.text import listing
+from alphamon.terms.channels import find_channel, site
+from alphamon.text import listing, printable
+from alphamon.tomlfile import convert, read_toml
 
 Weights: TypeAlias = dict[str, dict[str, float]]
 
@@ -148,3 +152,40 @@ def _shafts(labels: Sequence[str]) -> list[dict[int, str]]:
         if match := _CONTACT.fullmatch(label):
             groups[match[1]][int(match[2])] = label
     return [group for group in groups.values() if np.isnan(positions(list(group.values()))).any()]
+
+
+def filter_text(method: str, description: str, weights: Weights) -> str:
+    """The file's text, in version 1 of the format."""
+    lines = ["version = 1", f"method = {_quoted(method)}", f"description = {_quoted(printable(description))}"]
+    for name, row in weights.items():
+        lines += ["", f"[weights.{_key(name)}]"]
+        lines += [f"{_key(label)} = {float(weight)!r}" for label, weight in row.items()]
+    return "\n".join(lines) + "\n"
+
+
+def read_filter(path: Path) -> Weights:
+    """Each component's weights, checked as a live session checks them."""
+    weights = convert(read_toml(path), SavedFilter, path).weights
+    if not weights:
+        raise InputError(f"{path} holds no component; save the filter again with --save-filter")
+    return convert({"weights": weights}, Montage, path).weights
+
+
+def reuse_notes(path: str | None, files: Sequence[str]) -> list[str]:
+    """A warning if a saved ERDmax filter is applied to files that its description names."""
+    saved = convert(read_toml(Path(path)), SavedFilter, path) if path else None
+    if not saved or saved.method != "erdmax":
+        return []
+    named = saved.description.rpartition(": ")[0].split(", ")
+    if reused := [name for name in files if name in named]:
+        return [f"The filter was fitted to {listing(reused)}, so it overstates the change there."]
+    return []
+
+
+def _quoted(text: str) -> str:
+    """JSON's strings are TOML's too, once DEL is escaped."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _key(name: str) -> str:
+    return name if name.isascii() and name.isalnum() else _quoted(name)

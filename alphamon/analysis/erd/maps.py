@@ -5,11 +5,10 @@ import math
 import msgspec
 import numpy as np
 
-from alphamon.analysis.erd.bootstrap import Bootstrap, percent_change
 from alphamon.analysis.erd.power import FilterBank, blocks
 from alphamon.analysis.erd.results import ChannelMap, Maps
 from alphamon.analysis.erd.settings import MAP_RANGE, Settings, Span, length
-from alphamon.analysis.erd.significance import significant
+from alphamon.analysis.erd.significance import Bootstrap, percent_change, significant
 from alphamon.analysis.erd.study import Advance, Study, unwatched
 from alphamon.errors import InputError
 

@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from alphamon.analysis.erd import components, derivations
-from alphamon.analysis.erd.derivations import Weights
-from alphamon.analysis.erd.filter_file import read_filter
+from alphamon.analysis.erd.derivations import Weights, read_filter
 from alphamon.analysis.erd.settings import Settings, Span
 from alphamon.analysis.erd.trials import Trials
 from alphamon.arrays import Floats
-from alphamon.channels import find_channel
 from alphamon.errors import InputError
 from alphamon.formats.recording import Recording
+from alphamon.terms.channels import find_channel
 from alphamon.text import listing
 
 FITTED = ("ica", "erdmax")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from alphamon.analysis.erd.derivations import Weights
-from alphamon.analysis.erd.selection import Behaviour
+from alphamon.analysis.erd.events import Behaviour
 from alphamon.analysis.erd.settings import Span
 from alphamon.arrays import Bools, Floats
 

@@ -7,14 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alphamon.analysis.erd.selection import SPOILED, Onset
+from alphamon.analysis.erd.events import SPOILED, Onset, Source
 from alphamon.analysis.erd.settings import Settings, Span
-from alphamon.analysis.erd.sources import Source
 from alphamon.analysis.inputs import sample_span
 from alphamon.arrays import Bools, Floats
-from alphamon.channels import site
 from alphamon.errors import InputError
 from alphamon.formats.recording import Recording
+from alphamon.terms.channels import site
 from alphamon.text import listing
 
 FLAT_SECONDS = 0.5
@@ -29,7 +28,7 @@ REASONS = {
 
 
 @dataclass(frozen=True)
-class Survey:
+class Screening:
     """What each trial that lies inside its file holds; the arrays are (trials, channels)."""
 
     labels: Sequence[str]
@@ -72,7 +71,7 @@ def survey(
     settings: Settings,
     reach: float,
     advance: Callable[[float], None],
-) -> Survey:
+) -> Screening:
     """Read each trial with the `reach` seconds at both ends that the filters need."""
     window, inside, rows = settings.window, [], []
     parts = [sample_span(source.recording, settings.start, settings.duration) for source in sources]
@@ -108,7 +107,7 @@ def survey(
             "at both ends, so shorten --window or check the events' times"
         )
     missing, flat, swing, marks = map(np.array, zip(*rows, strict=True))
-    return Survey(labels, inside, missing, flat, swing, marks, dropped)
+    return Screening(labels, inside, missing, flat, swing, marks, dropped)
 
 
 def _has_flat_run(block: Floats, samples: int) -> Bools:
@@ -127,7 +126,7 @@ def _is_polar(label: str) -> bool:
 
 
 def judge(
-    seen: Survey, inputs: Sequence[str], settings: Settings
+    seen: Screening, inputs: Sequence[str], settings: Settings
 ) -> tuple[list[Onset], dict[str, int], dict[str, int]]:
     """The trials to keep, the count of the others by reason, and the count over the limit by channel.
 
@@ -155,7 +154,7 @@ def judge(
     return kept, {reason: dropped[reason] for reason in REASONS}, dict(culprits.most_common())
 
 
-def _cure(seen: Survey, culprits: Counter[str], settings: Settings) -> str:
+def _cure(seen: Screening, culprits: Counter[str], settings: Settings) -> str:
     if not culprits or settings.reject is None:
         return "leave out a failing channel with --exclude, or keep marked trials with --no-reject"
     typical = dict(zip(seen.labels, np.median(seen.swing, axis=0), strict=True))
@@ -170,7 +169,7 @@ def _cure(seen: Survey, culprits: Counter[str], settings: Settings) -> str:
     )
 
 
-def _limits_for_most(seen: Survey, least: Span) -> list[float]:
+def _limits_for_most(seen: Screening, least: Span) -> list[float]:
     """Round limits, at Fp sites and elsewhere, that four trials in five stay under."""
     polar = np.array([_is_polar(label) for label in seen.labels])
     living = seen.swing * ~np.isin(seen.labels, seen.dead)

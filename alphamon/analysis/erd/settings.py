@@ -10,10 +10,10 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from msgspec import Meta
 
-from alphamon.analysis.checks import split_names
-from alphamon.analysis.iaf_file import read_iaf
+from alphamon.analysis.inputs import split_names
+from alphamon.analysis.resting.iaf_result import read_iaf
 from alphamon.errors import InputError
-from alphamon.tomlfile import Table, convert
+from alphamon.tomlfile import TomlTable, convert
 
 Span: TypeAlias = tuple[float, float]
 Method: TypeAlias = Literal["classic", "variance", "tse", "hilbert", "demodulation", "wavelet", "ar"]
@@ -37,7 +37,7 @@ _Limit: TypeAlias = Annotated[float, Meta(gt=0, le=1e12)]
 _NAMES = ("event", "after", "stimuli", "response", "channels", "exclude")
 
 
-class Settings(Table, frozen=True, kw_only=True):
+class Settings(TomlTable, frozen=True, kw_only=True):
     """The options of docs/erd.md. Times are seconds from the event, and frequencies are in Hz."""
 
     start: float = 0.0

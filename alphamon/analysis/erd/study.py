@@ -9,15 +9,13 @@ import msgspec
 import numpy as np
 
 from alphamon.analysis.erd import derivations, montage
-from alphamon.analysis.erd.bootstrap import FEWEST_TRIALS, HELD_OUT_WIDENING, fewest_resamples
-from alphamon.analysis.erd.derivations import Weights
-from alphamon.analysis.erd.filter_file import reuse_notes
+from alphamon.analysis.erd.derivations import Weights, reuse_notes
+from alphamon.analysis.erd.events import Source, select_onsets
 from alphamon.analysis.erd.power import reach
 from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.erd.screening import judge, survey
-from alphamon.analysis.erd.selection import select_onsets
 from alphamon.analysis.erd.settings import ALPHA_BAND, Settings, Span, length, words
-from alphamon.analysis.erd.sources import Source
+from alphamon.analysis.erd.significance import FEWEST_TRIALS, HELD_OUT_WIDENING, fewest_resamples
 from alphamon.analysis.erd.trials import Trials, cut_trials
 from alphamon.errors import InputError
 from alphamon.formats.recording import Annotation

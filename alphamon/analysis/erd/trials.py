@@ -9,8 +9,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from alphamon.analysis.erd.events import Onset
 from alphamon.analysis.erd.screening import detrended, sample_range, swing_limits
-from alphamon.analysis.erd.selection import Onset
 from alphamon.analysis.erd.settings import Settings, Span, length
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.errors import InputError

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.background import fit_background
+from alphamon.dsp.spectra import fit_background
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.gate import Gate
 from alphamon.terms.bands import IAF_RANGE
@@ -38,7 +38,7 @@ class RefusedError(Exception):
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class BaselineSpectrum:
     """The clean baseline's density in µV²/Hz from 0 Hz to Nyquist, and the 1/f background under it."""
 
     freqs: Floats
@@ -120,7 +120,7 @@ class Baseline:
             return stored
         return zlib.crc32(np.rint(np.concatenate(self._pieces[-30:])).astype("<i8").tobytes())
 
-    def spectrum(self) -> Spectrum:
+    def spectrum(self) -> BaselineSpectrum:
         """Welch's spectrum, pooled over channels, with the spoiled spans faded out rather than cut."""
         rate = self._front.rate
         ramp = np.hanning(round(0.25 * rate) | 1)
@@ -137,4 +137,4 @@ class Baseline:
         freqs, density = np.fft.rfftfreq(PADDING * size, 1 / rate), 2 * power / (energy * rate)
         scatter = self.clean_seconds**-0.5
         background = fit_background(density[None], freqs.astype(np.float64), scatter)[0]
-        return Spectrum(freqs.astype(np.float64), density, background, self.clean_seconds)
+        return BaselineSpectrum(freqs.astype(np.float64), density, background, self.clean_seconds)

@@ -1,14 +1,14 @@
 """What the end of the first baseline brings: a calibrated task, and what there is to say about it."""
 
 from alphamon.engine.training.baseline import Baseline
-from alphamon.engine.training.continuous import Continuous
-from alphamon.engine.training.erd import Desynchronisation
+from alphamon.engine.training.blocks import Tally
+from alphamon.engine.training.feedback import FeedbackLoop
 from alphamon.engine.training.front import Front
-from alphamon.engine.training.loop import Loop
-from alphamon.engine.training.scp import SlowPotentials
+from alphamon.engine.training.modes.continuous import Continuous
+from alphamon.engine.training.modes.erd import Desynchronisation
+from alphamon.engine.training.modes.scp import SlowPotentials
+from alphamon.engine.training.modes.task import Task
 from alphamon.engine.training.settings import Training
-from alphamon.engine.training.tally import Tally
-from alphamon.engine.training.task import Task
 from alphamon.terms.bands import USUAL_IAF
 from alphamon.terms.events import CalibratedEvent, Event, NoticeEvent
 from alphamon.terms.measures import Scale
@@ -24,7 +24,7 @@ def make_task(settings: Training, front: Front, baseline: Baseline) -> Task:
     return (Desynchronisation if settings.mode == "erd" else Continuous)(settings, front, baseline)
 
 
-def describe(t: float, loop: Loop, baseline: Baseline, dt: float, scale: Scale) -> CalibratedEvent:
+def describe(t: float, loop: FeedbackLoop, baseline: Baseline, dt: float, scale: Scale) -> CalibratedEvent:
     task = loop.task
     seconds = [Tally(scale) for _ in range(int(round((len(task.rehearsal) - 1) * dt, 6)) + 1)]
     for i, value in enumerate(task.rehearsal):

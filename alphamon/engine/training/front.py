@@ -6,17 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.channels import select_channels, site
-from alphamon.dsp import cfir, design, guard
-from alphamon.dsp.biquad import Cascade
-from alphamon.dsp.dc import dc_state, remove_dc
+from alphamon.dsp import artefacts, cfir, filters
+from alphamon.dsp.filters import Cascade, dc_state, remove_dc
 from alphamon.engine.montage import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import rail_limits
 from alphamon.engine.training.settings import Training
-from alphamon.stream import StreamInfo
 from alphamon.terms.bands import MUSCLE, SLOW_WAVE_BELOW
+from alphamon.terms.channels import select_channels, site
 from alphamon.terms.faults import GAP, GOOD, RATE_MISMATCH
+from alphamon.terms.stream import StreamInfo
 
 UPDATES = 30
 WORKING_RATE = 250
@@ -81,10 +80,10 @@ class Front:
         self._repeats, self._faults = np.zeros((2, width)), np.zeros(width, np.int64)
         self._all_sound = np.ones(width, np.bool_)
         self._dc = dc_state(width)
-        self._notch = Cascade(design.mains_notches(protocol.montage.mains or info.mains, rate), width)
-        self._slow = Cascade(design.lowpass(SLOW_WAVE_BELOW, rate), judged)
+        self._notch = Cascade(filters.mains_notches(protocol.montage.mains or info.mains, rate), width)
+        self._slow = Cascade(filters.lowpass(SLOW_WAVE_BELOW, rate), judged)
         self._fast = Cascade(
-            design.bandpass(min(MUSCLE[0], 0.38 * rate), min(100.0, 0.48 * rate), rate), judged
+            filters.bandpass(min(MUSCLE[0], 0.38 * rate), min(100.0, 0.48 * rate), rate), judged
         )
         self._history = np.zeros((round(SIGN_SECONDS / self.dt), 5, judged))
 
@@ -104,7 +103,9 @@ class Front:
     def close(self) -> Frame:
         """Process the hop, which has no `room` left."""
         raw, faults = self._raw, self._faults
-        faulty = guard.electrode_faults(raw, self._missing, self._rails, self._stuck, self._repeats, faults)
+        faulty = artefacts.electrode_faults(
+            raw, self._missing, self._rails, self._stuck, self._repeats, faults
+        )
         # A lost packet or two is bridged: on a weak radio link there would otherwise be no feedback at all.
         if self._lost > self.hop // 4:
             faults[:], faulty = GAP, 1
@@ -115,7 +116,9 @@ class Front:
             self._notch.state[:, :, ~sound] = 0.0
         signal = self._apply(self._notch(remove_dc(raw, self._input_rate, self._dc)), sound)
         cfir.push(self.recent, signal, self._factor)
-        signs = guard.take_signs(signal, self._slow(signal), self._fast(signal), self._history, self._hops)
+        signs = artefacts.take_signs(
+            signal, self._slow(signal), self._fast(signal), self._history, self._hops
+        )
         frame = Frame(GOOD, signs, self._levels(sound) if self._keep_dc else None)
         if faulty:
             frame.fault = int(self._derivation.worst(faults[: self._inputs], sound[: self._inputs]).max())

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.dsp import guard
-from alphamon.engine.protocol import Quality
+from alphamon.dsp import artefacts
+from alphamon.engine.protocol import QualitySettings
 from alphamon.engine.training.front import FILTER_SECONDS, Frame, Front
 from alphamon.engine.training.settings import Training
 from alphamon.terms.bands import SLOW_WAVE_BELOW, USUAL_IAF
@@ -16,7 +16,7 @@ BURST_FACTOR = 1.65
 """How much more a burst may exceed its quartile than tension may: its window is a fifth as long."""
 WATCHED_FACTOR = 2.0
 """Muscle on a watched channel alone harms the trained one less, and foreheads are restless."""
-LEAST = {guard.BURST: 5.0, guard.TENSION: 3.0, guard.SLOW: 60.0}
+LEAST = {artefacts.BURST: 5.0, artefacts.TENSION: 3.0, artefacts.SLOW: 60.0}
 """µV under which nothing is an artefact, however quiet the baseline was."""
 MUSCLE_SHARE = 0.7
 """Of the monitor's limit for muscle whatever is usual: a tense baseline must not become the norm."""
@@ -24,24 +24,28 @@ DELTA_HOLD = 0.2
 """Further seconds after a blink where a band reaches below 4 Hz, since that is where a blink lies."""
 
 
-def find_limits(frames: list[Frame], trained: int, settings: Training, quality: Quality) -> Floats:
+def find_limits(frames: list[Frame], trained: int, settings: Training, quality: QualitySettings) -> Floats:
     """The limits of `guard.judge`, from the lower quartile of each sign: artefacts hardly move that."""
     signs = np.array([frame.signs for frame in frames if frame.fault == GOOD] or [frames[0].signs * np.nan])
     ordered, counts = np.sort(signs, axis=0), np.count_nonzero(~np.isnan(signs), axis=0)
     usual = np.take_along_axis(ordered, counts[None] // 4, axis=0)[0]
     muscle, blink = settings.artefacts.muscle, settings.artefacts.blink
     limits = np.full((5, usual.shape[1]), np.inf)
-    for row, factor in ((guard.BURST, BURST_FACTOR * muscle), (guard.TENSION, muscle), (guard.SLOW, blink)):
+    for row, factor in (
+        (artefacts.BURST, BURST_FACTOR * muscle),
+        (artefacts.TENSION, muscle),
+        (artefacts.SLOW, blink),
+    ):
         limits[row] = np.nan_to_num(np.maximum(factor * usual[row], LEAST[row]), nan=np.inf)
     own, watched = limits[:, :trained], limits[:, trained:]
-    watched[: guard.SLOW] *= WATCHED_FACTOR
-    watched[guard.DEAD] = 0.0
-    own[guard.TENSION] = np.minimum(own[guard.TENSION], MUSCLE_SHARE * quality.muscle)
-    own[guard.SLOW] = np.minimum(own[guard.SLOW], quality.movement)
-    own[guard.SWING] = quality.swing
-    own[guard.DEAD] = np.clip(np.nan_to_num(usual[guard.SWING, :trained]) / 10, 0.5, 4.0)
+    watched[: artefacts.SLOW] *= WATCHED_FACTOR
+    watched[artefacts.DEAD] = 0.0
+    own[artefacts.TENSION] = np.minimum(own[artefacts.TENSION], MUSCLE_SHARE * quality.muscle)
+    own[artefacts.SLOW] = np.minimum(own[artefacts.SLOW], quality.movement)
+    own[artefacts.SWING] = quality.swing
+    own[artefacts.DEAD] = np.clip(np.nan_to_num(usual[artefacts.SWING, :trained]) / 10, 0.5, 4.0)
     if settings.mode == "scp":
-        watched[guard.SLOW] = np.inf  # there the eyes are regressed out, and have a limit of their own
+        watched[artefacts.SLOW] = np.inf  # there the eyes are regressed out, and have a limit of their own
     return limits
 
 
@@ -63,7 +67,7 @@ class Gate:
         """Whether an artefact may be beginning. Points wait until that is settled."""
 
     def __call__(self, frame: Frame) -> str | None:
-        own, other, self.unrest = guard.judge(frame.signs, self.limits, self._trained, self._near_eyes)
+        own, other, self.unrest = artefacts.judge(frame.signs, self.limits, self._trained, self._near_eyes)
         seen = BLINK if own == MOVEMENT and other == BLINK and self._is_blink(frame) else own or other
         self.fault = fault = frame.fault or seen
         if fault:
@@ -77,5 +81,5 @@ class Gate:
 
     def _is_blink(self, frame: Frame) -> bool:
         """Whether a slow wave is much larger at the eyes than where it is trained."""
-        slow = frame.signs[guard.SLOW]
+        slow = frame.signs[artefacts.SLOW]
         return bool(np.nanmax(slow[self._trained :]) > 2 * slow[: self._trained].max())

@@ -5,7 +5,7 @@ from typing import Annotated, TypeAlias
 import msgspec
 from msgspec import Meta
 
-from alphamon.engine.training.signals import Name, Signal, check_span
+from alphamon.engine.training.signals import Name, SignalSettings, check_span
 from alphamon.terms.bands import IAF_RANGE, Band
 from alphamon.terms.events import (
     FED_BACK,
@@ -19,7 +19,7 @@ from alphamon.terms.events import (
 )
 from alphamon.terms.measures import CHANGE, SHIFT, Scale
 from alphamon.text import listing
-from alphamon.tomlfile import Table
+from alphamon.tomlfile import TomlTable
 
 SHORTEST_BASELINE, LONGEST_BASELINE = 20, 600
 LONGEST_SUBJECT = 200
@@ -29,7 +29,7 @@ Moment: TypeAlias = Annotated[float, Meta(ge=-10, le=20)]
 Factor: TypeAlias = Annotated[float, Meta(ge=1.2, le=100)]
 
 
-class Rule(Table, frozen=True, kw_only=True):
+class Rule(TomlTable, frozen=True, kw_only=True):
     """A condition for reward. An inhibit is set more leniently than a reward rule, and does not step."""
 
     signal: Name
@@ -39,7 +39,7 @@ class Rule(Table, frozen=True, kw_only=True):
     """None to take it from the baseline."""
 
 
-class Block(Table, frozen=True, kw_only=True):
+class Block(TomlTable, frozen=True, kw_only=True):
     """A part of the session."""
 
     name: Name
@@ -48,7 +48,7 @@ class Block(Table, frozen=True, kw_only=True):
     instruction: Annotated[str, Meta(max_length=500)] = ""
 
 
-class Thresholds(Table, frozen=True):
+class Thresholds(TomlTable, frozen=True):
     """How thresholds are set and moved."""
 
     target: Annotated[float, Meta(ge=0.05, le=0.95)] = 0.6
@@ -57,7 +57,7 @@ class Thresholds(Table, frozen=True):
     """The move between blocks, in standard deviations of the baseline. 0 holds them."""
 
 
-class Feedback(Table, frozen=True):
+class Feedback(TomlTable, frozen=True):
     """What the trainee gets, and how soon."""
 
     display: Display = "game"
@@ -70,7 +70,7 @@ class Feedback(Table, frozen=True):
     """Seconds after a point in which no other is begun."""
 
 
-class Artefacts(Table, frozen=True):
+class Artefacts(TomlTable, frozen=True):
     """What blocks reward. The factors are over the baseline's lower quartile."""
 
     watch: tuple[str, ...] | None = None
@@ -80,7 +80,7 @@ class Artefacts(Table, frozen=True):
     clean_baseline: Annotated[float, Meta(ge=0.1, le=1)] = 0.5
 
 
-class Scp(Table, frozen=True):
+class Scp(TomlTable, frozen=True):
     """Cued trials of slow cortical potentials."""
 
     baseline: Annotated[float, Meta(ge=0.5, le=5)] = 2.0
@@ -91,7 +91,7 @@ class Scp(Table, frozen=True):
     """µV of shift on an eye channel beyond which regression is not trusted."""
 
 
-class Erd(Table, frozen=True):
+class Erd(TomlTable, frozen=True):
     """Trials that markers begin. Times are seconds from the marker."""
 
     markers: tuple[str, ...] = ()
@@ -110,7 +110,7 @@ class Erd(Table, frozen=True):
             raise ValueError("reference must end by the marker (0), and active begin at it or after")
 
 
-class Control(Table, frozen=True, kw_only=True):
+class Control(TomlTable, frozen=True, kw_only=True):
     """Another session's feedback, which `alphamon train` puts here so that the session replays by itself."""
 
     track: str
@@ -122,20 +122,20 @@ class Control(Table, frozen=True, kw_only=True):
     """The subject's entry in the allocation of `trial`. Without one, the sham is open."""
 
 
-class Cue(Table, frozen=True):
+class Cue(TomlTable, frozen=True):
     """What one trial of `scp` asks for."""
 
     negative: bool
     hidden: bool
 
 
-class Training(Table, frozen=True, kw_only=True):
+class Training(TomlTable, frozen=True, kw_only=True):
     """A neurofeedback session."""
 
     mode: Mode = "continuous"
     iaf: Annotated[float, Meta(ge=IAF_RANGE[0], le=IAF_RANGE[1])] | None = None
     """None to find it in the baseline."""
-    signals: dict[str, Signal] = msgspec.field(default_factory=dict)
+    signals: dict[str, SignalSettings] = msgspec.field(default_factory=dict)
     rules: Annotated[tuple[Rule, ...], Meta(max_length=8)] = ()
     thresholds: Thresholds = Thresholds()
     feedback: Feedback = Feedback()

@@ -1,4 +1,4 @@
-"""The kinds of signal that a rule can train. A new one is a key of `Signal`, a meter, and a row of `KINDS`."""
+"""The kinds of signal that a rule can train. A new one is a key of `SignalSettings`, a meter, and a row of `KINDS`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from alphamon.arrays import Floats
 from alphamon.engine.training.points import Onset
 from alphamon.terms.measures import AMPLITUDE, RATE, RATIO, Scale
 from alphamon.text import listing
-from alphamon.tomlfile import Table
+from alphamon.tomlfile import TomlTable
 
 SMALLEST = 1e-6
 """µV. What an amplitude is raised to before it divides, or its logarithm is taken."""
@@ -31,7 +31,7 @@ def check_span(key: str, span: tuple[float, float] | None, least: float, unit: s
         raise ValueError(f"{key} is {list(span)}; give [low, high], at least {least:g} {unit} apart")
 
 
-class Signal(Table, frozen=True):
+class SignalSettings(TomlTable, frozen=True):
     """A named measure in a protocol. It has exactly one of these keys."""
 
     band: tuple[Edge, Edge] | None = None
@@ -107,7 +107,7 @@ class _SpindleRate:
 
 @dataclass(frozen=True)
 class Kind:
-    """What one key of `Signal` means."""
+    """What one key of `SignalSettings` means."""
 
     scale: Scale
     meter: Callable[[list[Part], float], Meter]

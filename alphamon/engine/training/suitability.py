@@ -1,11 +1,11 @@
 """Whether a source can carry a protocol. It is asked at the start, rather than after the baseline."""
 
-from alphamon.channels import site
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.training.settings import Training
 from alphamon.errors import InputError
-from alphamon.stream import Notice, StreamInfo
 from alphamon.terms.bands import IAF_RANGE
+from alphamon.terms.channels import site
+from alphamon.terms.stream import Notice, StreamInfo
 from alphamon.text import listing
 
 

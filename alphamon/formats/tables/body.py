@@ -10,7 +10,6 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
-from alphamon.formats.columns import Column
 from alphamon.formats.recording import MAX_VALUES
 from alphamon.formats.tables.cells import (
     EMPTY,
@@ -21,6 +20,7 @@ from alphamon.formats.tables.cells import (
     swap_marks,
     unwrap_clock,
 )
+from alphamon.formats.tables.columns import Column
 from alphamon.formats.tables.layout import Layout, split
 
 MAX_CHARACTERS = 4 << 30

@@ -8,13 +8,13 @@ from itertools import zip_longest
 from statistics import median_low
 from typing import Literal, TypeAlias
 
-from alphamon.channels import channel_kind, site
 from alphamon.errors import InputError
-from alphamon.formats.columns import is_time_name, split_unit
 from alphamon.formats.recording import MAX_CHANNELS
 from alphamon.formats.tables.cells import UNREADABLE, decimal_mark, is_clock, is_number, number
+from alphamon.formats.tables.columns import is_time_name, split_unit
 from alphamon.formats.triggers import is_trigger
-from alphamon.units import microvolts_per
+from alphamon.terms.channels import channel_kind, site
+from alphamon.terms.units import microvolts_per
 
 Content: TypeAlias = Literal["number", "clock", "text"]
 

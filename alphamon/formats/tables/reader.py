@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TextIO
 
 from alphamon.errors import InputError
-from alphamon.formats.columns import Sheet
 from alphamon.formats.decoding import open_text
 from alphamon.formats.recording import MAX_CHANNELS, Recording
-from alphamon.formats.sheets import from_sheet
 from alphamon.formats.tables.body import read_columns
+from alphamon.formats.tables.columns import Sheet
 from alphamon.formats.tables.layout import NO_TABLE, find_layout, find_separator, split
-from alphamon.stream import Overrides
+from alphamon.formats.tables.sheets import from_sheet
+from alphamon.terms.stream import Overrides
 
 _HEAD = 1 << 20
 _HEAD_LINES = 600

@@ -8,8 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
 from alphamon.errors import InputError
-from alphamon.sources.options import CONNECTION_SETTINGS
-from alphamon.sources.scenarios import SCENARIOS
+from alphamon.sources.simulated.scenarios import SCENARIOS
+from alphamon.sources.source import CONNECTION_SETTINGS
 from alphamon.text import listing, printable
 from alphamon.ui.widgets import Label, Part, button, column, row
 from alphamon.ui.words import sentence

@@ -10,8 +10,8 @@ from alphamon.errors import InputError
 from alphamon.ui.chooser.check import SignalCheck
 from alphamon.ui.chooser.child import Child
 from alphamon.ui.chooser.pages import AmplifierPage, DemoPage, FilePage, Menu, StreamPage, flag, labelled
-from alphamon.ui.frame import Window
 from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
+from alphamon.ui.window import DarkWindow
 from alphamon.ui.words import sentence
 
 _TASKS = {"Monitor, with alarms": "monitor", "Train, with feedback": "train"}
@@ -22,7 +22,7 @@ _PURPOSES = (
 _USUAL = {"monitor": "bedside", "train": "smr"}
 
 
-class Chooser(Window):
+class Chooser(DarkWindow):
     """Once it has closed, `chosen` holds the command's arguments, or nothing if it was cancelled."""
 
     zoom = 1.3

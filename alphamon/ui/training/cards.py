@@ -12,13 +12,13 @@ from alphamon.terms.events import (
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.game.view import COUNTER, PANEL
-from alphamon.ui.icons import draw_icon
 from alphamon.ui.paint import (
     LEFT,
     RIGHT,
     arc,
     box,
     clamp,
+    draw_icon,
     faded,
     line,
     mix,

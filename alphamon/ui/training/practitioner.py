@@ -12,16 +12,16 @@ from alphamon.terms.events import (
 from alphamon.terms.faults import fault_named
 from alphamon.ui import words
 from alphamon.ui.electrodes import Electrodes, advice, qualities
-from alphamon.ui.frame import Frame, Sender
 from alphamon.ui.headline import Headline
 from alphamon.ui.state import BROKEN, State
 from alphamon.ui.trace import TraceView
-from alphamon.ui.training.course import Course
+from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.training.rules import SECONDS, RuleCard
 from alphamon.ui.training.show import Show
 from alphamon.ui.training.stage import Dimmer, Stage
 from alphamon.ui.training.timeline import Timeline, percent
 from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
+from alphamon.ui.window import DaemonWindow, Sender
 
 FRAME_MS = 16
 PLOT_SECONDS = 0.2
@@ -29,12 +29,12 @@ PREVIEW_SECONDS = 0.2
 """Between the preview's frames, while the trainee has a display of their own."""
 
 
-class Practitioner(Frame):
+class Practitioner(DaemonWindow):
     activity = "training"
 
     def __init__(self, state: State, send: Sender) -> None:
         super().__init__(state, send)
-        self.course = course = Course(state)
+        self.course = course = Lesson(state)
         self.trainee = Show(course)
         self.preview, self.stage, self.dimmer = Stage(self.trainee), Stage(self.trainee), Dimmer(self.trainee)
         self.timeline, self.trace, self.electrodes = (

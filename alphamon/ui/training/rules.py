@@ -20,7 +20,7 @@ from alphamon.terms.measures import RATIO, unit_words
 from alphamon.ui import theme, words
 from alphamon.ui.paint import LEFT, clamp, faded, write
 from alphamon.ui.plot import Plot
-from alphamon.ui.training.course import Course
+from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.widgets import Card, Field, Label, Line, button, number, row, scale_of
 
 SECONDS = 8
@@ -98,7 +98,7 @@ class RulePlot(Plot):
 
 class RuleCard(Card):
     def __init__(
-        self, course: Course, rule: PlannedRule, command: Callable[[str, dict[str, Any]], None]
+        self, course: Lesson, rule: PlannedRule, command: Callable[[str, dict[str, Any]], None]
     ) -> None:
         self._course, self._name, self._command = course, rule.name, command
         self.plot = RulePlot(rule)

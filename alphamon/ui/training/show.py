@@ -3,7 +3,7 @@
 from alphamon.ui.game.scenes import SCENES
 from alphamon.ui.game.world import FOLLOW_SECONDS, Play, World
 from alphamon.ui.paint import approach, clamp
-from alphamon.ui.training.course import Course
+from alphamon.ui.training.lesson import Lesson
 
 STALE_SECONDS = 0.75
 """Feedback that is this old is no feedback."""
@@ -18,7 +18,7 @@ AHEAD = 1400.0
 class Show:
     """Call `step` for each frame. Every display draws from one of these, so they always agree."""
 
-    def __init__(self, course: Course) -> None:
+    def __init__(self, course: Lesson) -> None:
         self.course = course
         self.display: str = "game" if course.plan.display == "none" else course.plan.display
         self.act, self.age = course.act, 0.0

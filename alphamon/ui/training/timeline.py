@@ -9,7 +9,7 @@ from alphamon.terms.events import (
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.paint import box, mix, placed, write
-from alphamon.ui.training.course import Course
+from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.widgets import Drawing
 from alphamon.ui.words import DASHES, sentence
 
@@ -31,7 +31,7 @@ def outcome(end: BlockEndEvent) -> str:
 
 
 class Timeline(Drawing):
-    def __init__(self, course: Course) -> None:
+    def __init__(self, course: Lesson) -> None:
         super().__init__(height=42)
         self._course = course
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from alphamon import InputError
-from alphamon.analysis.erd.event_table import read_event_table
+from alphamon.analysis.erd.events import read_event_table
 from alphamon.formats.opening import as_recording
 from alphamon.formats.recording import Annotation
 

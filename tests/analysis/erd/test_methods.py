@@ -4,13 +4,12 @@ from scipy import signal
 
 from alphamon import erd_curve, erd_map
 from alphamon.analysis.erd import filters
-from alphamon.analysis.erd.autoregressive import ar_power
-from alphamon.analysis.erd.power import Averager, FilterBank, blocks, time_course
+from alphamon.analysis.erd.events import open_sources
+from alphamon.analysis.erd.power import Averager, FilterBank, ar_power, blocks, time_course
 from alphamon.analysis.erd.settings import make_settings
-from alphamon.analysis.erd.sources import open_sources
 from alphamon.analysis.erd.study import prepare
 from alphamon.analysis.erd.trials import fade
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from tests.support.erd import Planted, mean_between
 from tests.support.needs import recording
 

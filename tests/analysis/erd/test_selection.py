@@ -1,7 +1,7 @@
 import pytest
 
 from alphamon import InputError
-from alphamon.analysis.erd.selection import Behaviour, select_onsets
+from alphamon.analysis.erd.events import Behaviour, select_onsets
 from alphamon.analysis.erd.settings import make_settings
 from alphamon.formats.recording import Annotation
 

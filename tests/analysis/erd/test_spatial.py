@@ -6,12 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from alphamon import InputError, erd_curve
-from alphamon.analysis.erd.derivations import bipolar, laplacian
-from alphamon.analysis.erd.filter_file import filter_text
+from alphamon.analysis.erd.derivations import bipolar, filter_text, laplacian
+from alphamon.analysis.erd.events import open_sources
 from alphamon.analysis.erd.settings import make_settings
-from alphamon.analysis.erd.sources import open_sources
 from alphamon.analysis.erd.study import prepare
-from alphamon.stream import Overrides
+from alphamon.terms.stream import Overrides
 from tests.support.erd import Planted
 
 TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2 A1 A2".split()  # noqa: SIM905

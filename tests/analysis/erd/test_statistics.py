@@ -5,9 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from alphamon import erd_bands, erd_curve, erd_map
-from alphamon.analysis.erd.bootstrap import Bootstrap, percent_change
 from alphamon.analysis.erd.settings import make_settings
-from alphamon.analysis.erd.significance import corrected, log_differences, wilcoxon
+from alphamon.analysis.erd.significance import Bootstrap, corrected, log_differences, percent_change, wilcoxon
 from tests.support.erd import Planted
 
 DEFAULT = make_settings({})

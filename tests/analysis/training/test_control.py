@@ -7,15 +7,15 @@ import msgspec
 import numpy as np
 import pytest
 
-from alphamon.analysis.training.allocation import make_allocation, read_allocation, token_of, unblind
-from alphamon.analysis.training.digest import Digest
-from alphamon.analysis.training.sham import sham_from
-from alphamon.analysis.training.summary import SessionSummary
+from alphamon.analysis.sessions.allocation import make_allocation, read_allocation, token_of, unblind
+from alphamon.analysis.sessions.digest import Digest
+from alphamon.analysis.sessions.sham import sham_from
+from alphamon.analysis.sessions.training import SessionSummary
 from alphamon.engine.protocol import amend
 from alphamon.errors import InputError
-from alphamon.report.training_html import training_section
+from alphamon.report.session.training import training_section
 from alphamon.sessions.reader import open_session
-from alphamon.stream import Command
+from alphamon.terms.stream import Command
 from tests.support.training import band_noise, column, eeg, of, protocol, record, result, run, span, trainee
 from tests.support.wire import stored
 

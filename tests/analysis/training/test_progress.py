@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from alphamon.analysis.training.delay import best_lag, measure_delay
-from alphamon.analysis.training.progress import CONFIDENCE, progress_of
-from alphamon.analysis.training.statistics import batch_mean, slope_of
-from alphamon.analysis.training.summary import SessionSummary
-from alphamon.report.progress import verdict
+from alphamon.analysis.sessions.delay import best_lag, measure_delay
+from alphamon.analysis.sessions.progress import CONFIDENCE, progress_of
+from alphamon.analysis.sessions.training import SessionSummary
+from alphamon.analysis.statistics import batch_mean, slope_of
+from alphamon.report.session.progress import verdict
 from alphamon.sessions.reader import open_session
 from tests.support.training import band_noise, eeg, protocol, record, trainee
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from alphamon.engine.protocol import amend
-from alphamon.stream import Fault, Gap
+from alphamon.terms.stream import Failure, Gap
 from tests.support.training import band_noise, column, eeg, info, of, protocol, result, run, span, tone
 
 RAILED = info(rails=((-5000, 5000),) * 4)
@@ -36,7 +36,7 @@ def spoiled(kind):
             return samples[: during.start], Gap(3), samples[during.stop :]
         case "rate_mismatch":
             before, inside, after = np.split(samples, [during.start, during.stop])
-            return before, Fault(kind, True), inside, Fault(kind, False), after
+            return before, Failure(kind, True), inside, Failure(kind, False), after
     return (samples,)
 
 

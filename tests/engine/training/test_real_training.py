@@ -3,7 +3,7 @@
 import pytest
 
 from alphamon.sources.opening import open_source
-from alphamon.sources.options import SourceOptions
+from alphamon.sources.source import SourceOptions
 from benchmarks import envelope, rewards
 from tests.support.needs import recording
 from tests.support.training import of, protocol, run

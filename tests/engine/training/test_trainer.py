@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from alphamon.engine.protocol import load_protocol
-from alphamon.engine.training.control import pack
+from alphamon.engine.training.blinding import pack
 from alphamon.errors import InputError
 from alphamon.outputs.words import line
-from alphamon.stream import Command, Gap, Marker
 from alphamon.terms.events import to_json
+from alphamon.terms.stream import Command, Gap, Marker
 from tests.support.training import column, eeg, info, of, protocol, result, run, span, trainee
 from tests.support.wire import WireEngine
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from alphamon.engine.training.erd import percent_change
+from alphamon.engine.training.modes.erd import percent_change
 from alphamon.errors import InputError
-from alphamon.stream import Command, Marker
+from alphamon.terms.stream import Command, Marker
 from tests.support.training import LABELS, RATE, column, eeg, info, of, protocol, result, run, span, tone
 from tests.support.wire import WireEngine
 

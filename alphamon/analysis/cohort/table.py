@@ -1,0 +1,165 @@
+"""The table that `compare` starts from: files, or values already measured, with their subject and group."""
+
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from alphamon.errors import InputError
+from alphamon.formats.opening import Data
+from alphamon.formats.refusals import naming
+from alphamon.formats.tables.cells import UNREADABLE, decimal_mark, is_number, number
+from alphamon.formats.tables.rows import read_rows
+from alphamon.terms.channels import standard_label
+from alphamon.text import listing
+
+NO_CHANNEL = "all"
+# The headings of each role, the likeliest first.
+_ROLES = {
+    "file": ("file", "filename", "filepath", "path", "recording", "files"),
+    "subject": ("subject", "subjectid", "participant", "participantid", "person", "patient", "id", "n"),
+    "group": ("group", "condition", "cohort", "arm", "diagnosis"),
+    "channel": ("channel", "electrode", "site"),
+}
+_HEADER_LINES = 50
+_SUMMARY = re.compile(r"(?:grand )?(?:total|mean|average|median):?", re.IGNORECASE)
+_RULE = re.compile(r"[-=:+ ]+")
+_Rows = list[tuple[int, list[str]]]
+_EXAMPLE = "its header must name the columns file, subject and group"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row: a recording to measure, or else one channel's `values` by measure."""
+
+    subject: str
+    group: str
+    name: str
+    """The recording or the row, in words for the user."""
+    data: Data = None
+    channel: str = NO_CHANNEL
+    values: dict[str, float] = field(default_factory=dict)
+
+
+def read_cohort(path: Path, measures: Sequence[str]) -> list[Entry]:
+    """The rows of a table. One that has no files, or has channels and some of `measures`, holds values."""
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such table; name a CSV file of file, subject and group")
+    lines = [(line, [_trimmed(cell) for cell in cells]) for line, cells in read_rows(path)]
+    with naming(path):
+        headings, rows = _body(lines)
+        roles = _roles(headings)
+        known = any(_measure_name(heading) in measures for heading in headings)
+        if "file" in roles and not ("channel" in roles and known):
+            return [_file_entry(line, row, roles, path.parent) for line, row in rows]
+        others = {
+            i: _measure_name(name) for i, name in enumerate(headings) if name and i not in roles.values()
+        }
+        return _value_entries(rows, roles, others)
+
+
+def encoding_notes(path: Path, entries: Sequence[Entry]) -> list[str]:
+    """A warning if the table's names may be garbled: a file does not say which code page it is in."""
+    stored = path.read_bytes()
+    names = (name for entry in entries for name in (entry.subject, entry.group, entry.name))
+    doubtful = next((name for name in names if not name.isascii()), None)
+    if doubtful is None or b"\0" in stored or stored.decode(errors="ignore").encode() == stored:
+        return []
+    return [f"The table was read as Western Windows text; if {doubtful!r} is garbled, save it as UTF-8."]
+
+
+def _body(lines: _Rows) -> tuple[list[str], _Rows]:
+    """The headings, and the rows under them, each as long as they are."""
+    roles = [_roles(cells) for _, cells in lines[:_HEADER_LINES]]
+    top = next(
+        (k for k, found in enumerate(roles) if "group" in found and found.keys() & {"file", "subject"}), None
+    )
+    if top is None:
+        raise InputError(f"no header was found; {_EXAMPLE}")
+    headings, rows = lines[top][1], []
+    for line, cells in lines[top + 1 :]:
+        if not any(cells) or cells == headings or _is_comment(cells) or _RULE.fullmatch("".join(cells)):
+            continue
+        if any(cells[len(headings) :]):
+            raise InputError(
+                f"line {line} has more cells than the header; quote a cell that holds the separator"
+            )
+        rows.append((line, (cells + [""] * len(headings))[: len(headings)]))
+    if not rows:
+        raise InputError("it has a header and no rows; add one for each recording")
+    return headings, rows
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A subject may be called ``#3``, so a comment has a space after its mark, or nothing beside it."""
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
+
+
+def _trimmed(cell: str) -> str:
+    """Without padding, invisible marks, and the apostrophe that keeps a spreadsheet from seeing a formula."""
+    return re.sub(r"^'(?=[=+@-])", "", re.sub("[\0\ufeff\u200b\u200e\u200f]", "", cell).strip())
+
+
+def _roles(headings: list[str]) -> dict[str, int]:
+    words = [re.sub(r"[^a-z]", "", _measure_name(heading)) for heading in headings]
+    found = {role: [words.index(name) for name in names if name in words] for role, names in _ROLES.items()}
+    return {role: columns[0] for role, columns in found.items() if columns}
+
+
+def _measure_name(heading: str) -> str:
+    """``alpha_power`` of ``Alpha power (µV²)``."""
+    return "_".join(re.sub(r"\(.*\)|\[.*\]", "", unicodedata.normalize("NFKC", heading)).casefold().split())
+
+
+def _cell(line: int, row: list[str], roles: dict[str, int], role: str) -> str:
+    if not row[roles[role]]:
+        raise InputError(f"line {line} has no {role}; fill it in, or delete the line")
+    if "\n" in row[roles[role]]:
+        raise InputError(f"the {role} in line {line} runs over several lines; check its quotation marks")
+    return row[roles[role]]
+
+
+def _file_entry(line: int, row: list[str], roles: dict[str, int], folder: Path) -> Entry:
+    name = _cell(line, row, roles, "file")
+    subject = _cell(line, row, roles, "subject") if "subject" in roles else name
+    return Entry(subject, _cell(line, row, roles, "group"), name, _locate(name, folder))
+
+
+def _locate(name: str, folder: Path) -> Path:
+    """A file beside the table or in the working folder, however its slashes and accents were stored."""
+    name = os.path.expanduser(name)  # noqa: PTH111  (never raises)
+    forms = [unicodedata.normalize(form, name.replace("\\", "/")) for form in ("NFC", "NFD")]
+    places = [base / form for base in (folder, Path()) for form in (name, *forms)]
+    return next((place for place in places if os.path.exists(place)), places[1])  # noqa: PTH110
+
+
+def _value_entries(rows: _Rows, roles: dict[str, int], names: dict[int, str]) -> list[Entry]:
+    numeric = {i: name for i, name in names.items() if any(is_number(row[i]) for _, row in rows)}
+    if not numeric:
+        raise InputError(f"it has neither a file column nor a column of numbers; {_EXAMPLE}")
+    if len(set(numeric.values())) < len(numeric):
+        raise InputError(f"two of its columns ({listing(numeric.values())}) have one name; rename one")
+    decimal = decimal_mark((row[i] for _, row in rows for i in numeric), None)
+    entries = []
+    for line, row in rows:
+        subject = _cell(line, row, roles, "subject" if "subject" in roles else "file")
+        if _SUMMARY.fullmatch(subject):
+            raise InputError(f"line {line} ({subject}) sums up other lines, and is no person; delete it")
+        channel = standard_label(_cell(line, row, roles, "channel")) if "channel" in roles else NO_CHANNEL
+        values = {name: _value(row[i], decimal, line) for i, name in numeric.items()}
+        entries.append(
+            Entry(subject, _cell(line, row, roles, "group"), f"line {line}", None, channel, values)
+        )
+    return entries
+
+
+def _value(cell: str, decimal: str, line: int) -> float:
+    value = number(cell[:64], decimal)
+    if value == UNREADABLE or len(cell) > 64 or 1e100 < abs(value) < math.inf:
+        raise InputError(
+            f"{cell[:30]!r} in line {line} is no usable number; write it like 1{decimal}25, or clear it"
+        )
+    return value if math.isfinite(value) else math.nan

@@ -1,0 +1,1 @@
+"""Analyses of resting EEG: spectra, spindles, ratios and the individual alpha frequency."""

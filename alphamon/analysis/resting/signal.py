@@ -1,0 +1,144 @@
+"""The part of a recording that an analysis reads, in blocks, and what of it is spoiled."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphamon.analysis.resting.artefacts import bridge, find_stuck, zero_phase
+from alphamon.arrays import Bools, Floats
+from alphamon.dsp.filters import LARGEST, bandpass, mains_notches
+from alphamon.formats.recording import Recording
+from alphamon.text import listing
+
+WIDE_HZ = (1.0, 47.0)
+SETTLING_SECONDS = 3.0
+"""Read beyond each end of a block, for filters to settle in."""
+MOST_CUT = 0.75
+"""With a larger share of a channel over the limit, the rest is not to be trusted either."""
+_BLOCK_VALUES = 1 << 19
+
+
+@dataclass(frozen=True)
+class Quality:
+    """What became of one channel's signal. The four shares add up to 1."""
+
+    clean: float
+    missing: float
+    """Holes, NaN, and time annotated as bad."""
+    flat: float
+    """Flat or clipped."""
+    artefact: float
+    limit_uv: float | None
+    """The amplitude limit that was applied."""
+
+    def shortage(self, seconds: float, needed: float) -> str | None:
+        """Why `seconds` of usable signal support no result, or None if they do."""
+        if seconds >= needed - 1e-6 and self.artefact <= MOST_CUT * (self.artefact + self.clean):
+            return None
+        causes = {"missing": self.missing, "flat or clipped": self.flat, "over the limit": self.artefact}
+        lost = "".join(f", {share:.0%} {cause}" for cause, share in causes.items() if share >= 0.005)
+        amount = (
+            f"{seconds:.3g} s usable of the {needed:.3g} needed" if seconds < needed else "mostly artefact"
+        )
+        cure = "; see --limit and --no-reject" if self.flat + self.artefact >= 0.005 else ""
+        return f"too little clean signal ({amount}{lost}{cure})"
+
+
+class ScreenedSignal:
+    """Some channels of a recording over a span of samples, with one bit a sample for what is spoiled."""
+
+    def __init__(self, recording: Recording, channels: list[int], span: range, reject: bool) -> None:
+        self.recording, self.channels, self.span, self.reject = recording, channels, span, reject
+        self.rate = recording.info.rate
+        self.highest = 0.45 * self.rate
+        """The highest frequency that can be measured."""
+        self.labels = tuple(recording.info.labels[i] for i in channels)
+        self.quality: tuple[Quality, ...] = ()
+        # A multiple of 8 samples, so that each block fills whole bytes of the mask.
+        self.block = 8 * math.ceil(max(_BLOCK_VALUES / len(channels), 8 * self.rate) / 8)
+        self._mask = np.zeros((math.ceil(len(span) / 8), len(channels)), np.uint8)
+        self._bad = [
+            (round(event.t * self.rate), round((event.t + event.duration) * self.rate) + 1)
+            for event in recording.annotations
+            if reject and event.label.casefold().replace("_", " ").split()[:1] == ["bad"]
+        ]
+
+    @property
+    def seconds(self) -> float:
+        return len(self.span) / self.rate
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading, and a warning where much was lost."""
+        shares = zip(self.labels, self.quality, strict=True)
+        poor = [f"{label} ({quality.clean:.0%})" for label, quality in shares if quality.clean < 0.5]
+        warning = [f"Less than half of the signal is clean at {listing(poor, 8)}."] if poor else []
+        return (*self.recording.info.notes, *warning)
+
+    def raw(self, start: int, stop: int) -> Floats:
+        """Samples of the recording's timeline, with NaN outside the span."""
+        out = np.full((stop - start, len(self.channels)), np.nan)
+        first, last = max(start, self.span.start), min(stop, self.span.stop)
+        if first < last:
+            out[first - start : last - start] = self.recording.read(first, last, self.channels)
+        return out
+
+    def wide(self, start: int, stop: int, low: float = WIDE_HZ[0]) -> tuple[Floats, Bools, Bools]:
+        """The signal from `low` to 47 Hz with its artefacts; where it is missing; and where it is stuck."""
+        spare = round(SETTLING_SECONDS * self.rate)
+        start, stop = start - spare, stop + spare
+        block = self.raw(start, stop)
+        missing = ~(np.abs(block) < LARGEST)
+        for first, last in self._bad:
+            missing[max(first - start, 0) : max(last - start, 0)] = True
+        block[missing] = np.nan
+        stuck = find_stuck(block, self.rate) if self.reject else np.zeros_like(missing)
+        sections = np.vstack(
+            [
+                bandpass(low, min(WIDE_HZ[1], self.highest), self.rate),
+                mains_notches(self.recording.info.mains, self.rate),
+            ]
+        )
+        wave = zero_phase(sections, bridge(block, missing | stuck, self.rate))
+        return wave[spare:-spare], missing[spare:-spare], stuck[spare:-spare]
+
+    def mark(self, start: int, spoiled: Bools) -> None:
+        """Store what is spoiled in the block that begins at `start`."""
+        bits = np.packbits(spoiled, axis=0)
+        self._mask[(start - self.span.start) // 8 :][: len(bits)] = bits
+
+    def spoiled(self, start: int, stop: int) -> Bools:
+        """(samples, channels), true outside the span too."""
+        out = np.ones((stop - start, len(self.channels)), np.bool_)
+        first, last = max(start, self.span.start), min(stop, self.span.stop)
+        if first < last:
+            byte, bit = divmod(first - self.span.start, 8)
+            bits = np.unpackbits(self._mask[byte : byte + (last - first) // 8 + 2], axis=0)
+            out[first - start : last - start] = bits[bit : bit + last - first]
+        return out
+
+    def is_clean(self, channel: int, start: int, stop: int) -> bool:
+        """Whether one channel is clean from `start` to `stop`."""
+        if start < self.span.start or stop > self.span.stop:
+            return False
+        byte, bit = divmod(start - self.span.start, 8)
+        bits = np.unpackbits(self._mask[byte : byte + (stop - start) // 8 + 2, channel])
+        return not bits[bit : bit + stop - start].any()
+
+    def read(self, start: int, stop: int) -> tuple[Floats, Bools]:
+        """The samples with what is spoiled bridged over, and where that is."""
+        spoiled = self.spoiled(start, stop)
+        return bridge(self.raw(start, stop), spoiled, self.rate), spoiled
+
+    def windows(self, size: int, hop: int) -> Iterator[tuple[int, Floats, Bools]]:
+        """Each whole window's first sample, its samples, and the channels on which all of it is clean."""
+        starts = range(self.span.start, self.span.stop - size + 1, hop)
+        count = max(self.block // hop, 1)
+        for k in range(0, len(starts), count):
+            batch = starts[k : k + count]
+            block, spoiled = self.read(batch[0], batch[-1] + size)
+            for start in batch:
+                part = slice(start - batch[0], start - batch[0] + size)
+                yield start, block[part], np.asarray(~spoiled[part].any(axis=0))

@@ -1,0 +1,1 @@
+"""The control socket; see docs/control.md."""

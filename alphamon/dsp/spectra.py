@@ -1,0 +1,158 @@
+"""Hann periodograms, the band powers in them (Šverko et al. 2020), and the 1/f background under them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from alphamon.arrays import Bools, Complexes, Floats, Ints
+from alphamon.dsp.jit import kernel
+
+SMALLEST_POWER = 1e-4
+"""µV². Less is rounding error rather than signal, and makes no ratio."""
+
+
+@kernel
+def _taper(block: Floats, window: Floats, out: Floats) -> None:
+    """Take off each channel's mean and taper it, into (channels, samples), where an FFT runs fastest."""
+    samples, channels = block.shape
+    mean = np.zeros(channels)
+    for i in range(samples):
+        for c in range(channels):
+            mean[c] += block[i, c]
+    for c in range(channels):
+        mean[c] /= samples
+    for tile in range(0, samples, 32):
+        for c in range(channels):
+            for i in range(tile, min(tile + 32, samples)):
+                out[c, i] = (block[i, c] - mean[c]) * window[i]
+
+
+@kernel
+def _density(spectrum: Complexes, scale: Floats) -> Floats:
+    out = np.empty((scale.size, spectrum.shape[0]))
+    for c in range(spectrum.shape[0]):
+        for k in range(scale.size):
+            out[k, c] = scale[k] * (spectrum[c, k].real ** 2 + spectrum[c, k].imag ** 2)
+    return out
+
+
+class Periodogram:
+    """``scipy.signal.periodogram(block, rate, "hann", axis=0)`` of blocks of one size, up to `highest` Hz."""
+
+    def __init__(self, size: int, rate: float, highest: float = np.inf) -> None:
+        self.step = rate / size
+        bins = np.arange(size // 2 + 1)
+        bins = bins[bins * self.step <= highest]
+        self.freqs: Floats = bins.astype(np.float64) * self.step
+        self._window = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(size) / size)
+        self._scale = np.where((bins == 0) | (2 * bins == size), 1, 2) / (rate * np.sum(self._window**2))
+        self._tapered: Floats = np.empty((0, 0))
+        self._spectrum: Complexes = np.empty((0, 0), np.complex128)
+
+    def __call__(self, block: Floats) -> Floats:
+        """The density in µV²/Hz, as (frequencies, channels), of (size, channels) in µV."""
+        size, channels = block.shape
+        if len(self._tapered) != channels:
+            self._tapered, self._spectrum = (
+                np.empty((channels, size)),
+                np.empty((channels, size // 2 + 1), np.complex128),
+            )
+        _taper(block, self._window, self._tapered)
+        return _density(np.fft.rfft(self._tapered, out=self._spectrum), self._scale)
+
+
+def band_bins(bands: Sequence[tuple[float, float]], freqs: Floats, rate: float) -> Ints:
+    """Each band's first bin and the one after its last. A band that passes Nyquist gets no bins."""
+    bins: Ints = np.searchsorted(freqs, np.array(bands) - 1e-9).astype(np.int64)
+    bins[[high > rate / 2 for _, high in bands]] = 0
+    return bins
+
+
+@kernel
+def band_powers(density: Floats, bins: Ints, step: float) -> Floats:
+    """µV² as (channels, bands), from a density with bins `step` Hz apart; NaN for a band without bins."""
+    out = np.zeros((density.shape[1], bins.shape[0]))
+    for b in range(bins.shape[0]):
+        for c in range(density.shape[1]):
+            for k in range(bins[b, 0], bins[b, 1]):
+                out[c, b] += density[k, c] * step
+            if bins[b, 0] == bins[b, 1]:
+                out[c, b] = np.nan
+    return out
+
+
+@kernel
+def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, fewest: float) -> Floats:
+    """The newest powers and their mean over `history` (seconds, channels, bands), of `clean` seconds only.
+
+    Gives (channels + 1, 2, bands), the last row being the mean of the channels, to a millionth of a µV².
+    A mean needs `fewest` seconds and an `alive` channel; what cannot be measured is NaN.
+    """
+    seconds, channels, bands = history.shape
+    out = np.zeros((channels + 1, 2, bands))
+    counts = np.zeros((channels + 1, 2))
+    for c in range(channels):
+        for s in range(seconds):
+            if clean[s, c] and alive[c]:
+                counts[c, 1] += 1
+                for b in range(bands):
+                    out[c, 1, b] += history[s, c, b]
+        if counts[c, 1] < fewest:
+            counts[c, 1] = 0
+        counts[c, 0] = clean[newest, c]
+        for b in range(bands):
+            out[c, 0, b] = history[newest, c, b]
+    for c in range(channels + 1):
+        for kind in range(2):
+            for b in range(bands):
+                mean = out[c, kind, b] / counts[c, kind] if counts[c, kind] else np.nan
+                out[c, kind, b] = np.rint(mean * 1e6) / 1e6
+                if c < channels and counts[c, kind]:
+                    out[channels, kind, b] += mean
+            if c < channels and counts[c, kind]:
+                counts[channels, kind] += 1
+    return out
+
+
+FIT_HZ = (2.0, 30.0)
+HIGHPASS_BELOW = 4.5
+"""Up to here, bins far below a later one show an amplifier's high-pass, and stay out of the fit."""
+_PASSES = 3
+
+
+@kernel
+def fit_background(density: Floats, freqs: Floats, scatter: float) -> Floats:
+    """The power law under each spectrum of `density` (channels, frequencies), in the same shape.
+
+    A line is fitted in log-log space over `FIT_HZ`, each octave with equal weight, and fitted again without
+    the bins that stand more than two `scatter` (the relative error of a bin) above it.
+    """
+    x, y, out = np.zeros(freqs.size), np.zeros(freqs.size), np.empty(density.shape)
+    lowest = stop = 0
+    for k in range(freqs.size):
+        x[k] = math.log(max(freqs[k], 1e-3))
+        lowest += freqs[k] < FIT_HZ[0] - 1e-9
+        stop += freqs[k] < FIT_HZ[1] + 1e-9
+    margin = math.log(1 + 2 * scatter)
+    for c in range(density.shape[0]):
+        first = lowest
+        for k in range(lowest, stop):
+            while freqs[k] <= HIGHPASS_BELOW and density[c, first] < density[c, k] / 4:
+                first += 1
+        for k in range(first, stop):
+            y[k] = math.log(density[c, k] + 1e-12)
+        offset, slope = math.inf, 0.0
+        for _ in range(_PASSES):
+            w = wx = wy = wxx = wxy = 0.0
+            for k in range(first, stop):
+                if y[k] < offset + slope * x[k] + margin:
+                    weight = 1 / freqs[k]
+                    w, wx, wy = w + weight, wx + weight * x[k], wy + weight * y[k]
+                    wxx, wxy = wxx + weight * x[k] ** 2, wxy + weight * x[k] * y[k]
+            slope = (w * wxy - wx * wy) / max(w * wxx - wx * wx, 1e-12)
+            offset = (wy - slope * wx) / w
+        for k in range(freqs.size):
+            # The mean of logarithms lies below the logarithm of the mean, by half the relative variance.
+            out[c, k] = math.exp(offset + slope * x[k] + scatter**2 / 2)
+    return out

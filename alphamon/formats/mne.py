@@ -1,0 +1,286 @@
+"""An MNE Raw as a recording, and the formats that MNE reads: BrainVision, EEGLAB, FIF, GDF and both kinds of .cnt."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alphamon.arrays import Floats
+from alphamon.errors import InputError
+from alphamon.formats.decoding import GZIP, open_text
+from alphamon.formats.recording import MAX_CHANNELS, Annotation, Hole, Recording
+from alphamon.formats.refusals import foreign_reader
+from alphamon.formats.triggers import trigger_events
+from alphamon.terms.channels import channel_kind, standard_labels
+from alphamon.terms.stream import StreamInfo
+from alphamon.terms.units import microvolts_per
+from alphamon.text import listing
+
+_VOLTS = 107
+"""FIFF's code for the unit."""
+_UNITS = {"1e-09": "nV", "1e-06": "uV", "1e-03": "mV"}
+_MISSING = ("BAD_ACQ_SKIP", "BAD_disconnection")
+_JOINS = ("boundary", "BAD boundary", "New Segment/")
+
+
+@dataclass(kw_only=True, eq=False)
+class RawRecording(Recording):
+    """Samples are in `units`, each of which is so many `volts`. MNE keeps them in volts."""
+
+    raw: Any
+    volts: Floats
+
+    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
+        picks = list(range(len(self.info.labels)) if channels is None else channels)
+        stop = min(stop, self.length)
+        if start >= stop or not picks:
+            return np.empty((max(stop - start, 0), len(picks)))
+        unique, order = np.unique(picks, return_inverse=True)
+        with foreign_reader(self.format):
+            block = np.array(
+                self.raw.get_data(unique, int(start), int(stop), verbose="error")[order].T,
+                np.float64,
+                order="C",
+            )
+        block /= self.volts[picks]
+        for hole in self.holes:
+            block[max(hole.start - start, 0) : max(hole.start + hole.length - start, 0)] = np.nan
+        return block
+
+
+def from_raw(raw: Any, format: str = "MNE Raw", volts: Sequence[float] | float = 1.0) -> RawRecording:
+    """Wrap a Raw. Its annotations and stimulus channels give the events.
+
+    `volts` is the size of each channel's unit in the file, so that --unit overrules that, and not MNE's.
+    """
+    types = raw.get_channel_types()
+    units = [
+        _UNITS.get(f"{size:.0e}", "V") if channel["unit"] == _VOLTS and kind != "stim" else None
+        for channel, kind, size in zip(
+            raw.info["chs"], types, np.broadcast_to(volts, len(types)), strict=True
+        )
+    ]
+    rate = float(raw.info["sfreq"])
+    recording = RawRecording(
+        info=StreamInfo(
+            rate=rate,
+            labels=standard_labels(raw.ch_names),
+            kinds=tuple(map(channel_kind, raw.ch_names, types)),
+            mains=raw.info["line_freq"],
+            dc_coupled=False if raw.info["highpass"] else None,
+        ),
+        format=format,
+        length=int(raw.n_times),
+        units=units,
+        volts=np.array([(microvolts_per(unit) or 1e6) / 1e6 for unit in units]),
+        raw=raw,
+    )
+    events = [
+        Annotation(float(note["onset"] - raw.first_time), str(note["description"]), float(note["duration"]))
+        for note in raw.annotations
+    ]
+    triggers = [i for i, kind in enumerate(types) if kind == "stim"]
+    # Neuromag repeats each bit of its summed trigger channel in a channel of its own.
+    summed = [i for i in triggers if raw.ch_names[i] in ("STI 014", "STI101")]
+    for channel in summed or triggers:
+        events += trigger_events((block[:, 0] for block in recording.blocks(1 << 16, [channel])), rate)
+    recording.annotations = [event for event in events if event.label not in _MISSING]
+    recording.holes = _holes(events, rate, recording.length)
+    recording.info = replace(recording.info, notes=_notes(raw, events))
+    return recording
+
+
+def _holes(events: list[Annotation], rate: float, length: int) -> list[Hole]:
+    """The stretches that MNE fills with zeros because nothing was recorded."""
+    holes, end = [], 0
+    for event in sorted((event for event in events if event.label in _MISSING), key=lambda event: event.t):
+        start, stop = max(round(event.t * rate), end), min(round((event.t + event.duration) * rate), length)
+        if stop > start:
+            holes.append(Hole(start, stop - start))
+            end = stop
+    return holes
+
+
+def _notes(raw: Any, events: list[Annotation]) -> tuple[str, ...]:
+    notes = []
+    if joins := sum(event.label in _JOINS and event.t > 0 for event in events):
+        notes.append(f"It is joined from pieces at {joins} place(s), and the time between them is left out.")
+    if raw.info["bads"]:
+        notes.append(f"Marked as bad, and still read: {listing(raw.info['bads'], 8)} (see --channels).")
+    return tuple(notes)
+
+
+_SIGNATURES = {
+    "BrainVision": re.compile(rb"(?:\xef\xbb\xbf)?Brain ?Vision.{0,40} Header File"),
+    "FIF": re.compile(rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"),
+    "GDF": re.compile(rb"GDF \d\.\d\d"),
+    "ANT": re.compile(rb"(?:RIFF.{4}|RF64.{8})CNT ", re.DOTALL),
+    "Neuroscan": re.compile(rb"Version \d\.\d\0"),
+}
+_FIF_END = bytes.fromhex("0000006c0000000000000000ffffffff")
+_MAX_EVENT_TEXT = 16 << 20
+
+
+def mne_format(head: bytes) -> str | None:
+    """The format of a file that begins so. EEGLAB is told from other MATLAB files by its variables."""
+    return next((name for name, signature in _SIGNATURES.items() if signature.match(head)), None)
+
+
+def read_with_mne(path: Path, format: str) -> Recording:
+    """Open a file of a format that `mne_format` named, or ``EEGLAB``."""
+    notes: list[str] = []
+    with foreign_reader(format):
+        import mne
+
+        with mne.use_log_level("error"):
+            raw = _READERS[format](mne.io, path.absolute(), notes)
+            recording = from_raw(raw, format, _volts_per_unit(raw, format))
+    if format in ("ANT", "Neuroscan") and not recording.annotations:
+        recording.annotations = _side_events(path, notes)
+    recording.info = replace(recording.info, notes=(*notes, *recording.info.notes))
+    return recording
+
+
+def _volts_per_unit(raw: Any, format: str) -> list[float] | float:
+    """What MNE multiplied the file's values by."""
+    if format == "BrainVision":
+        return [channel["range"] for channel in raw.info["chs"]]
+    if format == "GDF":  # MNE tells this nowhere in public
+        sizes = list(getattr(raw, "_raw_extras", [{}])[0].get("units", ()))
+        return sizes if len(sizes) == len(raw.ch_names) else 1.0
+    return 1.0 if format == "FIF" else 1e-6
+
+
+def _need_suffix(path: Path, *suffixes: str) -> None:
+    if path.suffix not in suffixes:
+        raise InputError(f"its reader goes by the name; rename it to {path.stem}{suffixes[0]}")
+
+
+def _brainvision(io: Any, path: Path, notes: list[str]) -> Any:
+    _need_suffix(path, ".vhdr", ".ahdr")
+    with open_text(path) as file:
+        header = file.read(1 << 20)
+    claimed = dict(re.findall(r"(?m)^(NumberOfChannels|DataPoints)=(\d{1,18})", header))
+    if int(claimed.get("NumberOfChannels", 0)) > MAX_CHANNELS:
+        raise InputError(
+            f"it claims {claimed['NumberOfChannels']} channels, and the limit is {MAX_CHANNELS:,}"
+        )
+    raw = io.read_raw_brainvision(path)
+    if raw.n_times < int(claimed.get("DataPoints", 0)):
+        if "VECTORIZED" in header.replace("VECTORIZED=", ""):
+            raise InputError("its data file is shorter than its header says; copy it again")
+        notes.append("The data file is cut short; it was read to its last whole sample.")
+    return raw
+
+
+def _eeglab(io: Any, path: Path, notes: list[str]) -> Any:
+    try:
+        return io.read_raw_eeglab(path)
+    except TypeError as error:
+        if "trials" in str(error):
+            raise InputError(
+                "it holds epochs; give the continuous dataset that they were cut from"
+            ) from error
+        raise
+
+
+def _fif(io: Any, path: Path, notes: list[str]) -> Any:
+    with path.open("rb") as file:
+        packed = file.read(2) == GZIP
+        file.seek(-len(_FIF_END), 2)
+        whole = packed or file.read() == _FIF_END
+    if packed:
+        _need_suffix(path, ".gz")
+    try:
+        raw = io.read_raw_fif(path, allow_maxshield="yes")
+    except ValueError as error:
+        if whole and "No raw data" in str(error):
+            raise InputError("it holds no continuous signal; give the raw FIF file") from error
+        raise
+    if not whole:
+        raise InputError("this FIF file is cut short; copy it again")
+    return raw
+
+
+def _gdf(io: Any, path: Path, notes: list[str]) -> Any:
+    with path.open("rb") as file:
+        head = file.read(256)
+        records, count = int.from_bytes(head[236:244], "little"), int.from_bytes(head[252:254], "little")
+        if count > MAX_CHANNELS or (records + 256) * count > path.stat().st_size:
+            raise InputError("its header claims more than the file holds; it is cut or damaged")
+        file.seek(0)
+        return io.read_raw_gdf(path) if path.suffix.lower() == ".gdf" else io.read_raw_gdf(file, preload=True)
+
+
+def _ant(io: Any, path: Path, notes: list[str]) -> Any:
+    _need_suffix(path, ".cnt")
+    with path.open("rb") as file:
+        head = file.read(12)
+    if int.from_bytes(head[4:] if head.startswith(b"RF64") else head[4:8], "little") > path.stat().st_size:
+        raise InputError("this ANT file is cut short; copy it again")
+    # Its C library prints a complaint of its own before the error that we report.
+    with Path(os.devnull).open("wb") as sink:
+        stderr = os.dup(2)
+        os.dup2(sink.fileno(), 2)
+        try:
+            return io.read_raw_ant(path)
+        finally:
+            os.dup2(stderr, 2)
+            os.close(stderr)
+
+
+def _neuroscan(io: Any, path: Path, notes: list[str]) -> Any:
+    try:
+        return io.read_raw_cnt(path)
+    except RuntimeError:
+        bits = _neuroscan_bits(path)
+        notes.append(
+            f"The header does not tell the size of a sample; {bits} bits were assumed from the values."
+        )
+        return io.read_raw_cnt(path, data_format=f"int{bits}", recompute_n_samples=True)
+
+
+def _neuroscan_bits(path: Path) -> int:
+    """Read as 16-bit words, 32-bit samples have every second word almost constant."""
+    with path.open("rb") as file:
+        head = file.read(900)
+        file.seek(900 + 75 * int.from_bytes(head[370:372], "little"))
+        words = np.fromfile(file, "<i2", 1 << 15)
+    if int.from_bytes(head[886:890], "little") > path.stat().st_size:
+        raise InputError("this Neuroscan file is cut short; copy it again")
+    return 32 if 4 * len(np.unique(words[1::2])) < len(np.unique(words[::2])) else 16
+
+
+_READERS: dict[str, Callable[[Any, Path, list[str]], Any]] = {
+    "BrainVision": _brainvision,
+    "EEGLAB": _eeglab,
+    "FIF": _fif,
+    "GDF": _gdf,
+    "ANT": _ant,
+    "Neuroscan": _neuroscan,
+}
+
+
+def _side_events(path: Path, notes: list[str]) -> list[Annotation]:
+    """Events from a text file beside a .cnt: EEProbe's .trg, or BESA's .evt."""
+    for side in (path.with_suffix(suffix) for suffix in (".trg", ".TRG", ".evt", ".EVT")):
+        if not side.is_file():
+            continue
+        try:
+            with open_text(side) as file:
+                first, *rows = [
+                    line.split() for line in file.read(_MAX_EVENT_TEXT).split("\n") if line.strip()
+                ]
+            scale = (
+                1.0 if side.suffix.lower() == ".trg" else {"Tmu": 1e-6, "Tms": 1e-3, "Tsec": 1.0}[first[0]]
+            )
+            events = [Annotation(float(row[0]) * scale, row[2]) for row in rows]
+        except (ValueError, LookupError):
+            notes.append(f"No events could be read from {side.name}.")
+        else:
+            return events
+    return []

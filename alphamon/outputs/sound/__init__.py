@@ -1,0 +1,1 @@
+"""Alarms and feedback by ear."""

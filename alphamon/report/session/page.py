@@ -1,0 +1,276 @@
+"""A session's report: one page with its trend, alarms, notes, spindles and quality."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from alphamon.analysis.sessions.digest import GROUPS, Digest
+from alphamon.arrays import Floats
+from alphamon.outputs import words
+from alphamon.report.page import render
+from alphamon.report.session import figures as figures
+from alphamon.report.style import inline
+from alphamon.report.table import MISSING, Column, Table
+from alphamon.sessions.manifest import Manifest
+from alphamon.sessions.reader import Session
+from alphamon.sessions.xdf import HOLE
+from alphamon.terms.events import (
+    SOUND_NOTICE,
+    EndEvent,
+    Event,
+    GapEvent,
+    LimitsEvent,
+    MarkerEvent,
+    MarkEvent,
+    NoticeEvent,
+    SilenceEvent,
+    StartEvent,
+)
+from alphamon.terms.faults import reason_words
+from alphamon.terms.measures import ALPHA_HZ, MEASURES
+from alphamon.text import clock, listing, printable
+
+MOST_ROWS = 500
+
+
+def session_page(session: Session, digest: Digest, sections: Sequence[Markup] = ()) -> str:
+    """The whole page. `sections` are parts of a page, such as a training session's, and come first."""
+    manifest, start = session.manifest, digest.last(StartEvent)
+    page = _Page(digest, manifest.started if manifest.extras.get("speed") == 1 else None)
+    drawn = len(digest.t) > 0
+    spindles = sum(map(len, digest.spindles.values()))
+    return render(
+        "session.html",
+        subject=manifest.subject and printable(manifest.subject),
+        started=manifest.started,
+        source=printable(manifest.stream.name),
+        sections=sections,
+        blinded=start and start.training and start.training.control == "blind",
+        warnings=page.warnings(session.unreadable + digest.misfits),
+        tiles=page.tiles(),
+        unread=page.unread(),
+        timeline=drawn and inline(figures.timeline(digest, page.started), "The session over time", "png"),
+        point=figures.bin_seconds(digest.duration),
+        lanes_left_out=len(digest.groups) > figures.MOST_LANES,
+        hours=page.hours(),
+        alarm_totals=page.alarm_totals(),
+        alarms=page.alarms(),
+        marks=page.marks(),
+        log=page.log(),
+        markers=page.markers(),
+        histograms=spindles and inline(figures.spindle_histograms(digest), "Histograms of the spindles"),
+        spindles=page.spindles(),
+        quality=page.quality(),
+        facts=_facts(manifest, digest),
+        most_rows=MOST_ROWS,
+        first_rows=lambda table: Table(table.columns, table.rows[:MOST_ROWS]),
+    )
+
+
+def _percent(part: float, whole: float) -> str:
+    """Never 0% or 100% for what is not quite so."""
+    if not whole:
+        return MISSING
+    share = 100 * part / whole
+    return "<1%" if 0 < share < 1 else ">99%" if 99 < share < 100 else f"{share:.0f}%"
+
+
+def _median(values: Floats) -> float | None:
+    finite = values[np.isfinite(values)]
+    return float(np.median(finite)) if len(finite) else None
+
+
+def _spread(values: Floats, format: str) -> str | None:
+    """The median and the quartiles."""
+    if not len(values):
+        return None
+    low, middle, high = np.percentile(values, [25, 50, 75])
+    return f"{middle:{format}} ({low:{format}}–{high:{format}})"
+
+
+def _lasting(seconds: float) -> str:
+    """A duration with its units, because 7:30 could be hours or minutes."""
+    minutes, second = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return "{} h {:02} min".format(*divmod(minutes, 60))
+    return f"{minutes} min {second:02} s" if minutes else f"{seconds:.2g} s"
+
+
+def _facts(manifest: Manifest, digest: Digest) -> list[tuple[str, str]]:
+    info, software = manifest.stream, manifest.software
+    facts = {
+        "Source": f"{info.name}, {info.rate:g} samples a second",
+        "Monitored": listing(digest.groups),
+        "Recorded": listing(info.labels),
+        "Protocol": str(manifest.protocol.get("name", "")),
+        "Limits at the start": listing(words.limits(event.limits) for event in digest.of(StartEvent)),
+        "Began": manifest.started.isoformat(" ", "seconds"),
+        "Software": listing(f"{name} {version}" for name, version in software.items()),
+    }
+    return [(name, printable(fact)) for name, fact in facts.items()]
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> Table:
+    """A heading may end in ``|`` and its numbers' format."""
+    columns = [Column(name, name, format) for name, _, format in (text.partition("|") for text in headings)]
+    return Table(
+        columns, [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    )
+
+
+class _Page:
+    def __init__(self, digest: Digest, started: datetime | None) -> None:
+        self._digest, self.started = digest, started
+        self._alarms, self._gaps, self._end = digest.alarms, digest.gaps(), digest.duration
+
+    def _timed(self, headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
+        """A table whose rows begin with a time, which is shown from the start, and as the time of day."""
+        if self.started is None:
+            return _table(["From start|s", *headings], [(clock(t), *rest) for t, *rest in rows])
+        cells = [
+            (figures.time_of_day(self.started, t, "%H:%M:%S", self._end), clock(t), *rest)
+            for t, *rest in rows
+        ]
+        return _table(["Time|s", "From start|s", *headings], cells)
+
+    def warnings(self, damaged: int) -> list[str]:
+        warnings = []
+        if not any(not event.cut_short for event in self._digest.of(EndEvent)):
+            warnings.append(
+                f"This session was cut short after {_lasting(self._end)}, or is still being recorded."
+            )
+        if lost := sum(gap.duration for gap in self._gaps if gap.reason == HOLE):
+            warnings.append(
+                f"{_lasting(lost)} of it were not recorded, and are missing from every figure here."
+            )
+        if any(event.name == SOUND_NOTICE and event.message for event in self._digest.of(NoticeEvent)):
+            warnings.append(
+                "For some or all of the time there was no sound, so alarms may not have been heard."
+            )
+        if any(event.replayed_by for event in self._digest.of(StartEvent)):
+            warnings.append(
+                "Its events were made anew by a replay under another revision of the engine, so they may not "
+                "be what the operator was told."
+            )
+        if damaged:
+            warnings.append(
+                f"Damaged lines of its event log were left out: {damaged:,}. Alarms may be missing."
+            )
+        return warnings
+
+    def tiles(self) -> list[tuple[str, str, str]]:
+        """The headline figures: name, value and a remark."""
+        digest = self._digest
+        read = digest.hz[np.isfinite(digest.hz)]
+        below, above = (int(side.sum()) for side in digest.beyond_limits())
+        unheard = sum(alarm.acknowledged is None for alarm in self._alarms)
+        middle = (
+            "middle half {:.1f}–{:.1f}".format(*np.percentile(read, [25, 75])) if len(read) else "no reading"
+        )
+        gaps = f"{_lasting(sum(gap.duration for gap in self._gaps))} in gaps"
+        return [
+            ("Duration", _lasting(self._end), gaps if self._gaps else "no gaps"),
+            ("Median alpha", f"{np.median(read):.1f} Hz" if len(read) else MISSING, middle),
+            ("Time with a reading", _percent(len(read), int(self._end)), _lasting(len(read))),
+            (
+                "Beyond the limits",
+                _percent(below + above, len(read)),
+                f"{_lasting(below)} below, {_lasting(above)} above",
+            ),
+            (
+                "Alarms",
+                f"{len(self._alarms):,}",
+                f"{unheard:,} not acknowledged" if self._alarms else "none raised",
+            ),
+        ]
+
+    def unread(self) -> str:
+        reasons = sorted(self._digest.reasons.items(), key=lambda pair: -pair[1])
+        return "; ".join(f"{reason_words(reason)}, {_lasting(seconds)}" for reason, seconds in reasons)
+
+    def hours(self) -> Table:
+        digest, rows = self._digest, []
+        below, above = digest.beyond_limits()
+        others = [measure for measure in MEASURES.values() if measure is not ALPHA_HZ]
+        for start in range(0, int(self._end), 3600) if self._end >= 7200 else ():
+            own = slice(*np.searchsorted(digest.t, [start, start + 3600], side="right"))
+            rows.append(
+                (
+                    start,
+                    _median(digest.hz[own]),
+                    _percent(np.isfinite(digest.hz[own]).sum(), min(int(self._end) - start, 3600)),
+                    *(_lasting(side[own].sum()) for side in (below, above)),
+                    *(_median(measure.factor * digest.values(measure)[own]) for measure in others),
+                    sum(start <= alarm.raised < start + 3600 for alarm in self._alarms),
+                )
+            )
+        headings = [f"{measure.heading}|.{measure.decimals}f" for measure in (ALPHA_HZ, *others)]
+        return self._timed([headings[0], "Read|s", "Below|s", "Above|s", *headings[1:], "Alarms|d"], rows)
+
+    def alarm_totals(self) -> Table:
+        rows = []
+        for name, priority in dict.fromkeys((alarm.name, alarm.priority) for alarm in self._alarms):
+            own = [alarm for alarm in self._alarms if alarm.name == name]
+            lengths = [alarm.duration(self._end) for alarm in own]
+            heard = sum(alarm.acknowledged is not None for alarm in own)
+            rows.append((name, priority, len(own), _lasting(sum(lengths)), _lasting(max(lengths)), heard))
+        return _table(["Alarm", "Priority", "Raised|d", "In all|s", "Longest|s", "Acknowledged|d"], rows)
+
+    def alarms(self) -> Table:
+        rows = [
+            (
+                alarm.raised,
+                alarm.name,
+                _lasting(alarm.duration(self._end)) + ", to the end" * (alarm.cleared is None),
+                "never"
+                if alarm.acknowledged is None
+                else f"after {_lasting(alarm.acknowledged - alarm.raised)}",
+                alarm.message,
+            )
+            for alarm in self._alarms
+        ]
+        return self._timed(["Alarm", "Lasted|s", "Acknowledged|s", "Message"], rows)
+
+    def marks(self) -> Table:
+        rows = [(event.t, number, event.text) for number, event in enumerate(self._digest.of(MarkEvent), 1)]
+        return self._timed(["Number|d", "Mark"], rows)
+
+    def log(self) -> Table:
+        others = (event for event in self._digest.events if not isinstance(event, GapEvent))
+        rows = [(event.t, text) for event in (*self._gaps, *others) if (text := _happening(event))]
+        return self._timed(["What happened"], sorted(rows, key=lambda row: row[0]))
+
+    def markers(self) -> Table:
+        return self._timed(["Marker"], [(event.t, event.label) for event in self._digest.of(MarkerEvent)])
+
+    def spindles(self) -> Table:
+        rows = []
+        for name, spindles in self._digest.spindles.items():
+            minutes = np.count_nonzero(self._digest.groups[name] <= 1) / 60
+            spreads = map(_spread, spindles.T, (".1f", ".2f", ".0f"))
+            rows.append((name, len(spindles), len(spindles) / minutes if minutes else None, *spreads))
+        headings = "Frequency (Hz)|s", "Duration (s)|s", "Peak amplitude (µV)|s"
+        return _table(["Channel", "Spindles|,d", "Per usable minute|.1f", *headings], rows)
+
+    def quality(self) -> Table:
+        rows = [
+            (name, *(_percent(count, len(codes)) for count in np.bincount(codes, minlength=len(GROUPS))))
+            for name, codes in self._digest.groups.items()
+        ]
+        return _table(["Channel", *(f"{state}|s" for state in GROUPS)], rows)
+
+
+def _happening(event: Event) -> str | None:
+    match event:
+        case GapEvent():
+            return f"gap of {_lasting(event.duration)}" + (f": {event.reason}" if event.reason else "")
+        case LimitsEvent():
+            return f"limits set: {words.limits(event.limits)}"
+        case SilenceEvent():
+            return "alarms silenced" if event.duration else "silence ended"
+        case NoticeEvent():
+            return event.message or f"no longer holds: the notice on {event.name.replace('_', ' ')}"
+    return None

@@ -1,0 +1,100 @@
+"""The alpha frequency in large digits, over a scale that shows where it lies between its limits."""
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from alphamon.terms.alarms import limits_on
+from alphamon.terms.faults import reason_words
+from alphamon.terms.measures import ALPHA_HZ
+from alphamon.ui import theme, words
+from alphamon.ui.paint import LEFT, RIGHT, box, clamp, draw_icon, font, mix, placed, shape, write
+from alphamon.ui.state import State
+from alphamon.ui.widgets import Drawing
+
+_SIDES = {
+    -1: ("down", "Below the low limit"),
+    0: ("tick", "Within the limits"),
+    1: ("up", "Above the high limit"),
+}
+_SCALE_HEIGHT, _VERDICT_HEIGHT = 40, 32
+
+
+class FrequencyDial(Drawing):
+    def __init__(self) -> None:
+        super().__init__()
+        self.digits, self.verdict, self._symbol, self._colour = words.DASHES, "", "", theme.FAINT
+        self._hz: float | None = None
+        self._limits: tuple[float, float] | None = None
+
+    def refresh(self, state: State) -> None:
+        before = self.digits, self.verdict, self._colour, self._limits
+        status, window = state.current, state.window
+        self._hz = window.alpha_hz if window else None
+        self._limits = (status.limits.low, status.limits.high) if status else None
+        if self._hz is None or self._limits is None:
+            reason = (window and window.reason) or "starting"
+            running = state.live or state.phase == "starting"
+            self.verdict = reason_words(reason, sentence=True) if running else "Not monitoring"
+            self.digits, self._symbol, self._colour = words.DASHES, "", theme.FAINT
+        else:
+            self.digits, side = words.beside_limits(self._hz, *self._limits)
+            self._symbol, self.verdict = _SIDES[side]
+            alarms = [a for a in state.alarms if a.name in limits_on(ALPHA_HZ) and not a.latched]
+            self._colour = (
+                theme.PRIORITY[alarms[0].priority] if alarms else theme.TEXT if side else theme.GOOD
+            )
+        if before != (self.digits, self.verdict, self._colour, self._limits):
+            self.setAccessibleName(f"Alpha frequency {self.digits} hertz. {self.verdict}")
+            self.update()
+
+    def draw(self, p: QPainter, rect: QRectF) -> None:
+        room = rect.adjusted(0, 0, 0, -_SCALE_HEIGHT - _VERDICT_HEIGHT)
+        self._draw_digits(p, room)
+        verdict = QRectF(0, room.bottom(), rect.width(), _VERDICT_HEIGHT)
+        if self._symbol:
+            width = QFontMetricsF(font(22, bold=True)).horizontalAdvance(self.verdict)
+            draw_icon(
+                p,
+                self._symbol,
+                verdict.center().x() - width / 2 - 4,
+                verdict.center().y(),
+                20,
+                self._colour,
+                3,
+            )
+            verdict.translate(14, 0)
+        write(p, verdict, self.verdict, 22, self._colour if self._symbol else theme.TEXT, bold=True)
+        if self._limits:
+            self._draw_scale(p, QRectF(10, verdict.bottom(), rect.width() - 20, _SCALE_HEIGHT), *self._limits)
+
+    def _draw_digits(self, p: QPainter, room: QRectF) -> None:
+        face = font(200, bold=True)
+        metrics = QFontMetricsF(face)
+        widest, unit = metrics.horizontalAdvance("00.0"), 52
+        size = min((room.width() - 8) / (widest + unit), 0.88 * room.height() / metrics.capHeight())
+        width = metrics.horizontalAdvance(self.digits)
+        left = room.center().x() - size * (width + unit * bool(self._symbol)) / 2
+        with placed(p, left, room.center().y() + size * metrics.capHeight() / 2, size):
+            p.setFont(face)
+            p.setPen(self._colour)
+            p.drawText(0, 0, self.digits)
+            if self._symbol:
+                write(p, QRectF(width + 4, -40, 80, 52), "Hz", 36, theme.DIM, LEFT, bold=True)
+
+    def _draw_scale(self, p: QPainter, rect: QRectF, low: float, high: float) -> None:
+        margin = max(3.0, (high - low) / 2)
+
+        def place(hz: float) -> float:
+            return rect.left() + rect.width() * clamp((hz - low + margin) / (high - low + 2 * margin))
+
+        y = rect.top() + 13
+        box(p, QRectF(rect.left(), y, rect.width(), 8), 4, theme.LINE)
+        box(p, QRectF(place(low), y, place(high) - place(low), 8), 0, mix(theme.CARD, theme.GOOD, 0.55))
+        for limit in (low, high):
+            box(p, QRectF(place(limit) - 1, y - 3, 2, 14), 0, theme.TEXT)
+            write(p, QRectF(place(limit) - 30, y + 11, 60, 16), f"{limit:g}", 14, theme.DIM)
+        write(p, QRectF(rect.left(), y + 11, 60, 16), "slow", 14, theme.FAINT, LEFT)
+        write(p, QRectF(rect.right() - 60, y + 11, 60, 16), "fast", 14, theme.FAINT, RIGHT)
+        if self._hz is not None:
+            with placed(p, place(float(self.digits)), y + 5):
+                shape(p, "M0 0 L-9 -15 L9 -15 Z", self._colour, theme.CARD, 2)
