@@ -6,7 +6,7 @@ import click
 
 from alphamon.cli.results import note, print_json, print_tables
 from alphamon.report.table import Column, Table
-from alphamon.sources.discovery import Discovery, survey
+from alphamon.sources.discovery import Discovery, discover
 from alphamon.text import listing
 
 _SOURCE, _RATE = Column("Source"), Column("Hz", format="g")
@@ -21,7 +21,7 @@ def command(as_json: bool) -> None:
 
     A stream is "receiving" if samples came from it, and only "found" if it answered but sent nothing.
     """
-    found = survey()
+    found = discover()
     if as_json:
         print_json(found)
     else:

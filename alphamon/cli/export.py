@@ -7,11 +7,11 @@ import click
 
 from alphamon.cli.results import check_outputs, note, progress
 from alphamon.errors import InputError
+from alphamon.files import replacing
 from alphamon.formats.edf.export import write_edf
 from alphamon.formats.refusals import naming
 from alphamon.formats.session import export_annotations, read_session
 from alphamon.formats.tables.export import write_csv
-from alphamon.sessions.files import replacing
 from alphamon.sessions.reader import open_session
 from alphamon.text import printable
 

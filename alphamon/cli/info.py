@@ -49,7 +49,7 @@ def command(
     hardware: str | None,
     outputs: Outputs,
 ) -> None:
-    """Show what FILE holds: its rate, channels, holes and events, and whatever was assumed."""
+    """Show what FILE holds: its rate, channels, gaps and events, and whatever was assumed."""
     outputs.check(input_files([file]))
     recording = open_input(file, Overrides(labels=labels, rate=rate, unit=unit), hardware)
     info = recording.info
@@ -100,11 +100,9 @@ def _document(recording: Recording, eeg: Sequence[int], table: Table) -> dict[st
         "rate": info.rate,
         "channels": [info.labels[i] for i in eeg],
         "duration": recording.duration,
-        "samples": recording.length - sum(hole.length for hole in recording.holes),
+        "samples": recording.length - sum(gap.length for gap in recording.gaps),
         "events": Counter(event.label for event in recording.annotations),
-        "gaps": [
-            {"t": hole.start / info.rate, "duration": hole.length / info.rate} for hole in recording.holes
-        ],
+        "gaps": [{"t": gap.start / info.rate, "duration": gap.length / info.rate} for gap in recording.gaps],
         "signals": [dict(zip(keys, row, strict=True)) | {"kind": str(row[1]).lower()} for row in table.rows],
         "notes": info.notes,
     }
@@ -126,15 +124,15 @@ def _tables(recording: Recording, channels: Table) -> Iterator[Table | str]:
 
 
 def _facts(recording: Recording) -> Iterator[tuple[str, str]]:
-    info, holes = recording.info, recording.holes
+    info, gaps = recording.info, recording.gaps
     kinds = Counter[str](info.kinds)
     yield "Format", recording.format
     yield "Rate", f"{info.rate:g} Hz"
     yield "Duration", f"{clock(recording.duration)} ({recording.duration:.2f} s)"
     yield "Channels", ", ".join(f"{kinds[k]} {name}" for k, name in _KINDS.items() if kinds[k] or k == "eeg")
-    missing = sum(hole.length for hole in holes) / info.rate
-    starts = listing((f"{hole.start / info.rate:.2f} s" for hole in holes), 5)
-    yield "Gaps", f"{len(holes):,}, lasting {missing:.2f} s in all, at {starts}" if holes else "none"
+    missing = sum(gap.length for gap in gaps) / info.rate
+    starts = listing((f"{gap.start / info.rate:.2f} s" for gap in gaps), 5)
+    yield "Gaps", f"{len(gaps):,}, lasting {missing:.2f} s in all, at {starts}" if gaps else "none"
     yield "Events", f"{len(recording.annotations):,}" if recording.annotations else "none"
     for role, titles in info.device.get("columns", {}).items():
         yield _ROLES[role], listing(titles, 8)

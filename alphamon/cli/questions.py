@@ -11,7 +11,7 @@ from alphamon.engine.protocol import load_protocol
 from alphamon.errors import AlphamonError
 from alphamon.outputs import words
 from alphamon.sources.acquisition import Acquisition
-from alphamon.sources.discovery import Discovery, survey
+from alphamon.sources.discovery import Discovery, discover
 from alphamon.sources.opening import open_source
 from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS, SourceOptions
@@ -60,7 +60,7 @@ def _pick(question: str, options: Mapping[str, str]) -> str:
 
 def _look_around() -> Discovery:
     click.echo("Looking for devices...", err=True)
-    found = survey()
+    found = discover()
     for problem in found.problems:
         note(problem)
     return found

@@ -8,8 +8,8 @@ from markupsafe import Markup
 from alphamon.analysis.sessions.digest import Digest
 from alphamon.cli.results import check_outputs, note
 from alphamon.errors import InputError
+from alphamon.files import replacing
 from alphamon.report.session.page import session_page
-from alphamon.sessions.files import replacing
 from alphamon.sessions.reader import Session, newest_session, open_session, session_folder
 from alphamon.text import printable
 

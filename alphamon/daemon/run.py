@@ -97,7 +97,7 @@ class _Run:
         self._open_outputs()
         stack.push(self._dismiss_window)
         started = None
-        if self._live:  # its holes and its rate are told by when samples come, so they must not pile up
+        if self._live:  # its gaps and its rate are told by when samples come, so they must not pile up
             self._acquisition.start()
             started = datetime.now().astimezone()
         self._warm_up()

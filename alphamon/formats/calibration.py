@@ -49,7 +49,7 @@ def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
         info=replace(info, rate=rate, name=info.name or name, rails=rails, notes=(*info.notes, *notes)),
         format=native.format,
         length=native.length,
-        holes=native.holes,
+        gaps=native.gaps,
         annotations=sorted(events, key=lambda event: event.t),
         units=units,
         native=native,
@@ -124,9 +124,9 @@ def _units(native: Recording, info: StreamInfo, given: str | None) -> tuple[list
 def typical_spreads(native: Recording, channels: list[int]) -> dict[int, float]:
     """Per channel, the median standard deviation of seconds taken from all over the recording."""
     size = min(max(round(native.info.rate), 16), 8192, native.length)
-    edges = np.array([0, *(x for hole in native.holes for x in (hole.start, hole.start + hole.length))])
-    stored = np.linspace(0, max(native.length - sum(h.length for h in native.holes) - size, 0), _PROBES)
-    skipped = np.cumsum([0, *(hole.length for hole in native.holes)])
+    edges = np.array([0, *(x for gap in native.gaps for x in (gap.start, gap.start + gap.length))])
+    stored = np.linspace(0, max(native.length - sum(h.length for h in native.gaps) - size, 0), _PROBES)
+    skipped = np.cumsum([0, *(gap.length for gap in native.gaps)])
     starts = stored + skipped[np.searchsorted(edges[::2] - skipped, stored, side="right") - 1]
     with np.errstate(all="ignore"):
         seconds = [_spread(native.read(at, at + size, channels)) for at in sorted(set(map(int, starts)))]

@@ -12,7 +12,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.formats.decoding import GZIP, open_text
-from alphamon.formats.recording import MAX_CHANNELS, Annotation, Hole, Recording
+from alphamon.formats.recording import MAX_CHANNELS, Annotation, GapSpan, Recording
 from alphamon.formats.refusals import foreign_reader
 from alphamon.formats.triggers import trigger_events
 from alphamon.terms.channels import channel_kind, standard_labels
@@ -47,8 +47,8 @@ class RawRecording(Recording):
                 order="C",
             )
         block /= self.volts[picks]
-        for hole in self.holes:
-            block[max(hole.start - start, 0) : max(hole.start + hole.length - start, 0)] = np.nan
+        for gap in self.gaps:
+            block[max(gap.start - start, 0) : max(gap.start + gap.length - start, 0)] = np.nan
         return block
 
 
@@ -89,20 +89,20 @@ def from_raw(raw: Any, format: str = "MNE Raw", volts: Sequence[float] | float =
     for channel in summed or triggers:
         events += trigger_events((block[:, 0] for block in recording.blocks(1 << 16, [channel])), rate)
     recording.annotations = [event for event in events if event.label not in _MISSING]
-    recording.holes = _holes(events, rate, recording.length)
+    recording.gaps = _gaps(events, rate, recording.length)
     recording.info = replace(recording.info, notes=_notes(raw, events))
     return recording
 
 
-def _holes(events: list[Annotation], rate: float, length: int) -> list[Hole]:
+def _gaps(events: list[Annotation], rate: float, length: int) -> list[GapSpan]:
     """The stretches that MNE fills with zeros because nothing was recorded."""
-    holes, end = [], 0
+    gaps, end = [], 0
     for event in sorted((event for event in events if event.label in _MISSING), key=lambda event: event.t):
         start, stop = max(round(event.t * rate), end), min(round((event.t + event.duration) * rate), length)
         if stop > start:
-            holes.append(Hole(start, stop - start))
+            gaps.append(GapSpan(start, stop - start))
             end = stop
-    return holes
+    return gaps
 
 
 def _notes(raw: Any, events: list[Annotation]) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ class Annotation:
 
 
 @dataclass(frozen=True)
-class Hole:
+class GapSpan:
     """Signal that is missing: `length` samples from sample `start` of the timeline."""
 
     start: int
@@ -36,14 +36,14 @@ class Hole:
 
 @dataclass(kw_only=True, eq=False)
 class Recording(ABC):
-    """Samples lie on one timeline, holes included, so sample ``i`` is always at ``i / info.rate`` seconds."""
+    """Samples lie on one timeline, gaps included, so sample ``i`` is always at ``i / info.rate`` seconds."""
 
     info: StreamInfo
     format: str
     """The format, in words for the user."""
     length: int
     """Samples on the timeline."""
-    holes: Sequence[Hole] = ()
+    gaps: Sequence[GapSpan] = ()
     annotations: Sequence[Annotation] = ()
     units: Sequence[str | None] = ()
     """Per channel, the unit in the file, or None where it states none. Empty where all is known to be µV.
@@ -58,7 +58,7 @@ class Recording(ABC):
 
     @abstractmethod
     def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
-        """Samples `start` to `stop` as a new C-contiguous (samples, channels) array; NaN in holes."""
+        """Samples `start` to `stop` as a new C-contiguous (samples, channels) array; NaN in gaps."""
 
     def blocks(self, size: int, channels: Sequence[int] | None = None) -> Iterator[Floats]:
         """The whole timeline, `size` samples at a time."""
@@ -96,9 +96,9 @@ class Segments:
         return cls(len(positions), breaks + 1, steps[breaks] - 1)
 
     @property
-    def holes(self) -> list[Hole]:
+    def gaps(self) -> list[GapSpan]:
         pairs = zip(self._stops[:-1].tolist(), self._starts[1:].tolist(), strict=True)
-        return [Hole(stop, start - stop) for stop, start in pairs]
+        return [GapSpan(stop, start - stop) for stop, start in pairs]
 
     def position(self, stored: Ints) -> Ints:
         """The timeline's index of each stored sample."""
@@ -116,7 +116,7 @@ class Segments:
 
 @dataclass(kw_only=True, eq=False)
 class SegmentedRecording(Recording):
-    """A recording held in memory without its holes, so that a long pause costs nothing."""
+    """A recording held in memory without its gaps, so that a long pause costs nothing."""
 
     columns: Sequence[NDArray[np.number]]
     segments: Segments

@@ -1,4 +1,4 @@
-"""A stored session as a recording: read in blocks, with its gaps as holes."""
+"""A stored session as a recording: read in blocks."""
 
 from array import array
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from alphamon.arrays import Floats, Ints
 from alphamon.errors import InputError
-from alphamon.formats.recording import Annotation, Hole, Recording
+from alphamon.formats.recording import Annotation, GapSpan, Recording
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import Session
 from alphamon.sessions.xdf import Decoder, Stored
@@ -74,7 +74,7 @@ def read_session(session: Session) -> SessionRecording:
         info=replace(session.info, name="", notes=(*session.info.notes, *session.shortfalls())),
         format="alphamon session",
         length=length,
-        holes=[Hole(int(ends[k]), int(nexts[k] - ends[k])) for k in np.flatnonzero(nexts > ends)],
+        gaps=[GapSpan(int(ends[k]), int(nexts[k] - ends[k])) for k in np.flatnonzero(nexts > ends)],
         annotations=annotations,
         path=session.signal,
         starts=starts,
@@ -86,7 +86,7 @@ def export_annotations(session: Session, recording: Recording) -> list[Annotatio
     """The recording's annotations, with its gaps and alarms. MNE leaves out what begins with ``BAD_``."""
     rate, end = recording.info.rate, recording.duration
     found = [annotation for annotation in recording.annotations if annotation.t <= end]
-    found += [Annotation(hole.start / rate, "BAD_gap", hole.length / rate) for hole in recording.holes]
+    found += [Annotation(gap.start / rate, "BAD_gap", gap.length / rate) for gap in recording.gaps]
     for alarm in alarm_episodes(session.of(AlarmEvent)):
         if alarm.raised <= end:
             duration = min(alarm.duration(end), end - alarm.raised)

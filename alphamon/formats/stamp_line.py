@@ -1,7 +1,7 @@
 """A straight line through time stamps, broken where samples are missing.
 
 Stamps are rounded, shared by a packet, late by a varying delay, and sometimes step back. So no single step
-is trusted: the period is the slope over all of them, and a hole is a step after which they stay late.
+is trusted: the period is the slope over all of them, and a gap is a step after which they stay late.
 """
 
 import math
@@ -14,7 +14,7 @@ from alphamon.arrays import Bools, Floats, Ints
 _LARGEST_PACKET = 600
 _FEWEST_BLOCKS = 16
 _LONGEST_STALL = 30.0
-_SMALLEST_HOLE_IN_JITTER = 0.035
+_SMALLEST_GAP_IN_JITTER = 0.035
 """Seconds; three quarters of a Muse's Bluetooth packet."""
 
 
@@ -117,14 +117,14 @@ def _with_lasting_steps(times: Floats, places: Ints, period: float, cycle: int, 
         int(np.count_nonzero(steps > 0.5 * period if in_packets else np.diff(times))), 1
     )
     window = int(min(max(2 / period, 3 * packet, 8), max(len(late) // 4, 2)))
-    # In a short table, a few holes would touch most blocks of that size, and pass for jitter.
+    # In a short table, a few gaps would touch most blocks of that size, and pass for jitter.
     size = int(min(window, max(len(late) / _FEWEST_BLOCKS, 2 * packet, 8)))
     blocks = late[: len(late) // size * size].reshape(-1, size)
     jitter = float(np.median(np.ptp(blocks, axis=1)))
     wander = float(np.median(np.abs(np.diff(blocks.min(axis=1))))) if len(blocks) > 1 else jitter
-    floor = min(2 * jitter, max(_SMALLEST_HOLE_IN_JITTER, jitter / 3))
+    floor = min(2 * jitter, max(_SMALLEST_GAP_IN_JITTER, jitter / 3))
     tolerance = max(
-        0.75 * period, min(floor, _SMALLEST_HOLE_IN_JITTER) * 0.85 if lossy else max(floor, 5 * wander)
+        0.75 * period, min(floor, _SMALLEST_GAP_IN_JITTER) * 0.85 if lossy else max(floor, 5 * wander)
     )
     back = np.diff(times) < -max(tolerance, jitter)
     missing, shifts = np.zeros(len(steps)), np.zeros(len(late))

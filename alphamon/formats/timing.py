@@ -1,4 +1,4 @@
-"""The rate and the holes that time stamps and sample counters tell."""
+"""The rate and the gaps that time stamps and sample counters tell."""
 
 from dataclasses import dataclass
 
@@ -36,7 +36,7 @@ class Timing:
     steps_back: int
 
     def positions_at(self, rate: float) -> Ints:
-        """The places on a timeline of another rate, where each hole still lasts as long as it did."""
+        """The places on a timeline of another rate, where each gap still lasts as long as it did."""
         missing = np.diff(self.positions, prepend=-1) - 1
         scale = rate / self.rate if abs(rate / self.rate - 1) > 0.01 + self.error else 1.0
         return np.arange(len(missing)) + np.cumsum(np.ceil(missing * scale)).astype(np.int64)

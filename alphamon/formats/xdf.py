@@ -98,7 +98,7 @@ def read_xdf(path: Path, wanted: str | None, given_rate: float | None) -> Record
         ),
         format="XDF",
         length=segments.length,
-        holes=segments.holes,
+        gaps=segments.gaps,
         annotations=[Annotation(position / rate, label) for position, label in events],
         units=chosen.channels("unit"),
         columns=list(data.T),
@@ -196,7 +196,7 @@ def _load(streams: list[_Stream]) -> list[dict[str, Any]]:
     # It logs what it mends, and with no handler Python would print that.
     logging.getLogger("pyxdf").handlers = logging.getLogger("pyxdf").handlers or [logging.NullHandler()]
     file = io.BytesIO(b"".join([MAGIC, *(chunk for stream in streams for chunk in stream.chunks)]))
-    # Its own removal of jitter would smooth over every hole of less than a second.
+    # Its own removal of jitter would smooth over every gap of less than a second.
     loaded: list[dict[str, Any]] = pyxdf.load_xdf(file, dejitter_timestamps=False)[0]
     if not len(loaded[0]["time_stamps"]):
         raise InputError("none of its samples can be read; the file is damaged")

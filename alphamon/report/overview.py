@@ -40,12 +40,12 @@ def overview_figure(recording: Recording, channels: Sequence[int]) -> Figure:
     traces.set_yticks(-np.arange(len(shown)), [label(info.labels[i], 20) for i in shown])
     traces.set(ylim=(0.2 - len(shown), 0.8), xlim=(0, recording.duration))
     unit = " µV" if all(info.kinds[i] != "other" for i in shown) else ""
-    gaps = "; gaps are grey" if recording.holes else ""
+    gaps = "; gaps are grey" if recording.gaps else ""
     traces.set_title(
         f"{step:g}{unit} between rows; drift is removed and large swings are clipped{gaps}", size=7
     )
-    holes = [(hole.start / info.rate, hole.length / info.rate) for hole in recording.holes]
-    traces.broken_barh(holes, (-len(shown), len(shown) + 1), color=PALE, linewidth=0.5)
+    missing = [(gap.start / info.rate, gap.length / info.rate) for gap in recording.gaps]
+    traces.broken_barh(missing, (-len(shown), len(shown) + 1), color=PALE, linewidth=0.5)
     if counts:
         _draw_events(panels[1], recording, [name for name, _ in counts])
     panels[-1].set_xlabel("Time (s)")

@@ -14,9 +14,9 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.errors import AlphamonError, InputError
-from alphamon.sessions.files import AppendFile
+from alphamon.files import AppendFile
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, make_folder, software_versions
-from alphamon.sessions.xdf import HOLE, Encoder
+from alphamon.sessions.xdf import NOT_RECORDED, Encoder
 from alphamon.terms.events import (
     Event,
     FeedbackEvent,
@@ -83,7 +83,7 @@ class Recorder:
             [(MANIFEST, [self.manifest.to_bytes()]), (SIGNAL, [self._encoder.header(started)])]
         )
         # Each counter has one writing thread, so `add` needs no lock.
-        self._added = self._taken = self._hole = self._lost = 0
+        self._added = self._taken = self._gap = self._lost = 0
         self._dropping = False
         self._write_error: str | None = None
         self._sync_error: str | None = None
@@ -114,7 +114,7 @@ class Recorder:
 
     def close(self) -> str | None:
         """Write what is left. Gives the reason why some of the session could not be written, or None."""
-        self._end_hole()
+        self._end_gap()
         self._closing.set()
         self._wake.set()
         while self._writer.is_alive() and self._stuck_for() < (WAIT_AT_MOST if self._wait else STUCK_AFTER):
@@ -143,21 +143,21 @@ class Recorder:
         backlog = self._added - self._taken
         self._dropping = backlog > (BACKLOG_BYTES // 2 if self._dropping else BACKLOG_BYTES)
         if self._dropping:
-            # Alarms, marks and commands are few, and what a reader will most want to know of the hole.
+            # Alarms, marks and commands are few, and what a reader will most want to know of the gap.
             if item is not None and (length := span(item, self._rate)):
-                self._hole, item = self._hole + length, None
+                self._gap, item = self._gap + length, None
             events = [event for event in events if not isinstance(event, _FREQUENT)]
             size = _ENTRY_BYTES + _EVENT_BYTES * len(events)
             if (item is None and not events) or backlog > 2 * BACKLOG_BYTES:
                 return
-        self._end_hole()
+        self._end_gap()
         self._queue.append((item, events, size))
         self._added += size
 
-    def _end_hole(self) -> None:
-        if self._hole:
-            self._queue.append((Gap(self._hole / self._rate, HOLE), (), 0))
-            self._lost, self._hole = self._lost + self._hole, 0
+    def _end_gap(self) -> None:
+        if self._gap:
+            self._queue.append((Gap(self._gap / self._rate, NOT_RECORDED), (), 0))
+            self._lost, self._gap = self._lost + self._gap, 0
 
     def _keep_writing(self) -> None:
         try:

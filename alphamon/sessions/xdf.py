@@ -20,7 +20,7 @@ MAGIC = b"XDF:"
 FILE_HEADER, STREAM_HEADER, SAMPLES, CLOCK_OFFSET, FOOTER = 1, 2, 3, 4, 6
 SIGNAL_STREAM, ITEM_STREAM = 1, 2
 MAX_CHUNK_BYTES = 1 << 26
-HOLE = "not recorded"
+NOT_RECORDED = "not recorded"
 """The reason of a gap that the recording has and the live run had not."""
 
 _START = struct.Struct("<BIH")
@@ -149,7 +149,7 @@ class Decoder:
         self.position = 0
         """Samples on the timeline before what was last given."""
         self.unrecorded = 0.0
-        """Seconds of the gaps so far that are a `HOLE`."""
+        """Seconds of the gaps so far that are `NOT_RECORDED`."""
         self.closed = False
         self.damaged_at: int | None = None
 
@@ -200,7 +200,7 @@ class Decoder:
         item: Other = msgspec.convert(fields, kind)
         if isinstance(item, Gap) and not 0 <= item.duration <= MAX_SECONDS - self.position / self._rate:
             raise ValueError
-        if isinstance(item, Gap) and item.reason == HOLE:
+        if isinstance(item, Gap) and item.reason == NOT_RECORDED:
             self.unrecorded += item.duration
         return item
 

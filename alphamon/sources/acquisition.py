@@ -114,7 +114,7 @@ class Acquisition:
                     self._watchdog.postpone(now)
             self._put(items)
             self._changed.notify()
-            # A long hole has no samples to fill the ring with, and must not run ahead without bound either.
+            # A long gap has no samples to fill the ring with, and must not run ahead without bound either.
             while not (self._source.live or self._ended) and self._ring.entries > _MOST_ENTRIES:
                 self._changed.wait()
 

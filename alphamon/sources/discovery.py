@@ -52,7 +52,7 @@ class Discovery:
     problems: list[str] = field(default_factory=list)
 
 
-def survey() -> Discovery:
+def discover() -> Discovery:
     """Look around, which takes up to three seconds. A library that is missing costs only its own part."""
     profiles = shipped_profiles()
     found = Discovery(ports=serial_ports(), profiles=list(profiles))

@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.formats.recording import Hole, Recording
+from alphamon.formats.recording import GapSpan, Recording
 from alphamon.sources.simulated.simulator import Simulator
 from alphamon.sources.source import Source, SourceOptions, samples_in
 from alphamon.terms.stream import Gap, Item, Marker, StreamInfo
 
 _BLOCK_VALUES = 1 << 16
 _CHUNKS_PER_SECOND = 32
-_HOLE = "a hole in the recording"
+_GAP_REASON = "a hole in the recording"
 
 
 class Player(Source):
-    """A timeline of samples, holes and markers. It is read in large blocks, and handed on in chunks."""
+    """A timeline of samples, gaps and markers. It is read in large blocks, and handed on in chunks."""
 
     live = False
 
@@ -29,7 +29,7 @@ class Player(Source):
         read: Callable[[int, int], Floats],
         length: float,
         options: SourceOptions,
-        holes: Iterable[Hole] = (),
+        gaps: Iterable[GapSpan] = (),
         markers: Iterable[tuple[float, str]] = (),
     ) -> None:
         """`read(start, stop)` is called in order. `length`, in samples, and `markers` may be endless."""
@@ -38,9 +38,9 @@ class Player(Source):
         self._pace = options.speed and options.speed * info.rate
         self._chunk = options.chunk or math.ceil(min((self._pace or 1) / _CHUNKS_PER_SECOND, _BLOCK_VALUES))
         self._block_size = max(_BLOCK_VALUES // len(info.labels), 256)
-        self._holes: Iterator[Hole] = iter(holes)
+        self._gaps: Iterator[GapSpan] = iter(gaps)
         self._markers: Iterator[tuple[float, str]] = iter(markers)
-        self._hole, self._marker = next(self._holes, None), next(self._markers, None)
+        self._gap, self._marker = next(self._gaps, None), next(self._markers, None)
         self._position = 0
         self._ahead: Floats = np.empty((0, len(info.labels)))
         self._began: float | None = None
@@ -80,15 +80,15 @@ class Player(Source):
         return markers
 
     def _advance(self, stop: int) -> Item:
-        """Samples or a piece of a hole, ending at `stop` or before."""
-        start, hole = self._position, self._hole
-        if hole and hole.start <= start:
-            self._position = min(stop, hole.start + hole.length)
-            if self._position == hole.start + hole.length:
-                self._hole = next(self._holes, None)
-            return Gap((self._position - start) / self.info.rate, _HOLE)
+        """Samples or a piece of a gap, ending at `stop` or before."""
+        start, gap = self._position, self._gap
+        if gap and gap.start <= start:
+            self._position = min(stop, gap.start + gap.length)
+            if self._position == gap.start + gap.length:
+                self._gap = next(self._gaps, None)
+            return Gap((self._position - start) / self.info.rate, _GAP_REASON)
         if not len(self._ahead):
-            end = min(start + self._block_size, hole.start if hole else self._length, self._length)
+            end = min(start + self._block_size, gap.start if gap else self._length, self._length)
             self._ahead = self._read(start, int(end))
         samples, self._ahead = self._ahead[: stop - start], self._ahead[stop - start :]
         self._position += len(samples)
@@ -96,10 +96,10 @@ class Player(Source):
 
 
 def play_recording(recording: Recording, options: SourceOptions) -> Player:
-    """A recording, with its holes as gaps and its annotations as markers."""
+    """A recording, with its gaps, and its annotations as markers."""
     length = min(recording.length, samples_in(options.duration or math.inf, recording.info.rate))
     markers = ((annotation.t, annotation.label) for annotation in recording.annotations)
-    return Player(recording.info, recording.read, length, options, recording.holes, markers)
+    return Player(recording.info, recording.read, length, options, recording.gaps, markers)
 
 
 def play_simulator(simulator: Simulator, options: SourceOptions) -> Player:

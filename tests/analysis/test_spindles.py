@@ -84,7 +84,7 @@ def test_a_steady_rhythm_is_one_spindle():
     assert not spindle.whole
 
 
-def test_nothing_is_measured_across_a_hole():
+def test_nothing_is_measured_across_a_gap():
     x = resting(30)
     x[round(4.7 * RATE) : 6 * RATE] = np.nan
     before, cut, after = alphamon.spindles(x, rate=RATE).spindles[:3]

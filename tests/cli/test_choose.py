@@ -67,7 +67,7 @@ def test_an_amplifier_is_asked_for_its_settings_and_its_signal_is_checked(typing
     board = BoardEntry(
         "synthetic", "brainflow:synthetic", "Synthetic", 16, 250, [], ("timeout",), "synthetic"
     )
-    monkeypatch.setattr(questions, "survey", lambda: Discovery(boards=[board]))
+    monkeypatch.setattr(questions, "discover", lambda: Discovery(boards=[board]))
     monkeypatch.setattr(questions, "CHECK_SECONDS", 1)
     typing(3, 2, 1, 5, "y")
     assert questions.ask_for_source() == ["monitor", "brainflow:synthetic", "--timeout=5"]

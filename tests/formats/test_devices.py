@@ -3,7 +3,7 @@ import pytest
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
-from alphamon.formats.recording import Hole
+from alphamon.formats.recording import GapSpan
 from tests.support import exports
 from tests.support.exports import eeg
 
@@ -55,7 +55,7 @@ def test_brainflow_with_commas_a_row_of_zeros_and_lost_packets(path):
     rows = np.delete(exports.brainflow_rows(0, data).T, range(700, 705), axis=0)
     np.savetxt(path, np.vstack([np.zeros(24), rows]), "%.6f", ",")
     data[700:705] = np.nan
-    assert check(path, "Cyton", 250, CYTON, data, [(100, "7")]).holes == [Hole(700, 5)]
+    assert check(path, "Cyton", 250, CYTON, data, [(100, "7")]).gaps == [GapSpan(700, 5)]
 
 
 def test_brainflows_array_saved_by_numpy(tmp_path):
@@ -106,11 +106,11 @@ def test_older_openbci_in_half_second_bursts_over_midnight(path, count, rate, la
     assert recording.info.rails[:1] == (((-187_500, 187_500),) if count == 8 else ())
 
 
-def test_samples_that_a_unicorn_calls_invalid_are_a_hole(path):
+def test_samples_that_a_unicorn_calls_invalid_are_a_gap(path):
     lines = exports.unicorn(path, eeg(500, 8)).read_text().splitlines()
     lines[101:104] = [line[:-1] + "0" for line in lines[101:104]]
     path.write_text("\n".join(lines))
-    assert open_recording(path).holes == [Hole(100, 3)]
+    assert open_recording(path).gaps == [GapSpan(100, 3)]
 
 
 def test_an_sd_card_file_has_motion_in_every_tenth_row_only(path):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
-from alphamon.formats.recording import Annotation, Hole
+from alphamon.formats.recording import Annotation, GapSpan
 from alphamon.terms.stream import Overrides
 from tests.support.binary import edf, signal
 
@@ -66,20 +66,20 @@ def test_it_is_read_to_the_last_whole_record(path, count, cut, records):
 
 
 @given(st.integers(1, 700))
-def test_holes_are_gaps_in_blocks_of_any_size(path, size):
+def test_gaps_are_nan_in_blocks_of_any_size(path, size):
     onsets = [0.5, 1.5, 2.5, 6.0, 7.0, 8.0, 9.0, 10.25, 11.25, 12.25]
     recording = open_recording(
         edf(path, [signal("O1", COUNTS)], onsets=onsets, events=[(7.5, 2, "yeux\u00a0ferme\u0301s")])
     )
-    assert recording.holes == [Hole(600, 500), Hole(1900, 50)]
+    assert recording.gaps == [GapSpan(600, 500), GapSpan(1900, 50)]
     assert recording.annotations == [Annotation(7.0, "yeux fermés", 2.0)]
     expected = np.insert(MICROVOLTS, [600] * 500 + [1400] * 50, np.nan, axis=0)
     np.testing.assert_allclose(np.vstack(list(recording.blocks(size))), expected, atol=1e-9)
 
 
-def test_rounded_start_times_are_no_holes(path):
+def test_rounded_start_times_are_no_gaps(path):
     onsets = [round(i * 200 / 2048, 3) for i in range(10)]
-    assert open_recording(edf(path, [signal("O1", COUNTS)], seconds=0.097656, onsets=onsets)).holes == []
+    assert open_recording(edf(path, [signal("O1", COUNTS)], seconds=0.097656, onsets=onsets)).gaps == []
 
 
 def test_channels_of_other_rates_are_resampled_without_aliases(path):

@@ -7,7 +7,7 @@ from scipy.io import savemat
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
-from alphamon.formats.recording import Hole
+from alphamon.formats.recording import GapSpan
 from alphamon.terms.stream import Overrides
 from tests.support.binary import neuroscan
 from tests.support.exports import eeg
@@ -61,7 +61,7 @@ def test_eeglab(tmp_path, apart, nested):
     check(tmp_path / "r.set", "EEGLAB", [(2, "go"), (3, "stop")])
 
 
-def test_fif_events_count_from_the_first_sample_and_skips_are_holes(tmp_path):
+def test_fif_events_count_from_the_first_sample_and_skips_are_gaps(tmp_path):
     info = mne.create_info([*LABELS, "STI 014"], 250, ["eeg"] * 4 + ["stim"])
     raw = mne.io.RawArray(
         np.vstack([X.T / 1e6, 3 * (np.arange(1000) == 750)]), info, first_samp=500, verbose="error"
@@ -70,7 +70,7 @@ def test_fif_events_count_from_the_first_sample_and_skips_are_holes(tmp_path):
     raw.save(tmp_path / "r_raw.fif", verbose="error")
     recording = open_recording((tmp_path / "r_raw.fif").rename(tmp_path / "r.dat"))
     assert [(event.t, event.label) for event in recording.annotations] == [(0.5, "go"), (3, "3")]
-    assert recording.holes == [Hole(250, 250)]
+    assert recording.gaps == [GapSpan(250, 250)]
     assert np.flatnonzero(np.isnan(recording.read(200, 600, [1]))).tolist() == list(range(50, 300))
 
 

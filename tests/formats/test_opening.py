@@ -104,10 +104,10 @@ def test_markers_stay_on_their_samples_across_a_clock_reset():
     path = public("xdf/clock_resets.xdf")
     markers, signal = pyxdf.load_xdf(path, dejitter_timestamps=False)[0]
     recording = open_recording(path)
-    (hole,) = recording.holes
+    (gap,) = recording.gaps
     places = np.array([event.t * 100 for event in recording.annotations])
     expected = np.searchsorted(signal["time_stamps"], markers["time_stamps"])
-    np.testing.assert_allclose(places - hole.length * (places > hole.start), expected, atol=3)
+    np.testing.assert_allclose(places - gap.length * (places > gap.start), expected, atol=3)
 
 
 def test_arrays_and_raw_give_what_a_file_would():
@@ -208,7 +208,7 @@ def damaged_files(folder):
     yield copy(edf, "signals.edf", at=252, new=b"9999")
     yield copy(edf, "samples.edf", at=472, new=b"99999999")
     yield copy(edf, "seconds.edf", at=244, new=b"1e-300  ")
-    yield binary.edf(folder / "hole.edf", [binary.signal("O1", X.T)], onsets=[0, 10**11])
+    yield binary.edf(folder / "gap.edf", [binary.signal("O1", X.T)], onsets=[0, 10**11])
     yield copy(folder / "good.npy", "shape.npy", at=60, new=b"(99999999999, 9), }")
     yield copy(folder / "good.mat", "shape.mat", at=160, new=b"\xff\xff\xff\x7f" * 2)
     yield copy(folder / "good.mat", "type.mat", at=176, new=b"\xff\x7f")

@@ -5,7 +5,7 @@ import pytest
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
-from alphamon.formats.recording import Annotation, Hole
+from alphamon.formats.recording import Annotation, GapSpan
 from alphamon.sessions.recorder import Recorder
 from alphamon.terms.stream import Command, Edition, Gap, Marker
 from tests.support import events as made
@@ -13,13 +13,13 @@ from tests.support.sessions import store, stream
 
 
 @pytest.mark.parametrize("name", ["", "signal.xdf"])
-def test_a_session_is_a_recording_with_holes_and_annotations(tmp_path, name):
+def test_a_session_is_a_recording_with_gaps_and_annotations(tmp_path, name):
     truth = np.random.default_rng(0).normal(0, 20, (1000, 2))
     items = [Gap(0.1), truth[10:333], Marker("T1", -0.5), truth[333:400], Gap(1), Gap(0.5)]
     store(tmp_path, stream(), [*items, Command("mark", {"text": "woke"}), truth[550:990], Gap(0.1)])
     truth[:10] = truth[400:550] = truth[990:] = np.nan
     recording = pickle.loads(pickle.dumps(open_recording(tmp_path / name)))
-    assert recording.holes == [Hole(0, 10), Hole(400, 150), Hole(990, 10)]
+    assert recording.gaps == [GapSpan(0, 10), GapSpan(400, 150), GapSpan(990, 10)]
     assert recording.annotations == [Annotation(2.83, "T1"), Annotation(5.5, "woke")]
     for start, stop in np.sort(np.random.default_rng(1).integers(0, 1100, (100, 2))).tolist():
         np.testing.assert_array_equal(recording.read(start, stop, [1, 0]), truth[start:stop, ::-1])

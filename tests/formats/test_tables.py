@@ -52,7 +52,7 @@ def opened(tmp_path):
 
 def assert_clean(recording, labels=("O1", "O2"), data=X):
     info = recording.info
-    assert (info.rate, [info.labels[i] for i in info.eeg], recording.holes) == (250, list(labels), [])
+    assert (info.rate, [info.labels[i] for i in info.eeg], recording.gaps) == (250, list(labels), [])
     np.testing.assert_allclose(recording.read(0, recording.length, info.eeg), data, atol=1e-6)
 
 
@@ -199,7 +199,7 @@ def test_missing_rows_are_a_gap_and_events_keep_their_time(opened, name):
     times = T if name == "time" else range(750)
     rows = [[*row, "go" if i == 501 else ""] for i, row in enumerate(table([name, "O1", "O2"], times))]
     recording = opened(rows[:101] + rows[351:], RATE)
-    assert [(hole.start, hole.length) for hole in recording.holes] == [(100, 250)]
+    assert [(gap.start, gap.length) for gap in recording.gaps] == [(100, 250)]
     assert [(event.t, event.label) for event in recording.annotations] == [(2.0, "go")]
     expected = np.where((T[:, None] >= 0.4) & (T[:, None] < 1.4), np.nan, X)
     np.testing.assert_array_equal(recording.read(0, 750), expected)
@@ -211,7 +211,7 @@ def test_rows_without_values_are_a_gap(opened, cell, first):
     rows = table()
     rows[101:151] = [[row[0], cell, cell] for row in rows[101:151]]
     recording = opened([row[first:] for row in rows], RATE)
-    assert (recording.length, [(hole.start, hole.length) for hole in recording.holes]) == (750, [(100, 50)])
+    assert (recording.length, [(gap.start, gap.length) for gap in recording.gaps]) == (750, [(100, 50)])
 
 
 def test_a_spoiled_cell_is_missing_and_named(opened):
@@ -225,7 +225,7 @@ def test_a_spoiled_cell_is_missing_and_named(opened):
 def test_a_row_that_lacks_a_cell_is_not_shifted(opened):
     rows = table()
     del rows[10][1]
-    assert [(hole.start, hole.length) for hole in opened(rows).holes] == [(9, 1)]
+    assert [(gap.start, gap.length) for gap in opened(rows).gaps] == [(9, 1)]
 
 
 @pytest.mark.parametrize("header", [True, False])

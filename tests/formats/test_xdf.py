@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
-from alphamon.formats.recording import Hole
+from alphamon.formats.recording import GapSpan
 from tests.support.binary import xdf, xdf_chunk, xdf_stream
 from tests.support.exports import eeg
 
@@ -23,13 +23,13 @@ def path(tmp_path):
     return tmp_path / "r.xdf"
 
 
-def test_markers_of_another_clock_fall_on_their_samples_across_a_short_hole(path):
+def test_markers_of_another_clock_fall_on_their_samples_across_a_short_gap(path):
     kept = np.delete(np.arange(2500), range(1000, 1100))
     signal = xdf_stream(1, "amp", "eeg", 250, T[kept], X[kept] / 1e6, LABELS, unit="0", offset=-500)
     words = xdf_stream(2, "task", "Markers", 0, [0.2, 3, 9], ["early", "open", "closed"], offset=70)
     codes = xdf_stream(3, "port", "Markers", 0, [4, 5], [8.0, 8.0])
     recording = open_recording(xdf(path, words, signal, codes))
-    assert recording.holes == [Hole(1000, 100)]
+    assert recording.gaps == [GapSpan(1000, 100)]
     np.testing.assert_allclose(recording.read(0, 2500)[kept], X[kept])
     events = [(round(event.t, 3), event.label) for event in recording.annotations]
     assert events == [(2, "open"), (3, "8"), (4, "8"), (8, "closed")]
@@ -72,10 +72,10 @@ def test_a_cut_file_is_read_to_its_last_whole_chunk(path, cut):
     assert "cut short" in recording.info.notes[0]
 
 
-def test_damage_is_a_hole_up_to_the_next_boundary(path):
+def test_damage_is_a_gap_up_to_the_next_boundary(path):
     boundary = xdf_chunk(5, bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4"))
     recording = open_recording(xdf(path, [*EEG[:10], bytes(300), boundary, *EEG[12:]]))
-    assert recording.holes == [Hole(600, 200)]
+    assert recording.gaps == [GapSpan(600, 200)]
 
 
 @given(st.lists(st.tuples(st.integers(4, 700), st.integers(0, 255)), min_size=1, max_size=4))

@@ -62,11 +62,11 @@ def test_an_error_comes_after_the_items_before_it():
         assert run.items.markers == [("last", 10)]
 
 
-@pytest.mark.parametrize(("duration", "holes"), [(0.25, []), (0.7, [(50, 20)]), (1.31, [(50, 50)])])
-def test_a_duration_is_kept_to_the_sample_with_gaps_counted(duration, holes):
+@pytest.mark.parametrize(("duration", "gaps"), [(0.25, []), (0.7, [(50, 20)]), (1.31, [(50, 50)])])
+def test_a_duration_is_kept_to_the_sample_with_gaps_counted(duration, gaps):
     with running(Scripted([*counting(50, 10), Gap(0.5), *counting(50, 10)]), duration=duration) as run:
         assert run.to_the_end().length == round(duration * 100)
-    assert run.items.holes == holes
+    assert run.items.gaps == gaps
 
 
 def test_the_watchdog_barks_while_the_source_is_stuck():

@@ -31,7 +31,7 @@ def test_a_cytons_samples_arrive_unchanged_and_its_lost_packets_are_gaps(tmp_pat
         running("brainflow:cyton", connection={"serial_port": board.port}, duration=1.2) as run,
     ):
         items = run.to_the_end()
-    assert items.holes == [(100, 5), (254, 3)]
+    assert items.gaps == [(100, 5), (254, 3)]
     assert np.nanmax(abs(items.timeline[:, :8] - board.samples[:300])) < COUNT
     assert (run.info.rails[0], run.info.preferred) == ((-187500, 187500), ("O1", "O2"))
 
@@ -43,7 +43,7 @@ def test_a_daisy_gives_sixteen_channels_at_half_the_rate(tmp_path):
     ):
         items = run.to_the_end()
     assert run.info.rate == 125
-    assert items.holes == [(50, 3)]
+    assert items.gaps == [(50, 3)]
     assert np.nanmax(abs(items.timeline[:, :16] - board.samples[:150])) < COUNT
 
 
@@ -77,7 +77,7 @@ def test_playback_takes_its_rows_and_counter_from_the_master_board(tmp_path):
     given = Overrides(labels=[*"ABCDEFG", "oz"], unit="mV")
     with running("brainflow:playback", connection=settings, overrides=given, duration=0.5) as run:
         items = run.to_the_end()
-    assert items.holes == [(50, 2)]
+    assert items.gaps == [(50, 2)]
     assert items.timeline[100, run.info.labels.index("Oz")] == 100_000
     with pytest.raises(InputError, match=r"24 columns.*--master-board"):
         open_source("brainflow:playback", SourceOptions(connection=settings | {"master_board": "synthetic"}))

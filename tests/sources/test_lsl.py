@@ -37,7 +37,7 @@ def received(tmp_path_factory):
     cases = {
         **{name: (settings, {}) for name, settings in UNITS.items()},
         **{stamps: ({"stamps": stamps, "markers_from": 0}, {"gather": GATHER}) for stamps in STAMPS},
-        "holes": (
+        "gaps": (
             {"drop": [(800, 1), (1100, 100)], "markers_from": 1, "name": f"Bob's {unique()}"},
             {"gather": GATHER},
         ),
@@ -84,9 +84,9 @@ def test_odd_stamps_give_one_warning_and_markers_stay_aligned(received, case):
     assert np.median([abs(at - meant) for meant, at in own_markers(sender, run)]) < 12
 
 
-def test_holes_are_gaps_and_a_late_marker_stream_is_followed(received):
-    sender, run = received["holes"]
-    assert run.items.holes == [(800, 1), (1100, 100)]
+def test_losses_are_gaps_and_a_late_marker_stream_is_followed(received):
+    sender, run = received["gaps"]
+    assert run.items.gaps == [(800, 1), (1100, 100)]
     assert max(abs(at - meant) for meant, at in own_markers(sender, run)) < 0.5
 
 
@@ -98,7 +98,7 @@ def test_half_the_declared_rate_is_a_fault_and_no_gap(received):
 
 def test_a_stream_that_is_found_but_sends_nothing_is_a_gap_and_says_so(received):
     items = received["mute"][1].items
-    assert items.holes == [(0, items.length)]
+    assert items.gaps == [(0, items.length)]
     assert "found but sends nothing" in items.of(Notice, "mute")[0].message
 
 
@@ -128,7 +128,7 @@ def test_a_stream_that_comes_back_changed_is_never_mixed_with_the_old(tmp_path):
     assert "500 Hz instead of 250 Hz and the channels F3, F4 instead of O1, O2" in raised.message
     assert not cleared.active
     assert "same person" in run.items.of(Notice, "connection")[0].message
-    assert len(run.items.holes) == 1
+    assert len(run.items.gaps) == 1
     assert abs(run.items.samples).max() < 100
 
 
@@ -147,7 +147,7 @@ def test_even_the_quickest_reconnection_leaves_a_gap_as_long_as_the_clock_says(t
         sender.start(gain=-1)
         wait_for(lambda: items.extend(source.read(0.1)) or items.samples.min() < 0)
         source.close()
-    [(first, count)] = items.holes
+    [(first, count)] = items.gaps
     assert (items.timeline[:first] == 20).all()
     assert (items.timeline[first + count :] == -20).all()
     assert count > 0
@@ -182,7 +182,7 @@ def test_the_monitor_never_passes_to_another_persons_stream_of_the_same_name(tmp
         with running(f"lsl:{name}-1") as run:
             run.until_seconds(0.2)
             ours.kill()
-            run.until(lambda items: sum(count for _, count in items.holes) > 500)
+            run.until(lambda items: sum(count for _, count in items.gaps) > 500)
     assert abs(run.items.samples).max() < 100
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
-from alphamon.formats.recording import Annotation, ArrayRecording, Hole
+from alphamon.formats.recording import Annotation, ArrayRecording, GapSpan
 from alphamon.sources.opening import open_source
 from alphamon.sources.player import play_recording
 from alphamon.sources.simulated.simulator import Simulator
@@ -20,25 +20,25 @@ RATE = 100.5
 EVENTS = [Annotation(t, f"at {t}") for t in (0, 0.5, 0.5, 1.2, 2.987, 700 / RATE)]
 
 
-def holed():
+def with_gaps():
     data = np.arange(700.0)[:, None] * np.ones(300)
     data[100:150] = data[690:] = np.nan
     info = StreamInfo(rate=RATE, labels=tuple(map(str, range(300))), kinds=("eeg",) * 300)
-    holes = [Hole(100, 50), Hole(690, 10)]
-    return ArrayRecording(info=info, format="", length=700, data=data, holes=holes, annotations=EVENTS)
+    gaps = [GapSpan(100, 50), GapSpan(690, 10)]
+    return ArrayRecording(info=info, format="", length=700, data=data, gaps=gaps, annotations=EVENTS)
 
 
 @given(st.none() | st.integers(1, 900), st.sampled_from([None, 1000.0, 1e9]))
-def test_samples_holes_and_markers_do_not_depend_on_chunk_or_speed(chunk, speed):
-    with running(play_recording(holed(), SourceOptions(chunk=chunk, speed=speed))) as run:
+def test_samples_gaps_and_markers_do_not_depend_on_chunk_or_speed(chunk, speed):
+    with running(play_recording(with_gaps(), SourceOptions(chunk=chunk, speed=speed))) as run:
         items = run.to_the_end()
-    assert np.array_equal(items.timeline, holed().data, equal_nan=True)
-    assert items.holes == [(100, 50), (690, 10)]
+    assert np.array_equal(items.timeline, with_gaps().data, equal_nan=True)
+    assert items.gaps == [(100, 50), (690, 10)]
     assert items.markers == [(event.label, pytest.approx(event.t * RATE)) for event in EVENTS]
 
 
 def test_chunks_come_no_sooner_than_their_time():
-    player = play_recording(holed(), SourceOptions(speed=4, chunk=20))
+    player = play_recording(with_gaps(), SourceOptions(speed=4, chunk=20))
     began, count = time.monotonic(), 0
     while count < 80:
         count += sum(len(item) for item in player.read(0.01) if isinstance(item, np.ndarray))

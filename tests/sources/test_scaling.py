@@ -63,5 +63,5 @@ def test_items_keep_their_order_while_the_unit_is_judged():
     scaler, block = Scaler(INFO, [None] * 3), np.column_stack([EEG, EEG[:, 0]]).astype(np.float32)
     assert scaler.scale([block[:50]]) == scaler.scale([Gap(0.1)]) == []
     items = Items(250, scaler.scale([block[50:200]]))
-    assert items.holes == [(50, 25)]
+    assert items.gaps == [(50, 25)]
     assert items.samples.dtype == np.float64

@@ -53,33 +53,33 @@ def send(habit, chunk, *, lost=(), jitter=0.001, stall=0.0, sent=RATE, seconds=2
 @pytest.mark.parametrize("habit", HABITS | USELESS)
 @pytest.mark.parametrize("chunk", [1, 12, 125])
 def test_odd_stamps_are_no_gap_and_every_sample_is_kept_in_order(habit, chunk):
-    assert send(habit, chunk).holes == []
+    assert send(habit, chunk).gaps == []
 
 
 @pytest.mark.parametrize("habit", ["exact", "counted back from the push", "shared"])
 @pytest.mark.parametrize("chunk", [1, 12, 125])
 @pytest.mark.parametrize("trouble", [{"jitter": 0.03}, {"stall": 0.3}, {"stall": 1.1}], ids=str)
 def test_a_sender_that_is_late_and_catches_up_has_no_gap(habit, chunk, trouble):
-    assert send(habit, chunk, **trouble).holes == []
+    assert send(habit, chunk, **trouble).gaps == []
 
 
 @pytest.mark.parametrize("habit", ["exact", "counted back from the push", "shared"])
 @pytest.mark.parametrize("chunk", [1, 12, 125])
 @pytest.mark.parametrize("sent", [125, 220, 500])
 def test_a_wrong_rate_is_no_gap(habit, chunk, sent):
-    assert send(habit, chunk, sent=sent).holes == []
+    assert send(habit, chunk, sent=sent).gaps == []
 
 
 @pytest.mark.parametrize("habit", ["exact", "unix", "milliseconds", "stepping back"])
 @pytest.mark.parametrize("chunk", [1, 12, 125])
 def test_computed_stamps_show_every_missing_sample(habit, chunk):
     lost = [(900, 1), (1603, 12), (1630, 5), (2500, 200), (4000, 600)]
-    assert send(habit, chunk, lost=lost).holes == lost
+    assert send(habit, chunk, lost=lost).gaps == lost
 
 
 @pytest.mark.parametrize("habit", HABITS)
-def test_a_real_hole_is_found_whatever_the_stamps(habit):
-    [(first, count)] = send(habit, 12, lost=[(3000, 120)]).holes
+def test_a_real_gap_is_found_whatever_the_stamps(habit):
+    [(first, count)] = send(habit, 12, lost=[(3000, 120)]).gaps
     assert first == 3000
     assert count == pytest.approx(120, abs=4)
 

@@ -54,7 +54,7 @@ def test_a_source_that_never_sends_is_told_too():
 @pytest.mark.parametrize("back", [2.3, 3.0, 7.46, 30])
 def test_an_outage_that_the_source_cannot_measure_gets_its_length_from_the_clock(back):
     items, _ = play(steady(0, 1) + steady(back, back + 1), back + 1.1)
-    assert len(items.holes) == 1
+    assert len(items.gaps) == 1
     assert_true_to_time(items, tolerance=1)
     assert len(items.samples) == 2 * RATE
 
@@ -62,7 +62,7 @@ def test_an_outage_that_the_source_cannot_measure_gets_its_length_from_the_clock
 def test_an_outage_that_the_source_reports_too_is_counted_once_and_exactly():
     late = [(at + 0.13, items) for at, items in [(4.02, [Gap(3.0)]), *steady(4, 5)]]
     items, _ = play(steady(0, 1) + late, 5.2)
-    assert items.holes == [(250, 750)]
+    assert items.gaps == [(250, 750)]
     assert_true_to_time(items)
 
 

@@ -43,14 +43,14 @@ class Items(list):
             position += span(item, self.rate)
 
     @property
-    def holes(self):
+    def gaps(self):
         """(first sample, count) of each gap, with its pieces joined."""
-        holes = []
+        gaps = []
         for position, item in self.placed():
             if isinstance(item, Gap):
-                first = holes.pop()[0] if holes and sum(holes[-1]) == position else position
-                holes.append((first, position + span(item, self.rate) - first))
-        return holes
+                first = gaps.pop()[0] if gaps and sum(gaps[-1]) == position else position
+                gaps.append((first, position + span(item, self.rate) - first))
+        return gaps
 
     @property
     def markers(self):

@@ -26,7 +26,7 @@ class Quality:
 
     clean: float
     missing: float
-    """Holes, NaN, and time annotated as bad."""
+    """Gaps, NaN, and time annotated as bad."""
     flat: float
     """Flat or clipped."""
     artefact: float

@@ -63,7 +63,7 @@ def ideal_amplitude(signal: Floats, rate: float, band: list[float]) -> Floats:
 
 
 def _signal(summary: SessionSummary, start: int, stop: int) -> Floats:
-    """The trained channels, with holes filled and the largest artefacts cut down, so that they do not ring."""
+    """The trained channels, with gaps filled and the largest artefacts cut down, so that they do not ring."""
     derivation = Derivation(summary.protocol.montage, summary.session.info)
     raw = open_recording(summary.session.folder).read(start, stop, derivation.inputs.tolist())
     raw[~(np.abs(raw) < 1e12)] = np.nan

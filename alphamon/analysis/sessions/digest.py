@@ -11,7 +11,7 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats
 from alphamon.sessions.episodes import Episode, alarm_episodes
-from alphamon.sessions.xdf import HOLE
+from alphamon.sessions.xdf import NOT_RECORDED
 from alphamon.terms.events import (
     Event,
     FeedbackEvent,
@@ -134,11 +134,11 @@ class Digest:
         return self.hz < low, self.hz > high
 
     def gaps(self) -> list[GapEvent]:
-        """Each gap, and as a `HOLE` each stretch that the log lacks."""
+        """Each gap, and as `NOT_RECORDED` each stretch that the log lacks."""
         gaps = self.of(GapEvent)
         edges = np.concatenate([[0], self.t, [self.duration]])
         for k in np.flatnonzero(np.diff(edges) > 1.5):
             start, length = float(edges[k]), float(edges[k + 1] - edges[k] - (k < len(self.t)))
             if not any(gap.t <= start + 1 < gap.t + gap.duration for gap in gaps):
-                gaps.append(GapEvent(start, length, HOLE))
+                gaps.append(GapEvent(start, length, NOT_RECORDED))
         return sorted(gaps, key=lambda gap: gap.t)

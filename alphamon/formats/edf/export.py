@@ -162,7 +162,7 @@ class _Writer:
         pairs = zip((labels[i] for i in self._channels), (s.label for s in self._signals), strict=True)
         if renamed := [f"{old} is {new}" for old, new in pairs if old != new]:
             losses.append(f"{name} labels are 16 ASCII characters, so {listing(renamed, 8)}.")
-        if self._recording.holes or any(found.invalid):
+        if self._recording.gaps or any(found.invalid):
             losses.append(
                 f"{name} has no missing value: gaps and NaN hold the last value, and are annotated."
             )

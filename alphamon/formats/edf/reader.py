@@ -163,7 +163,7 @@ def read_edf(path: Path) -> Recording:
         ),
         format=header.format,
         length=segments.length,
-        holes=segments.holes,
+        gaps=segments.gaps,
         annotations=annotations + _triggers(records, signals, segments, per_record),
         units=[signal.unit or None for signal in signals],
         records=records,

@@ -24,14 +24,14 @@ class ValueRanges:
     first: Floats
     whole: Bools
     invalid: list[list[list[int]]]
-    """Per channel, the [start, stop) of its values that are not finite, outside holes."""
+    """Per channel, the [start, stop) of its values that are not finite, outside gaps."""
 
 
 def survey(recording: Recording, advance: Callable[[float], None]) -> ValueRanges:
     count = len(recording.info.labels)
     low, high, first = np.full((3, count), np.nan)
     found = ValueRanges(low, high, first, np.ones(count, np.bool_), [[] for _ in range(count)])
-    edges = [0, *(at for hole in recording.holes for at in (hole.start, hole.start + hole.length))]
+    edges = [0, *(at for gap in recording.gaps for at in (gap.start, gap.start + gap.length))]
     size = max(BLOCK_VALUES // count, 1)
     for begin, end in zip(edges[::2], [*edges[1::2], recording.length], strict=True):
         for start in range(begin, end, size):

@@ -1,4 +1,4 @@
-"""From columns, whatever file they came from, to a recording with a rate, holes and events."""
+"""From columns, whatever file they came from, to a recording with a rate, gaps and events."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from alphamon.text import listing
 
 _SLOWEST = 30.0
 _FASTEST_GUESS = 17_000.0
-_SHORTEST_EMPTY_HOLE = 5
+_SHORTEST_EMPTY_GAP = 5
 _FEWEST_ROWS = 3
 
 
@@ -40,7 +40,7 @@ def from_sheet(sheet: Sheet, overrides: Overrides) -> Recording:
         info=_info(sheet, channels, rate),
         format=sheet.format,
         length=segments.length,
-        holes=segments.holes,
+        gaps=segments.gaps,
         annotations=events,
         units=[column.unit or (None if column.role == "other" else sheet.unit) for column in channels],
         columns=[column.values for column in channels],
@@ -72,7 +72,7 @@ def _names_channels(column: Column) -> bool:
 
 
 def _sample_rows(sheet: Sheet, signals: list[Column]) -> tuple[Bools, Ints]:
-    """Which rows hold signal, and the rows that take up a sample's time: these and the stated holes."""
+    """Which rows hold signal, and the rows that take up a sample's time: these and the stated gaps."""
     length = len(signals[0].values)
     present, stated, marked = (np.zeros(length, np.bool_) for _ in range(3))
     for column in signals:
@@ -86,10 +86,10 @@ def _sample_rows(sheet: Sheet, signals: list[Column]) -> tuple[Bools, Ints]:
     if present.sum() < _FEWEST_ROWS:
         bad = next((f" ({column.unreadable})" for column in signals if column.unreadable), "")
         raise InputError(f"its channels hold no numbers{bad}; export the raw EEG as plain numbers")
-    # An empty row or two is a matter of layout, and an event has a row to itself; a long run is a hole.
+    # An empty row or two is a matter of layout, and an event has a row to itself; a long run is a gap.
     empty = ~present & ~marked
     run = np.cumsum(~empty)
-    counted = present | stated | (empty & (np.bincount(run, empty)[run] >= _SHORTEST_EMPTY_HOLE))
+    counted = present | stated | (empty & (np.bincount(run, empty)[run] >= _SHORTEST_EMPTY_GAP))
     first, last = np.flatnonzero(present)[[0, -1]]
     return present, first + np.flatnonzero(counted[first : last + 1])
 
@@ -132,7 +132,7 @@ def _read_clock(
         return read_stamps(stamps * scale, counter)
     steps = np.diff(finite)
     if np.mean(steps == 1) > 0.8 and abs((given or sheet.rate or 0) - 1000) > 1e-6:
-        # Seconds, milliseconds and sample numbers can all go up in ones, so this tells only the holes.
+        # Seconds, milliseconds and sample numbers can all go up in ones, so this tells only the gaps.
         if not (given or sheet.rate or sheet.usual_rate):
             raise InputError(
                 f"{clock.title!r} goes up by 1 in each row, which could be seconds, milliseconds or samples; "

@@ -16,7 +16,7 @@ from alphamon.report.style import inline
 from alphamon.report.table import MISSING, Column, Table
 from alphamon.sessions.manifest import Manifest
 from alphamon.sessions.reader import Session
-from alphamon.sessions.xdf import HOLE
+from alphamon.sessions.xdf import NOT_RECORDED
 from alphamon.terms.events import (
     SOUND_NOTICE,
     EndEvent,
@@ -142,7 +142,7 @@ class _Page:
             warnings.append(
                 f"This session was cut short after {_lasting(self._end)}, or is still being recorded."
             )
-        if lost := sum(gap.duration for gap in self._gaps if gap.reason == HOLE):
+        if lost := sum(gap.duration for gap in self._gaps if gap.reason == NOT_RECORDED):
             warnings.append(
                 f"{_lasting(lost)} of it were not recorded, and are missing from every figure here."
             )

@@ -1,7 +1,7 @@
-"""Finds the holes in an LSL stream from its time stamps.
+"""Finds the gaps in an LSL stream from its time stamps.
 
 Stamps may be jittered, shared by a chunk, in another unit or epoch, drifting or stepped. So the order of the
-samples is the truth, and a hole must show in the stamps, last, and show in the arrival times as well.
+samples is the truth, and a gap must show in the stamps, last, and show in the arrival times as well.
 """
 
 import math
@@ -18,7 +18,7 @@ from alphamon.terms.stream import Gap, Item
 MISSING = "the sender left samples out"
 _EXACT = 20e-6
 """Stamps that step more evenly than this were computed, and then one missing sample shows."""
-_LEAST_HOLE, _SURE_HOLE = 0.04, 1.0
+_LEAST_GAP, _SURE_GAP = 0.04, 1.0
 _HOLD, _LONGEST_HOLD = 0.25, 0.9
 _CLOCK_STEP = 0.25
 _FORGETTING = 0.05
@@ -59,7 +59,7 @@ class StampHabits:
 
 
 class StampGaps:
-    """Passes every sample on, in order, with a gap at each real hole.
+    """Passes every sample on, in order, with a gap wherever some were really lost.
 
     Samples after a suspicious step are held for a moment: if the sender was only late, its stamps come back
     into line as it catches up.
@@ -97,10 +97,10 @@ class StampGaps:
             if not self.holding:
                 self._until = now + self.habits.hold
             else:
-                hole = self._verdict(now)
-                if hole is None:
+                gap = self._verdict(now)
+                if gap is None:
                     break
-                items += [Gap(hole, MISSING)] if hole else []
+                items += [Gap(gap, MISSING)] if gap else []
             count = self._unsuspicious(first=int(self.holding))
             if count:
                 items.append(self._pop(count))
@@ -115,18 +115,18 @@ class StampGaps:
         self.holding = False
         return [self._pop(len(self._steps))] if self._steps else []
 
-    def _least_hole(self) -> float:
+    def _least_gap(self) -> float:
         usual = self.habits.usual
-        return max(0.6 * self._period, 1.5 * usual, 0.0 if usual < _EXACT else _LEAST_HOLE)
+        return max(0.6 * self._period, 1.5 * usual, 0.0 if usual < _EXACT else _LEAST_GAP)
 
     def _unsuspicious(self, first: int) -> int:
         """How many samples come before the next suspicious step, from step `first` on."""
-        known, least, late = self.habits.known, self._least_hole(), self._late
+        known, least, late = self.habits.known, self._least_gap(), self._late
         leak = _FORGETTING * self._period
         count = 0
         for step in self._steps:
-            # Stamps that keep falling behind mean a wrong rate, and then only a long hole can be told.
-            if step > least and known and count >= first and (late < _CLOCK_STEP or step > _SURE_HOLE):
+            # Stamps that keep falling behind mean a wrong rate, and then only a long gap can be told.
+            if step > least and known and count >= first and (late < _CLOCK_STEP or step > _SURE_GAP):
                 break
             if step < -_CLOCK_STEP - self.habits.usual - late and known:
                 self.jumps += 1
@@ -136,21 +136,21 @@ class StampGaps:
         return count
 
     def _verdict(self, now: float) -> float | None:
-        """The length of the hole before the held samples: 0 if there is none, None if it is too soon."""
-        hole = self._late + float(np.cumsum(self._steps).min())
-        if hole < self._least_hole() / 1.5 or hole - self._late < self._period / 2:
+        """The length of the gap before the held samples: 0 if there is none, None if it is too soon."""
+        gap = self._late + float(np.cumsum(self._steps).min())
+        if gap < self._least_gap() / 1.5 or gap - self._late < self._period / 2:
             return 0.0
         if now < self._until:
             return None
-        if self._lag.seconds < hole / 2 - _LEAST_HOLE:  # no time has passed, so it was the clock that jumped
+        if self._lag.seconds < gap / 2 - _LEAST_GAP:  # no time has passed, so it was the clock that jumped
             self.jumps += 1
-            self._steps[0] -= hole
+            self._steps[0] -= gap
             return 0.0
         if self.habits.usual < _EXACT:
-            hole = self._steps[0]
-        self._steps[0] -= hole
-        self._lag.explain(hole)
-        return round(hole / self._period) * self._period
+            gap = self._steps[0]
+        self._steps[0] -= gap
+        self._lag.explain(gap)
+        return round(gap / self._period) * self._period
 
     def _pop(self, count: int) -> Floats:
         samples = self._samples[0] if len(self._samples) == 1 else np.concatenate(self._samples)
