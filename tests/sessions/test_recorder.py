@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 import pyxdf
 
+from alphamon import files
 from alphamon.errors import InputError
-from alphamon.sessions import files
 from alphamon.sessions import recorder as recording
 from alphamon.sessions.reader import open_session
 from alphamon.sessions.recorder import Recorder
