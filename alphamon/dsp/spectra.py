@@ -1,4 +1,4 @@
-"""Hann periodograms, the band powers in them (Šverko et al. 2020), and the 1/f background under them."""
+"""Hann periodograms, their means, the band powers in them (Šverko et al. 2020), and the 1/f background under them."""
 
 import math
 from collections.abc import Sequence
@@ -37,29 +37,76 @@ def _density(spectrum: Complexes, scale: Floats) -> Floats:
     return out
 
 
-class Periodogram:
-    """``scipy.signal.periodogram(block, rate, "hann", axis=0)`` of blocks of one size, up to `highest` Hz."""
+def hann(size: int) -> Floats:
+    """The periodic Hann window, as spectra use it."""
+    return 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(size) / size)
 
-    def __init__(self, size: int, rate: float, highest: float = np.inf) -> None:
-        self.step = rate / size
-        bins = np.arange(size // 2 + 1)
+
+class Periodogram:
+    """``scipy.signal.periodogram(block, rate, "hann", padded, axis=0)`` of blocks of one size.
+
+    It ends at `highest` Hz. With `padded`, zeros make each block up to so many samples, for closer bins.
+    """
+
+    def __init__(self, size: int, rate: float, highest: float = np.inf, padded: int | None = None) -> None:
+        self._points = padded or size
+        self.step = rate / self._points
+        bins = np.arange(self._points // 2 + 1)
         bins = bins[bins * self.step <= highest]
         self.freqs: Floats = bins.astype(np.float64) * self.step
-        self._window = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(size) / size)
-        self._scale = np.where((bins == 0) | (2 * bins == size), 1, 2) / (rate * np.sum(self._window**2))
+        self.window = hann(size)
+        sides = np.where((bins == 0) | (2 * bins == self._points), 1, 2)
+        self._scale = sides / (rate * np.sum(self.window**2))
         self._tapered: Floats = np.empty((0, 0))
         self._spectrum: Complexes = np.empty((0, 0), np.complex128)
 
-    def __call__(self, block: Floats) -> Floats:
-        """The density in µV²/Hz, as (frequencies, channels), of (size, channels) in µV."""
+    def __call__(self, block: Floats, taper: Floats | None = None) -> Floats:
+        """The density in µV²/Hz, as (frequencies, channels), of (size, channels) in µV.
+
+        A `taper`, such as `window` with spoiled samples faded out, takes the window's place and weights the
+        mean that is taken off. The scale stays the window's, so such a block counts in Welch's mean as
+        ``(taper @ taper) / (window @ window)`` of a whole one.
+        """
         size, channels = block.shape
         if len(self._tapered) != channels:
-            self._tapered, self._spectrum = (
-                np.empty((channels, size)),
-                np.empty((channels, size // 2 + 1), np.complex128),
-            )
-        _taper(block, self._window, self._tapered)
+            self._tapered = np.zeros((channels, self._points))
+            self._spectrum = np.empty((channels, self._points // 2 + 1), np.complex128)
+        if taper is None:
+            _taper(block, self.window, self._tapered)
+        else:
+            mean = taper @ block / max(taper.sum(), 1e-12)
+            self._tapered[:, :size] = (block - mean).T * taper
         return _density(np.fft.rfft(self._tapered, out=self._spectrum), self._scale)
+
+
+class MeanSpectrum:
+    """Welch's mean: each channel's, over its clean windows, which last `length` seconds and may overlap."""
+
+    def __init__(self, freqs: Floats, channels: int, length: float) -> None:
+        self.freqs, self._length = freqs, length
+        self._sum = np.zeros((len(freqs), channels))
+        self._covered_to = np.full(channels, -np.inf)
+        self.count = np.zeros(channels, np.int64)
+        self.seconds = np.zeros(channels)
+        """The signal that lies in at least one of the windows."""
+
+    def add(self, t: float, density: Floats, clean: Bools) -> None:
+        """Add the (frequencies, channels) of the window that starts at `t`. Windows come in order."""
+        self._sum += np.where(clean, density, 0.0)
+        self.count += clean
+        self.seconds += clean * np.minimum(self._length, t + self._length - self._covered_to)
+        self._covered_to[clean] = t + self._length
+
+    @property
+    def weight(self) -> Floats:
+        """The seconds that count towards the mean's precision: a Hann window uses half of its length."""
+        return np.minimum(self.seconds, (self.count + 1) * self._length / 2)
+
+    @property
+    def density(self) -> Floats:
+        """µV²/Hz as (channels, frequencies); NaN for a channel without a clean window."""
+        mean: Floats = (self._sum / np.where(self.count, self.count, np.nan)).T.copy()
+        return mean
 
 
 def band_bins(bands: Sequence[tuple[float, float]], freqs: Floats, rate: float) -> Ints:
@@ -80,6 +127,12 @@ def band_powers(density: Floats, bins: Ints, step: float) -> Floats:
             if bins[b, 0] == bins[b, 1]:
                 out[c, b] = np.nan
     return out
+
+
+def band_power(freqs: Floats, density: Floats, band: tuple[float, float]) -> float:
+    """`band_powers` of one spectrum that starts at 0 Hz, in as much of one band as it covers."""
+    bins = band_bins([band], freqs, math.inf)
+    return float(band_powers(np.ascontiguousarray(density[:, None]), bins, freqs[1])[0, 0])
 
 
 @kernel

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from alphamon.dsp.spectra import Periodogram, band_bins, band_powers, fit_background
+from alphamon.dsp.spectra import Periodogram, band_bins, band_power, band_powers, fit_background
 from tests.support.signals import noise, tone
 
 
@@ -13,6 +13,26 @@ def test_periodogram_matches_scipy(size):
     periodogram = Periodogram(size, size)
     np.testing.assert_allclose(periodogram.freqs, freqs)
     np.testing.assert_allclose(periodogram(x), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("padded", [500, 501])
+def test_a_padded_periodogram_matches_scipy_each_time(padded):
+    x = noise(1, 125, channels=3) + 40
+    periodogram = Periodogram(125, 125, padded=padded)
+    for block in (x, x[::-1].copy()):
+        freqs, expected = signal.periodogram(block, 125, "hann", padded, axis=0)
+        np.testing.assert_allclose(periodogram(block), expected, atol=1e-10)
+    np.testing.assert_allclose(periodogram.freqs, freqs)
+
+
+def test_what_a_taper_fades_out_adds_no_power():
+    x = tone(4, 10, 20, rate=64) + 40
+    x[:8] = 5000
+    periodogram = Periodogram(256, 64, padded=1024)
+    taper = periodogram.window * (np.arange(256) >= 8)
+    weight = (taper @ taper) / (periodogram.window @ periodogram.window)
+    density = periodogram(x, taper)[:, 0] / weight
+    assert band_power(periodogram.freqs, density, (0, 40)) == pytest.approx(200, rel=0.01)
 
 
 def test_a_tone_has_its_power_in_its_band_and_a_band_past_nyquist_has_none():

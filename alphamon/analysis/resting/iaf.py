@@ -21,8 +21,9 @@ from alphamon.analysis.resting.individual_bands import Widths, individual_bands,
 from alphamon.analysis.resting.peaks import background, find_peaks, mean_frequency, within
 from alphamon.analysis.resting.screening import SignalOptions, screen
 from alphamon.analysis.resting.signal import ScreenedSignal
-from alphamon.analysis.resting.welch import PADDED_SECONDS, FineSpectra, MeanSpectrum, event_onsets
+from alphamon.analysis.resting.welch import PADDED_SECONDS, FineSpectra, event_onsets
 from alphamon.arrays import Floats
+from alphamon.dsp.spectra import MeanSpectrum
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
 

@@ -17,9 +17,9 @@ from alphamon.analysis.resting.peaks import (
 )
 from alphamon.analysis.resting.screening import RHYTHM_HZ, SignalOptions, screen
 from alphamon.analysis.resting.signal import Quality, ScreenedSignal
-from alphamon.analysis.resting.welch import MeanSpectrum, mean_of_rows
+from alphamon.analysis.resting.welch import mean_of_rows
 from alphamon.arrays import Floats
-from alphamon.dsp.spectra import Periodogram
+from alphamon.dsp.spectra import MeanSpectrum, Periodogram
 from alphamon.formats.opening import Data
 from alphamon.terms.channels import posterior_channels
 

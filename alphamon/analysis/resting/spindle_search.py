@@ -22,11 +22,10 @@ from alphamon.analysis.resting.peaks import (
     within,
 )
 from alphamon.analysis.resting.signal import SETTLING_SECONDS, ScreenedSignal
-from alphamon.analysis.resting.welch import MeanSpectrum
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp import spindles as columns
 from alphamon.dsp.filters import bandpass, power_envelope
-from alphamon.dsp.spectra import Periodogram
+from alphamon.dsp.spectra import MeanSpectrum, Periodogram
 
 STRETCH_SECONDS = 60.0
 WINDOW_SECONDS = 2.0
