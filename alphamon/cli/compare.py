@@ -1,9 +1,8 @@
 """``alphamon compare``: groups of recordings, their grand means and their differences."""
 
-import importlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -12,11 +11,13 @@ from alphamon.analysis.cohort.compare import Comparison, compare, read_entries
 from alphamon.analysis.resting.ratios import BETA_HZ
 from alphamon.analysis.statistics import Correction
 from alphamon.cli import resting
-from alphamon.cli.file_options import input_files
 from alphamon.cli.options import POSITIVE, Names
-from alphamon.cli.results import Outputs, note, output_options, progress, write_file
-from alphamon.report.cohort import tables as tables
+from alphamon.cli.results import Outputs, input_files, note, output_options, progress, write_file
+from alphamon.report.cohort import tables
 from alphamon.report.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _CSV = {
     "tests": lambda result: tables.contrasts(result.tests),
@@ -58,7 +59,7 @@ def _tables(result: Comparison) -> Iterator[Table | str]:
 @output_options
 @resting.csv_table_option(_CSV)
 @resting.batch_options
-def command(
+def compare_command(
     table: Path, out: Path | None, outputs: Outputs, csv_table: str, jobs: int | None, **options: Any
 ) -> int:
     """Compare the groups in TABLE, a CSV file with the columns file, subject and group.
@@ -78,10 +79,16 @@ def command(
 
         write_file(out, page(result, table.name))
         note(f"the report is {out}")
+
+    def figure() -> "Figure":
+        from alphamon.report.cohort.figure import draw
+
+        return draw(result, table.name)
+
     outputs.deliver(
         document=lambda: result,
         tables=lambda: _tables(result),
         csv=lambda: _CSV[csv_table](result),
-        figure=lambda: importlib.import_module("alphamon.report.cohort.figure").draw(result, table.name),
+        figure=figure,
     )
     return code

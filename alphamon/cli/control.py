@@ -1,64 +1,159 @@
-"""What the commands that reach a running monitor share. It imports little, so that they are instant."""
+"""The commands that reach a running monitor. They import little, so that they are instant."""
 
-import functools
+import subprocess
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import click
 
-from alphamon.cli.options import POSITIVE, stack
-from alphamon.terms.alarms import LIMITS, Limit
-from alphamon.terms.measures import ALPHA_HZ
-from alphamon.text import printable
+from alphamon.cli.options import Number, limit_options
+from alphamon.daemon.socket.client import request
+from alphamon.errors import AlphamonError, InputError
+from alphamon.outputs import training_words, words
+from alphamon.terms.events import AlarmEvent, EndEvent, to_json
+from alphamon.terms.messages import Status
+from alphamon.text import clock, printable
 
-name_option = click.option("--name", metavar="NAME", help="Which monitor, where several are running.")
+_STOP_PATIENCE = 30.0
 
-
-class OptionalLimit(click.ParamType[float | str]):
-    """A number above 0, or ``off``."""
-
-    name = "N|off"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
-        return "off" if str(value).lower() == "off" else POSITIVE.convert(value, param, ctx)
-
-    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        return self.name
+_name_option = click.option("--name", metavar="NAME", help="Which monitor, where several are running.")
 
 
-def _limit_option(limit: Limit) -> Callable[..., Any]:
-    flag, side = f"--{limit.key.replace('_', '-')}", "below" if limit.side == "low" else "above"
-    noun = "ratio" if limit.measure.form == "ratio" else "frequency" if limit.measure is ALPHA_HZ else "value"
-    text = f"Alarm {side} this {limit.measure.title.lower()} {noun}."
-    if limit.optional:
-        return click.option(flag, type=OptionalLimit(), help=text)
-    return click.option(flag, type=POSITIVE, metavar=limit.measure.unit.upper(), help=text)
-
-
-def limit_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add a flag for each alarm limit. The command receives those that were given as `limits`."""
-
-    @stack(*map(_limit_option, LIMITS.values()))
-    @functools.wraps(command)
-    def with_limits(*arguments: Any, **options: Any) -> Any:
-        given = {limit.key: options.pop(limit.key) for limit in LIMITS.values()}
-        limits = {key: None if value == "off" else value for key, value in given.items() if value is not None}
-        return command(*arguments, limits=limits, **options)
-
-    return with_limits
-
-
-def print_lines(lines: Iterable[str]) -> None:
+def _print_lines(lines: Iterable[str]) -> None:
     """Print lines that may hold users' text, whatever stdout's encoding."""
     encoding = sys.stdout.encoding or "utf-8"
     click.echo("\n".join(map(printable, lines)).encode(encoding, "replace").decode(encoding))
 
 
-def steer(command: str, arguments: dict[str, Any], name: str | None, otherwise: str) -> None:
+def _steer(command: str, arguments: dict[str, Any], name: str | None, otherwise: str) -> None:
     """Give a training session a command, and print what it did."""
-    from alphamon.daemon.socket.client import request
-    from alphamon.outputs.words import line
-
     events = request(command, arguments, name=name).events
-    print_lines([text.strip() for text in map(line, events) if text] or [otherwise])
+    _print_lines([text.strip() for text in map(words.line, events) if text] or [otherwise])
+
+
+@click.command("view")
+@_name_option
+def view_command(name: str | None) -> None:
+    """Open a running monitor's window, with its history. Closing it does not stop the monitor."""
+    from alphamon.daemon.window import WINDOW, display_problem
+
+    name = request("status", name=name).status.name
+    if problem := display_problem():
+        raise AlphamonError(f"{problem} 'alphamon status' shows the reading here.")
+    if code := subprocess.call([*WINDOW, f"--name={name}"]):
+        raise AlphamonError(f"the window ended with code {code}; the monitor is not affected")
+
+
+@click.command("status")
+@_name_option
+@click.option("--json", is_flag=True, help="Print JSON instead of a table.")
+def status_command(name: str | None, json: bool) -> None:
+    """Show a running monitor's reading and alarms."""
+    status = request("status", name=name).status
+    if json:
+        click.echo(to_json(status))
+    else:
+        _print_lines(f"{title:<10}{text}" for title, text in _rows(status))
+
+
+def _rows(status: Status) -> list[tuple[str, str]]:
+    window = status.window
+    sound = f"paused for {clock(status.silenced_for)}" if status.silenced_for else status.sound
+    return [
+        *(training_words.rows(status.training) if status.training else []),
+        ("Alpha", words.reading(window)),
+        *([("ALARM", words.shown_alarm(alarm)) for alarm in status.alarms] or [("Alarms", "none")]),
+        ("Limits", words.limits(status.limits)),
+        *([("Signal", words.qualities(window)), ("Measures", words.measures(window))] if window else []),
+        ("Sound", sound),
+        ("Source", f"{status.source}, for {clock(status.t)}"),
+        ("Session", status.session or "not recorded"),
+        ("Name", status.name),
+        *(("Notice", message) for message in status.notices.values()),
+    ]
+
+
+@click.command("ack")
+@_name_option
+def ack_command(name: str | None) -> None:
+    """Acknowledge a running monitor's alarms. They fall silent, and show for as long as their cause lasts."""
+    names = [event.name for event in request("ack", name=name).events if isinstance(event, AlarmEvent)]
+    _print_lines(
+        [f"Acknowledged: {', '.join(names)}." if names else "No alarm was waiting to be acknowledged."]
+    )
+
+
+@click.command("silence")
+@_name_option
+def silence_command(name: str | None) -> None:
+    """Silence a running monitor's alarms for two minutes. A new alarm sounds all the same."""
+    seconds = request("silence", name=name).status.silenced_for
+    _print_lines([f"Silenced for {seconds:.0f} s, or until a new alarm."])
+
+
+@click.command("limits")
+@limit_options
+@_name_option
+@click.option("--json", is_flag=True, help="Print JSON instead of a sentence.")
+def limits_command(limits: dict[str, float | None], name: str | None, json: bool) -> None:
+    """Show a running monitor's alarm limits, or change those that are given."""
+    now = request("limits" if limits else "status", limits, name=name).status.limits
+    _print_lines([to_json(now).decode() if json else f"Limits: {words.limits(now)}."])
+
+
+@click.command("mark")
+@click.argument("text", nargs=-1, required=True)
+@_name_option
+def mark_command(text: tuple[str, ...], name: str | None) -> None:
+    """Put the note TEXT in a running monitor's recording, at this moment."""
+    status = request("mark", {"text": " ".join(text)}, name=name).status
+    caveat = "" if status.session else " This monitor is not recording, so the mark is not stored."
+    _print_lines([f"Marked at {clock(status.t)}.{caveat}"])
+
+
+@click.command("stop")
+@_name_option
+def stop_command(name: str | None) -> None:
+    """Stop a running monitor, and wait until its recording is closed."""
+    reply = request("stop", name=name, timeout=_STOP_PATIENCE)
+    session = reply.status.session
+    summary = [line for end in reply.events if isinstance(end, EndEvent) for line in words.summary(end)]
+    _print_lines([*summary, *([f"Session: {session}"] if session else [])])
+
+
+@click.command("pause")
+@_name_option
+def pause_command(name: str | None) -> None:
+    """Stop a training block's clock and its feedback. Recording goes on."""
+    _steer("pause", {}, name, "It is paused already.")
+
+
+@click.command("resume")
+@_name_option
+def resume_command(name: str | None) -> None:
+    """Go on with a paused training session."""
+    _steer("resume", {}, name, "It was not paused.")
+
+
+@click.command("skip")
+@_name_option
+def skip_command(name: str | None) -> None:
+    """End a training session's electrode check, or its present block."""
+    _steer("skip", {}, name, "Skipped.")
+
+
+@click.command("threshold")
+@click.option("--rule", metavar="SIGNAL", help="Whose threshold. Default: the trained measure's.")
+@click.option("--easier", is_flag=True, help="One step, of about five points of reward rate.")
+@click.option("--harder", is_flag=True, help="One step the other way.")
+@click.option("--value", type=Number(-1e6, 1e6), metavar="N", help="The new threshold, in the signal's unit.")
+@_name_option
+def threshold_command(
+    rule: str | None, easier: bool, harder: bool, value: float | None, name: str | None
+) -> None:
+    """Move a training session's threshold by hand. The change is logged."""
+    if easier + harder + (value is not None) != 1:
+        raise InputError("give one of --easier, --harder and --value; 'alphamon status' shows the thresholds")
+    move = {"easier": easier - harder} if value is None else {"value": value}
+    _steer("threshold", {"rule": rule, **move}, name, "The threshold is there already.")

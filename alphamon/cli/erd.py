@@ -1,112 +1,306 @@
-"""``alphamon erd``: event-related desynchronisation and synchronisation."""
+"""``erd``: event-related desynchronisation and synchronisation, from flags to trials to results."""
 
-from importlib import import_module
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
-from alphamon.cli.erd_options import (
-    analysis_options,
-    band_option,
-    curve_options,
-    shared_options,
+from alphamon.analysis.erd.bands import DEFAULTS, bands, bands_range
+from alphamon.analysis.erd.curves import curve_band, curves
+from alphamon.analysis.erd.derivations import filter_text
+from alphamon.analysis.erd.events import open_sources
+from alphamon.analysis.erd.maps import map_range, maps
+from alphamon.analysis.erd.results import Basis
+from alphamon.analysis.erd.settings import (
+    MAP_RANGE,
+    BandName,
+    Correction,
+    Direction,
+    Keep,
+    Lock,
+    Method,
+    Rhythm,
+    Settings,
+    Span,
+    Spatial,
+    make_settings,
+    name_intervals,
+    words,
 )
-from alphamon.cli.file_options import files_argument
-from alphamon.cli.results import Outputs, check_outputs, write_file
-from alphamon.text import printable
+from alphamon.analysis.erd.study import Advance, Study, prepare
+from alphamon.cli.options import F, Names, channels_option, file_options, files_argument, part_options, stack
+from alphamon.cli.results import (
+    Outputs,
+    check_outputs,
+    input_files,
+    note,
+    output_options,
+    progress,
+    write_file,
+)
+from alphamon.errors import InputError
+from alphamon.report.erd.tables import (
+    bands_rows,
+    bands_summary,
+    curve_rows,
+    curve_summary,
+    map_rows,
+    map_summary,
+    trial_account,
+)
+from alphamon.terms.stream import Overrides
+from alphamon.text import listing, printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+R = TypeVar("R", bound=Basis)
 
 
-@click.group()
-def command() -> None:
+def _choice(flag: str, choices: Any, text: str) -> Any:
+    return click.option(flag, type=click.Choice(get_args(choices), case_sensitive=False), help=text)
+
+
+def _span(flag: str, text: str, metavar: str = "START END", multiple: bool = False) -> Any:
+    return click.option(flag, type=float, nargs=2, metavar=metavar, multiple=multiple, help=text)
+
+
+def _band_option(text: str, flag: str = "--band") -> Callable[[F], F]:
+    return stack(_span(flag, text, "LOW HIGH"))
+
+
+# Each flag is a field of the settings, and takes its default from there.
+_trials = stack(
+    click.option("--event", type=Names(), help="The events that make trials; not:X for all but X."),
+    click.option(
+        "--event-table",
+        type=Path,
+        multiple=True,
+        metavar="FILE",
+        help="Take the events from a table of onsets and labels; one for each recording.",
+    ),
+    click.option("--after", type=Names(), help="Only events that follow one of these stimuli; or not:A."),
+    click.option("--stimuli", type=Names(), help="The events that count as stimuli. [all but responses]"),
+    click.option("--response", type=Names(), help="The events that are presses."),
+    click.option("--within", type=float, metavar="SECONDS", help="The time allowed for a press. [1]"),
+    _choice("--keep", Keep, "Which trials to use, with --response. [answered]"),
+    _choice("--lock", Lock, "What time 0 is. [stimulus]"),
+    _span("--window", "The trial, in seconds from the event. [-3 4]"),
+    _span("--reference", "The interval that change is measured from. [-2 -0.5]"),
+    _span("--active", "An interval to measure; repeat it for more. [0.5 2.5]", multiple=True),
+    click.option(
+        "--interval",
+        type=(str, float, float),
+        multiple=True,
+        metavar="NAME START END",
+        help="An active interval with a name of your own.",
+    ),
+    _span("--reject", "The most µV peak to peak at Fp sites, and elsewhere. [140 300]", "FP OTHER"),
+    click.option("--no-reject", is_flag=True, help="Keep trials with artefacts."),
+)
+
+_spatial = stack(
+    channels_option,
+    click.option("--exclude", type=Names(), help="Bad channels, to be used for nothing."),
+    _choice("--spatial", Spatial, "The spatial filter; ica and erdmax combine --channels. [none]"),
+    click.option("--components", type=int, metavar="N", help="How many components ica or erdmax give."),
+    _choice("--maximize", Direction, "What erdmax seeks in the first active interval. [erd]"),
+    _band_option("The band that erdmax is fitted in. [--band; 8 13 of a wide range]", "--fit-band"),
+    click.option("--save-filter", type=Path, metavar="FILE", help="Save the spatial filter as TOML."),
+    click.option("--filter", type=Path, metavar="FILE", help="Apply a saved spatial filter."),
+)
+
+_methods = stack(
+    _choice("--method", Method, "How a rhythm's size is measured. [variance; bands: demodulation]"),
+    click.option("--induced", is_flag=True, help="Take the evoked potential off first, as variance does."),
+    click.option("--smooth", type=float, metavar="SECONDS", help="The length of the blocks of time."),
+    click.option("--cycles", type=float, metavar="C", help="A wavelet's frequency over its deviation. [7]"),
+    click.option("--ar-order", type=int, metavar="N", help="The order of the ar model. [the rate / 8]"),
+    click.option("--ar-segment", type=float, metavar="SECONDS", help="The length of an ar segment. [1]"),
+)
+
+_statistics = stack(
+    click.option("--alpha", type=float, metavar="P", help="The level of the tests. [0.01; bands: 0.05]"),
+    click.option("--resamples", type=int, metavar="N", help="Bootstrap resamples. [1000]"),
+    _choice("--correction", Correction, "For the number of tests. [fdr]"),
+    click.option("--seed", type=int, metavar="N", help="The seed of the bootstrap and of ICA. [0]"),
+)
+
+_shared_options = stack(_trials, _spatial, _methods, _statistics, file_options, part_options)
+_analysis_options = stack(_shared_options, output_options)
+
+_curve_options = stack(
+    _band_option("The band, in Hz. [8 13]"),
+    click.option("--iaf", metavar="HZ|FILE", help="Set the band from this alpha frequency, or 'iaf --json'."),
+    _choice("--band-name", BandName, "Which band, with --iaf. [upper_alpha]"),
+    _choice("--reactive", Rhythm, "Use each channel's most reactive band in this range."),
+    click.option(
+        "--scale",
+        type=click.Choice(["percent", "z"]),
+        default="percent",
+        help="What the figure shows; z is ERBP, or IBP with variance. [percent]",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One command's files and flags. `options` holds only those that the user gave."""
+
+    files: tuple[Path, ...]
+    tables: tuple[Path, ...]
+    overrides: Overrides
+    hardware: str | None
+    save_filter: Path | None
+    options: dict[str, Any]
+    inputs: list[Path]
+    """Every file that is read, and so must not be written."""
+
+    def settings(self, defaults: dict[str, Any] | None = None, /, **changes: Any) -> Settings:
+        settings = make_settings((defaults or {}) | self.options | changes)
+        if self.save_filter and settings.spatial == "none":
+            raise InputError("--save-filter has no filter to save; choose one with --spatial")
+        return settings
+
+    def study(self, settings: Settings, freqs: Span, fit: Span | None = None) -> Study:
+        """Cut the trials, tell the user about them, and save the spatial filter if asked."""
+        sources = open_sources(self.files, self.tables or None, self.overrides, self.hardware)
+        with progress("Preparing trials", 1) as advance:
+            study = prepare(sources, settings, freqs, advance, fit)
+        for sentence in [trial_account(study.basis), *study.basis.notes]:
+            note(sentence)
+        if self.save_filter and study.basis.weights:
+            about = (
+                f"{listing(study.basis.files)}: {study.basis.trials} trials, "
+                f"reference {words(settings.reference)} s, active {words(settings.first_interval)} s"
+            )
+            write_file(self.save_filter, filter_text(settings.spatial, about, study.basis.weights))
+        return study
+
+
+def _make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> Job:
+    flags = dict(flags)
+    tables, save_filter = flags.pop("event_table"), flags.pop("save_filter")
+    hardware = flags.pop("hardware")
+    overrides = Overrides(labels=flags.pop("labels"), rate=flags.pop("rate"), unit=flags.pop("unit"))
+    others = [Path(name) for name in (flags["filter"], flags.get("iaf"), hardware) if name]
+    inputs = [*input_files(files), *tables, *others]
+    intervals = flags.pop("interval")
+    named = {name: (start, end) for name, start, end in intervals}
+    if len(named) < len(intervals):
+        raise InputError("two intervals have the same name; give each its own")
+    flags["active"] = name_intervals(flags["active"], frozenset(named)) | named
+    if flags.pop("no_reject"):
+        if flags["reject"]:
+            raise InputError("--reject sets limits and --no-reject turns them off; give one of them")
+        flags["reject"] = False
+    options = {key: value for key, value in flags.items() if value is not None}
+    return Job(files, tables, overrides, hardware, save_filter, options, inputs)
+
+
+def _run(analysis: Callable[[Study, Settings, Advance], R], study: Study, settings: Settings) -> R:
+    with progress(f"Computing {analysis.__name__}", 1) as advance:
+        result = analysis(study, settings, advance)
+    for sentence in result.notes[len(study.basis.notes) :]:
+        note(sentence)
+    return result
+
+
+@click.group("erd")
+def erd_command() -> None:
     """How a rhythm weakens (ERD) or grows (ERS) around events. The trials of all files are pooled."""
 
 
-@command.command()
+@erd_command.command()
 @files_argument
-@curve_options
-@analysis_options
+@_curve_options
+@_analysis_options
 def curve(files: tuple[Path, ...], outputs: Outputs, scale: str, **flags: Any) -> None:
     """The change in one band over time, with limits, tests and measures."""
-    from alphamon.analysis.erd.curves import curve_band, curves
-    from alphamon.cli.erd_job import make_job, run
-    from alphamon.report.erd.tables import curve_rows, curve_summary
-
-    job = make_job(files, flags)
+    job = _make_job(files, flags)
     settings = job.settings()
     outputs.check(job.inputs, job.save_filter)
-    result = run(curves, job.study(settings, curve_band(settings)), settings)
+    result = _run(curves, job.study(settings, curve_band(settings)), settings)
+
+    def figure() -> "Figure":
+        from alphamon.report.erd.figures import curve_figure
+
+        return curve_figure(result, scale)
+
     outputs.deliver(
         document=lambda: result,
         tables=lambda: curve_summary(result),
         csv=lambda: curve_rows(result),
-        figure=lambda: import_module("alphamon.report.erd.figures").curve_figure(result, scale),
+        figure=figure,
     )
 
 
-@command.command("map")
+@erd_command.command("map")
 @files_argument
-@band_option("The lowest and highest frequency, in Hz. [4 30]")
-@analysis_options
+@_band_option("The lowest and highest frequency, in Hz. [4 30]")
+@_analysis_options
 def map_(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
     """The significant changes over time and frequency."""
-    from alphamon.analysis.erd.maps import map_range, maps
-    from alphamon.cli.erd_job import make_job, run
-    from alphamon.report.erd.tables import map_rows, map_summary
-
-    job = make_job(files, flags)
+    job = _make_job(files, flags)
     settings = job.settings()
     outputs.check(job.inputs, job.save_filter)
-    result = run(maps, job.study(settings, map_range(settings)), settings)
+    result = _run(maps, job.study(settings, map_range(settings)), settings)
+
+    def figure() -> "Figure":
+        from alphamon.report.erd.figures import map_figure
+
+        return map_figure(result)
+
     outputs.deliver(
         document=lambda: result,
         tables=lambda: map_summary(result),
         csv=lambda: map_rows(result),
-        figure=lambda: import_module("alphamon.report.erd.figures").map_figure(result),
+        figure=figure,
     )
 
 
-@command.command()
+@erd_command.command("bands")
 @files_argument
-@band_option("The frequencies to compare, in Hz. [2 30]")
-@analysis_options
-def bands(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
+@_band_option("The frequencies to compare, in Hz. [2 30]")
+@_analysis_options
+def bands_(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
     """The reactive bands: the reference's spectrum against up to five others."""
-    from alphamon.analysis.erd.bands import DEFAULTS, bands, bands_range
-    from alphamon.cli.erd_job import make_job, run
-    from alphamon.report.erd.tables import bands_rows, bands_summary
-
-    job = make_job(files, flags)
+    job = _make_job(files, flags)
     settings = job.settings(DEFAULTS)
     outputs.check(job.inputs, job.save_filter)
-    result = run(bands, job.study(settings, bands_range(settings)), settings)
+    result = _run(bands, job.study(settings, bands_range(settings)), settings)
+
+    def figure() -> "Figure":
+        from alphamon.report.erd.figures import bands_figure
+
+        return bands_figure(result)
+
     outputs.deliver(
         document=lambda: result,
         tables=lambda: bands_summary(result),
         csv=lambda: bands_rows(result),
-        figure=lambda: import_module("alphamon.report.erd.figures").bands_figure(result),
+        figure=figure,
     )
 
 
-@command.command()
+@erd_command.command()
 @files_argument
 @click.option("--out", type=Path, default="erd.html", metavar="FILE", help="The page to write. [erd.html]")
-@band_option("The frequencies of the maps and spectra, in Hz. [4 30]", "--range")
-@curve_options
-@shared_options
+@_band_option("The frequencies of the maps and spectra, in Hz. [4 30]", "--range")
+@_curve_options
+@_shared_options
 def report(files: tuple[Path, ...], out: Path, scale: str, **flags: Any) -> None:
     """Bands, curves and maps of the same trials, in one HTML page."""
-    from alphamon.analysis.erd import bands, curves, maps
-    from alphamon.analysis.erd.settings import MAP_RANGE
-    from alphamon.cli.erd_job import make_job, run
     from alphamon.report.erd.page import erd_page
 
     wide = {"band": flags.pop("range") or MAP_RANGE, "iaf": None, "band_name": None, "reactive": None}
-    job = make_job(files, flags)
-    narrow, for_maps, for_bands = job.settings(), job.settings(**wide), job.settings(bands.DEFAULTS, **wide)
+    job = _make_job(files, flags)
+    narrow, for_maps, for_bands = job.settings(), job.settings(**wide), job.settings(DEFAULTS, **wide)
     check_outputs([out, job.save_filter], job.inputs)
-    edges = (*curves.curve_band(narrow), *bands.bands_range(for_bands))
-    study = job.study(narrow, (min(edges), max(edges)), fit=curves.curve_band(narrow))
-    found = run(bands.bands, study, for_bands), run(curves.curves, study, narrow)
-    write_file(out, erd_page(*found, run(maps.maps, study, for_maps), scale))
+    edges = (*curve_band(narrow), *bands_range(for_bands))
+    study = job.study(narrow, (min(edges), max(edges)), fit=curve_band(narrow))
+    found = _run(bands, study, for_bands), _run(curves, study, narrow)
+    write_file(out, erd_page(*found, _run(maps, study, for_maps), scale))
     click.echo(printable(str(out)))

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from alphamon.analysis.inputs import open_input
-from alphamon.cli.file_options import file_options, input_files
-from alphamon.cli.options import channels_option
-from alphamon.cli.results import Outputs, output_options
+from alphamon.cli.options import channels_option, file_options
+from alphamon.cli.results import Outputs, input_files, output_options
 from alphamon.formats.calibration import typical_spreads
 from alphamon.formats.recording import Recording
 from alphamon.report.table import Column, Table
@@ -40,7 +39,7 @@ _CHANNEL_COLUMNS = (
 @channels_option
 @file_options
 @output_options
-def command(
+def info_command(
     file: Path,
     channels: tuple[str, ...] | None,
     labels: tuple[str, ...] | None,

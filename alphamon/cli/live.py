@@ -1,4 +1,4 @@
-"""The flags that the live commands share, and the plan that they stand for."""
+"""``monitor`` and ``demo``, the flags that they share with ``train``, and the plan that those stand for."""
 
 import functools
 from collections.abc import Callable
@@ -8,16 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from alphamon.cli.control import limit_options
-from alphamon.cli.options import POSITIVE, Names, channels_option, override_options, stack
+from alphamon.cli.options import POSITIVE, Names, channels_option, limit_options, override_options, stack
 from alphamon.daemon.socket.address import DEFAULT_NAME
 from alphamon.errors import InputError
+from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS, GATHER, SourceOptions
 from alphamon.terms.stream import Notice, Overrides
 
 if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan
     from alphamon.engine.protocol import Protocol
+
+
+_SCENARIOS = "\n".join(f"  {name:<11}{scenario.summary}" for name, scenario in SCENARIOS.items())
 
 
 class Speed(click.ParamType[float | str]):
@@ -172,12 +175,12 @@ def _record(folder: str | None, refused: bool) -> Path | bool | None:
     return Path(folder)
 
 
-protocol_option = click.option(
+_protocol_option = click.option(
     "--protocol", default="bedside", metavar="NAME|FILE", help="See 'alphamon protocols'. Default: bedside."
 )
 
 
-def monitor(spec: str, protocol: str, flags: LiveFlags, *, demo: bool = False) -> None:
+def _monitor(spec: str, protocol: str, flags: LiveFlags, *, demo: bool = False) -> None:
     """Monitor a source until it ends or is stopped."""
     from alphamon.engine.protocol import load_protocol
 
@@ -187,3 +190,33 @@ def monitor(spec: str, protocol: str, flags: LiveFlags, *, demo: bool = False) -
     from alphamon.daemon.run import run
 
     run(flags.plan(spec, amended, demo=demo))
+
+
+@click.command("monitor")
+@click.argument("source")
+@_protocol_option
+@live_options
+def monitor_command(source: str, protocol: str, flags: LiveFlags) -> None:
+    """Watch the alpha frequency of SOURCE, with alarms.
+
+    SOURCE is brainflow:BOARD, lsl, lsl:NAME, sim:SCENARIO or a file; 'alphamon devices' lists what there is.
+    The alarm limits are 8 and 13 Hz, unless the protocol or a flag sets others. Ctrl-C stops.
+    """
+    _monitor(source, protocol, flags)
+
+
+@click.command(
+    "demo",
+    help="Try it with no hardware. With no SCENARIO it reads BrainFlow's synthetic board, a steady 10 Hz."
+    f"\n\n\b\nScenarios:\n{_SCENARIOS}\n  training   a two-minute neurofeedback session, with game and sound",
+)
+@click.argument("scenario", required=False)
+@_protocol_option
+@live_options
+def demo_command(scenario: str | None, protocol: str, flags: LiveFlags) -> None:
+    if scenario and scenario.lower() == "training":
+        from alphamon.cli.train import demo
+
+        demo("tbr" if protocol == "bedside" else protocol, flags)
+        return
+    _monitor("brainflow:synthetic" if scenario is None else f"sim:{scenario}", protocol, flags, demo=True)

@@ -11,48 +11,49 @@ from alphamon import __version__
 from alphamon.errors import AlphamonError, InputError
 from alphamon.text import printable
 
-# Each is `command` in the module of its name, imported only when run so that --help is instant.
+# Each command's module, where it is `NAME_command`, and its summary.
+# A module is imported only when one of its commands is run, so that --help is instant.
 COMMANDS = {
     "Live": {
-        "demo": "Try it with no hardware.",
-        "monitor": "Watch the alpha frequency, with alarms.",
-        "train": "Run a neurofeedback session.",
+        "demo": ("live", "Try it with no hardware."),
+        "monitor": ("live", "Watch the alpha frequency, with alarms."),
+        "train": ("train", "Run a neurofeedback session."),
     },
     "A running monitor": {
-        "view": "Open its window.",
-        "status": "Show its reading and alarms.",
-        "ack": "Acknowledge its alarms.",
-        "silence": "Silence its alarms for two minutes.",
-        "limits": "Show or change its alarm limits.",
-        "mark": "Put a note in its recording.",
-        "stop": "Stop it.",
+        "view": ("control", "Open its window."),
+        "status": ("control", "Show its reading and alarms."),
+        "ack": ("control", "Acknowledge its alarms."),
+        "silence": ("control", "Silence its alarms for two minutes."),
+        "limits": ("control", "Show or change its alarm limits."),
+        "mark": ("control", "Put a note in its recording."),
+        "stop": ("control", "Stop it."),
     },
     "A running training session": {
-        "pause": "Pause it.",
-        "resume": "Go on after a pause.",
-        "skip": "End its electrode check, or its block.",
-        "threshold": "Move a threshold by hand.",
+        "pause": ("control", "Pause it."),
+        "resume": ("control", "Go on after a pause."),
+        "skip": ("control", "End its electrode check, or its block."),
+        "threshold": ("control", "Move a threshold by hand."),
     },
     "Stored sessions": {
-        "replay": "Run the engine again over a session.",
-        "report": "Write a session's HTML report.",
-        "export": "Write a session as EDF+, BDF+ or CSV.",
-        "progress": "Show a trainee's learning over sessions.",
-        "allocation": "Make or unblind the allocation of a sham-controlled trial.",
+        "replay": ("sessions", "Run the engine again over a session."),
+        "report": ("sessions", "Write a session's HTML report."),
+        "export": ("sessions", "Write a session as EDF+, BDF+ or CSV."),
+        "progress": ("sessions", "Show a trainee's learning over sessions."),
+        "allocation": ("sessions", "Make or unblind the allocation of a sham-controlled trial."),
     },
     "Analysis of files": {
-        "info": "Show what a file holds, and what was assumed.",
-        "spectrum": "Power spectra over time.",
-        "spindles": "Alpha spindles and their statistics.",
-        "ratios": "Band powers and their ratios.",
-        "iaf": "The individual alpha frequency and its bands.",
-        "compare": "Compare groups of recordings.",
-        "erd": "Event-related desynchronisation and synchronisation.",
+        "info": ("info", "Show what a file holds, and what was assumed."),
+        "spectrum": ("resting", "Power spectra over time."),
+        "spindles": ("resting", "Alpha spindles and their statistics."),
+        "ratios": ("resting", "Band powers and their ratios."),
+        "iaf": ("resting", "The individual alpha frequency and its bands."),
+        "compare": ("compare", "Compare groups of recordings."),
+        "erd": ("erd", "Event-related desynchronisation and synchronisation."),
     },
     "Set-up": {
-        "devices": "List amplifiers and visible LSL streams.",
-        "protocols": "List, show and check protocols.",
-        "doctor": "Check this machine, and give each cure.",
+        "devices": ("setup", "List amplifiers and visible LSL streams."),
+        "protocols": ("setup", "List, show and check protocols."),
+        "doctor": ("doctor", "Check this machine, and give each cure."),
     },
 }
 
@@ -62,15 +63,17 @@ class _LazyGroup(click.Group):
         return [name for section in COMMANDS.values() for name in section]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        command: click.Command = importlib.import_module(f"alphamon.cli.{cmd_name}").command
-        return command
+        for section in COMMANDS.values():
+            if cmd_name in section:
+                module = importlib.import_module(f"alphamon.cli.{section[cmd_name][0]}")
+                command: click.Command = getattr(module, f"{cmd_name}_command")
+                return command
+        return None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, section in COMMANDS.items():
             with formatter.section(title):
-                formatter.write_dl([(name.ljust(10), summary) for name, summary in section.items()])
+                formatter.write_dl([(name.ljust(10), summary) for name, (_, summary) in section.items()])
 
 
 @click.group(
@@ -84,7 +87,9 @@ def cli(context: click.Context) -> None:
     With no command it offers a choice of source. A research tool, not a medical device.
     """
     if context.invoked_subcommand is None:
-        importlib.import_module("alphamon.cli.choose").choose(context)
+        from alphamon.cli.choose import choose
+
+        choose(context)
 
 
 def _fail(message: str, code: int) -> NoReturn:

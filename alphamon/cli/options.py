@@ -1,10 +1,15 @@
-"""Flags that the live and the analysis commands share."""
+"""Flags that several families of commands share. It imports little, so that the control commands are instant."""
 
+import functools
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+
+from alphamon.terms.alarms import LIMITS, Limit
+from alphamon.terms.measures import ALPHA_HZ
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -53,4 +58,49 @@ override_options = stack(
     click.option("--labels", type=Names(), help="Channel names, where the source gives none or wrong ones."),
     click.option("--rate", type=POSITIVE, metavar="HZ", help="Samples per second, likewise."),
     click.option("--unit", metavar="uV|mV|V", help="The unit of the samples, likewise."),
+)
+
+
+class OptionalLimit(click.ParamType[float | str]):
+    """A number above 0, or ``off``."""
+
+    name = "N|off"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
+        return "off" if str(value).lower() == "off" else POSITIVE.convert(value, param, ctx)
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+
+def _limit_option(limit: Limit) -> Callable[..., Any]:
+    flag, side = f"--{limit.key.replace('_', '-')}", "below" if limit.side == "low" else "above"
+    noun = "ratio" if limit.measure.form == "ratio" else "frequency" if limit.measure is ALPHA_HZ else "value"
+    text = f"Alarm {side} this {limit.measure.title.lower()} {noun}."
+    if limit.optional:
+        return click.option(flag, type=OptionalLimit(), help=text)
+    return click.option(flag, type=POSITIVE, metavar=limit.measure.unit.upper(), help=text)
+
+
+def limit_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add a flag for each alarm limit. The command receives those that were given as `limits`."""
+
+    @stack(*map(_limit_option, LIMITS.values()))
+    @functools.wraps(command)
+    def with_limits(*arguments: Any, **options: Any) -> Any:
+        given = {limit.key: options.pop(limit.key) for limit in LIMITS.values()}
+        limits = {key: None if value == "off" else value for key, value in given.items() if value is not None}
+        return command(*arguments, limits=limits, **options)
+
+    return with_limits
+
+
+files_argument = click.argument("files", nargs=-1, required=True, type=Path, metavar="FILE...")
+file_options = stack(
+    override_options,
+    click.option("--hardware", metavar="NAME|FILE", help="An amplifier's profile, likewise."),
+)
+part_options = stack(
+    click.option("--start", type=Number(min=0), default=0.0, metavar="SECONDS", help="Skip so much signal."),
+    click.option("--duration", type=POSITIVE, metavar="SECONDS", help="Stop after so much signal."),
 )

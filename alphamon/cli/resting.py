@@ -1,25 +1,51 @@
-"""What the commands for resting EEG share: their flags, and running over one file or many."""
+"""``spectrum``, ``spindles``, ``ratios`` and ``iaf``: their flags, and running over one file or many."""
 
 import functools
-import importlib
 import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, get_args
 
 import click
 
 from alphamon.analysis.batch import Failure, grouped_notes, run_each, usable_cores
 from alphamon.analysis.inputs import find_recordings
-from alphamon.cli.file_options import file_options, input_files, part_options
-from alphamon.cli.options import POSITIVE, F, Number, channels_option, stack
-from alphamon.cli.results import Outputs, check_outputs, note, plain, progress, save_figure
+from alphamon.analysis.resting.iaf import ACTIVE, REFERENCE, WINDOW, iaf
+from alphamon.analysis.resting.iaf_result import Anchor, Iaf, Procedure
+from alphamon.analysis.resting.individual_bands import Widths
+from alphamon.analysis.resting.ratios import BETA_HZ, Ratios, ratios
+from alphamon.analysis.resting.spectrum import Mode, Spectrum, spectrum
+from alphamon.analysis.resting.spindles import Spindles, spindles
+from alphamon.cli.options import (
+    POSITIVE,
+    F,
+    Names,
+    Number,
+    channels_option,
+    file_options,
+    files_argument,
+    part_options,
+    stack,
+)
+from alphamon.cli.results import (
+    Outputs,
+    check_outputs,
+    input_files,
+    note,
+    output_options,
+    plain,
+    progress,
+    save_figure,
+)
 from alphamon.errors import InputError
+from alphamon.report.resting import tables
 from alphamon.report.table import Column, Table
 from alphamon.sessions.reader import session_folder
 from alphamon.text import listing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class _Noted(Protocol):
@@ -83,8 +109,8 @@ class Analysis(Generic[Result]):
     brief: Callable[[Result], Table]
     """What is printed of each of many files."""
     csv: Mapping[str, Callable[[Result], Table]]
-    figure_module: str
-    """The module of report/ whose ``draw`` makes the figure. matplotlib is loaded only if one is wanted."""
+    figure: Callable[[Result, str], "Figure"]
+    """Takes a title too. It imports matplotlib itself, so that this is loaded only if a figure is wanted."""
 
     def run(
         self,
@@ -112,11 +138,6 @@ class Analysis(Generic[Result]):
         self._show_one(paths[0], results[0], outputs, csv_table)
         return 0
 
-    def _draw(self, result: Result, path: Path) -> Any:
-        return importlib.import_module(f"alphamon.report.resting.{self.figure_module}").draw(
-            result, path.name
-        )
-
     def _show_one(self, path: Path, result: Result | Failure, outputs: Outputs, csv_table: str) -> None:
         if isinstance(result, Failure):
             raise result.error(str(path))
@@ -126,7 +147,7 @@ class Analysis(Generic[Result]):
             document=lambda: result,
             tables=lambda: self.tables(result),
             csv=lambda: self.csv[csv_table](result),
-            figure=lambda: self._draw(result, path),
+            figure=lambda: self.figure(result, path.name),
         )
 
     def _show_many(
@@ -143,7 +164,7 @@ class Analysis(Generic[Result]):
         code = report_failures(failures, len(results))
         with progress("figures", len(done)) as advance:
             for path in done if plots else ():
-                save_figure(plots[path], functools.partial(self._draw, done[path], path))
+                save_figure(plots[path], functools.partial(self.figure, done[path], path.name))
                 advance(1)
         replace(outputs, plot=None, csv=outputs.csv if done else None).deliver(
             document=lambda: {"files": [_entry(path, result) for path, result in results.items()]},
@@ -192,12 +213,10 @@ def _expand(arguments: Sequence[Path]) -> list[Path]:
 
 def _plot_names(plot: Path, paths: Sequence[Path]) -> dict[Path, Path]:
     """``plot-STEM.png`` for each file; numbered if two have one stem."""
-    stems = Counter(path.stem.casefold() for path in paths)
-    number = "{0}-" if len(stems) < len(paths) else ""
-    return {
-        path: plot.with_stem(f"{plot.stem}-{number.format(k)}{path.stem[:100]}")
-        for k, path in enumerate(paths, 1)
-    }
+    stems = [path.stem[:100] for path in paths]
+    if len({stem.casefold() for stem in stems}) < len(stems):
+        stems = [f"{number}-{stem}" for number, stem in enumerate(stems, 1)]
+    return {path: plot.with_stem(f"{plot.stem}-{stem}") for path, stem in zip(paths, stems, strict=True)}
 
 
 def _entry(path: Path, result: object) -> dict[str, object]:
@@ -209,3 +228,209 @@ def _by_file(results: Mapping[Path, Result], table_of: Callable[[Result], Table]
     first = next(iter(tables.values()))
     rows = [[name, *row] for name, table in tables.items() for row in table.rows]
     return Table([Column("file", "File"), *first.columns], rows, first.title)
+
+
+def _spectrum_tables(result: Spectrum) -> Iterator[Table | str]:
+    yield tables.spectrum_channels(result)
+    if result.stack.channels and len(result.stack.times):
+        where = listing(result.stack.channels, 8)
+        title = f"Over time at {where} ({result.mode}, {result.record_length:g} s records)"
+        yield from first_rows(tables.spectrum_track(result), title, "--csv FILE --csv-table track")
+
+
+_SPECTRUM_CSV = {
+    "spectra": tables.spectrum_densities,
+    "channels": tables.spectrum_channels,
+    "stack": tables.spectrum_stack,
+    "track": tables.spectrum_track,
+}
+
+
+def _spectrum_figure(result: Spectrum, title: str) -> "Figure":
+    from alphamon.report.resting.spectrum import draw
+
+    return draw(result, title)
+
+
+@click.command("spectrum")
+@files_argument
+@click.option(
+    "--record-length",
+    type=POSITIVE,
+    default=4.0,
+    metavar="SECONDS",
+    help="Each record, 2 to 16 s.  [default: 4]",
+)
+@click.option(
+    "--mode",
+    type=click.Choice(get_args(Mode)),
+    default="averaged",
+    help="Over time, show each record, their means, or a time-weighted mean.  [default: averaged]",
+)
+@click.option(
+    "--over",
+    type=POSITIVE,
+    default=16.0,
+    metavar="SECONDS",
+    help="The time to average or weight over.  [default: 16]",
+)
+@click.option("--smooth", is_flag=True, help="Average each three neighbouring frequencies.")
+@pair_option(
+    "--band", "LOW HIGH", "The range of the mean frequency in Hz.  [default: 8 13, moved to the peak]"
+)
+@signal_options
+@output_options
+@csv_table_option(_SPECTRUM_CSV)
+@batch_options
+def spectrum_command(**options: Any) -> int:
+    """Power spectra of files or folders, stacked over time, with the mean alpha frequency against time."""
+    return Analysis(
+        spectrum, _spectrum_tables, tables.spectrum_channels, _SPECTRUM_CSV, _spectrum_figure
+    ).run(**options)
+
+
+def _spindles_tables(result: Spindles) -> Iterator[Table | str]:
+    if result.count:
+        yield from first_rows(tables.spindle_rows(result), "Spindles", "--csv FILE")
+    if result.by_duration:
+        yield tables.spindle_durations(result)
+    yield tables.spindle_channels(result)
+    yield tables.spindle_sentence(result)
+
+
+_SPINDLES_CSV = {
+    "spindles": tables.spindle_rows,
+    "channels": tables.spindle_channels,
+    "durations": tables.spindle_durations,
+    "distributions": tables.spindle_distributions,
+}
+
+
+def _spindles_figure(result: Spindles, title: str) -> "Figure":
+    from alphamon.report.resting.spindles import draw
+
+    return draw(result, title)
+
+
+@click.command("spindles")
+@files_argument
+@pair_option("--band", "LOW HIGH", "The band-pass in Hz.  [default: 8 13, moved to the peak]")
+@click.option(
+    "--threshold",
+    type=POSITIVE,
+    default=1.0,
+    metavar="N",
+    help="In multiples of the mean power.  [default: 1]",
+)
+@click.option(
+    "--min-duration",
+    type=POSITIVE,
+    default=0.4,
+    metavar="SECONDS",
+    help="The shortest spindle.  [default: 0.4]",
+)
+@click.option(
+    "--smoothing", type=POSITIVE, default=4.0, metavar="HZ", help="The envelope's low-pass.  [default: 4]"
+)
+@click.option(
+    "--literal", is_flag=True, help="Follow the thesis to the letter. This finds spindles in noise too."
+)
+@signal_options
+@output_options
+@csv_table_option(_SPINDLES_CSV)
+@batch_options
+def spindles_command(**options: Any) -> int:
+    """Alpha spindles in files or folders: their times, frequencies, energies and statistics.
+
+    By default it uses the channels farthest back on the head.
+    """
+    return Analysis(spindles, _spindles_tables, tables.spindle_channels, _SPINDLES_CSV, _spindles_figure).run(
+        **options
+    )
+
+
+_RATIOS_CSV = {"channels": tables.ratio_everything, "epochs": tables.ratio_epochs}
+
+
+def _ratios_tables(result: Ratios) -> list[Table]:
+    return [tables.ratio_powers(result), tables.ratio_shares(result), tables.ratio_channels(result)]
+
+
+def _ratios_figure(result: Ratios, title: str) -> "Figure":
+    from alphamon.report.resting.ratios import draw
+
+    return draw(result, title)
+
+
+@click.command("ratios")
+@files_argument
+@pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", BETA_HZ)
+@click.option("--magnitude", is_flag=True, help="Add up magnitudes instead of powers.")
+@click.option(
+    "--literal", is_flag=True, help="As in the paper: filter, cut at 100 µV or --limit, and join the ends."
+)
+@signal_options
+@output_options
+@csv_table_option(_RATIOS_CSV)
+@batch_options
+def ratios_command(**options: Any) -> int:
+    """Power in six bands and its ratios, per channel, of files or folders, with artefacts cut out.
+
+    TBR is theta/beta, TLBR and THBR theta over low and high beta, TAR theta/alpha, ADR alpha/delta and DAR
+    its inverse. None of them is a diagnosis.
+    """
+    return Analysis(ratios, _ratios_tables, tables.ratio_channels, _RATIOS_CSV, _ratios_figure).run(**options)
+
+
+_IAF_CSV = {"summary": tables.iaf_summary, "channels": tables.iaf_channels}
+
+
+def _iaf_tables(result: Iaf) -> Iterator[Table | str]:
+    yield tables.iaf_channels(result)
+    if result.bands:
+        yield tables.iaf_bands(result)
+        yield tables.iaf_brief(result)
+    yield tables.iaf_sentence(result)
+
+
+def _iaf_figure(result: Iaf, title: str) -> "Figure":
+    from alphamon.report.resting.iaf import draw
+
+    return draw(result, title)
+
+
+@click.command("iaf")
+@files_argument
+@click.option("--procedure", type=click.Choice(get_args(Procedure)), default="eyes-closed", show_default=True)
+@click.option(
+    "--eyes-open", type=Path, metavar="FILE", help="Gives the reactivity and the transition frequency."
+)
+@click.option("--event", type=Names(), help="The events that make trials, for the other two procedures.")
+@pair_option("--window", "START END", "A trial, in seconds from its event.", WINDOW)
+@pair_option("--reference", "START END", "Its reference period.", REFERENCE)
+@pair_option("--active", "START END", "Its active period.", ACTIVE)
+@pair_option("--band", "LOW HIGH", "The range to search in Hz.  [default: 7 14, or 6 13 in trials]")
+@click.option(
+    "--anchor",
+    type=click.Choice(get_args(Anchor)),
+    default="peak",
+    help="Which frequency is the IAF.  [default: peak]",
+)
+@click.option(
+    "--widths",
+    type=click.Choice(get_args(Widths)),
+    default="fixed",
+    help="Bands of 2 Hz, or of a fifth of the IAF.  [default: fixed]",
+)
+@signal_options
+@output_options
+@csv_table_option(_IAF_CSV)
+@batch_options
+def iaf_command(**options: Any) -> int:
+    """The individual alpha frequency of files or folders, and the bands that count from it.
+
+    Without an alpha peak there is no IAF. What --json prints for one file is what --iaf of 'train' and 'erd' reads.
+    """
+    if options["eyes_open"] and (len(options["files"]) > 1 or is_folder(options["files"][0])):
+        raise InputError("--eyes-open belongs to one person; give one eyes-closed file with it")
+    return Analysis(iaf, _iaf_tables, tables.iaf_brief, _IAF_CSV, _iaf_figure).run(**options)

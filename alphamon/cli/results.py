@@ -18,7 +18,9 @@ from rich.cells import cell_len
 
 from alphamon.cli.options import stack
 from alphamon.errors import InputError
+from alphamon.formats.opening import files_of
 from alphamon.report.table import Table, is_missing
+from alphamon.sessions.reader import session_folder
 from alphamon.text import listing, printable, spreadsheet_cell
 
 if TYPE_CHECKING:
@@ -73,6 +75,14 @@ def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(*arguments, outputs=Outputs(json, csv, plot), **options)
 
     return with_outputs
+
+
+def input_files(paths: Iterable[Path]) -> list[Path]:
+    """Every file that the recordings at `paths` are made of."""
+    folders = {path: session_folder(path) for path in paths}
+    return [
+        file for path, folder in folders.items() for file in (folder.iterdir() if folder else files_of(path))
+    ]
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | str] = ()) -> None:

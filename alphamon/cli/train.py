@@ -1,4 +1,4 @@
-"""``alphamon train``."""
+"""``train``, and the training session of ``demo``."""
 
 import secrets
 import zlib
@@ -7,19 +7,29 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+import msgspec
 
+from alphamon.analysis.sessions.allocation import subject_name, token_of
 from alphamon.cli.live import LiveFlags, live_options
 from alphamon.cli.options import Names, Number
-from alphamon.errors import AlphamonError
+from alphamon.engine.protocol import Protocol, amend, load_protocol, protocol_to_dict
+from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.output import Output
-from alphamon.terms.events import (
-    Event,
-    StartEvent,
-)
+from alphamon.terms.bands import IAF_RANGE
+from alphamon.terms.events import CueEvent, Event, StartEvent
 from alphamon.terms.stream import Notice
 
 if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan
+    from alphamon.sources.simulated.trainee import CueFollower
+
+
+_DEMO_BLOCKS = (
+    ("Baseline", "baseline", 20),
+    ("Training 1", "train", 45),
+    ("Rest", "rest", 5),
+    ("Training 2", "train", 45),
+)
 
 
 @click.command("train")
@@ -42,7 +52,7 @@ if TYPE_CHECKING:
 @click.option("--osc", metavar="[HOST:]PORT", help="Send the feedback to a game over OSC.")
 @click.option("--no-check", is_flag=True, help="Begin at once, with no electrode check in the window.")
 @live_options
-def command(
+def train_command(
     source: str, protocol: str, flags: LiveFlags, osc: str | None, no_check: bool, **choices: Any
 ) -> None:
     """Run a neurofeedback session on SOURCE: a baseline, then blocks of training.
@@ -50,14 +60,12 @@ def command(
     SOURCE is brainflow:BOARD, lsl, lsl:NAME, sim:learner or a file. The window has pause, skip, thresholds and
     notes; without one, use 'alphamon pause', 'resume', 'skip', 'threshold' and 'mark'. Ctrl-C stops.
     """
-    from alphamon.cli.training_choices import chosen_protocol
-
     choices["check"] = not no_check and _can_check(source, flags)
-    chosen = chosen_protocol(protocol, seed=seed_for(source, flags), **choices)
+    chosen = chosen_protocol(protocol, seed=_seed_for(source, flags), **choices)
     train(flags.plan(source, flags.amend(chosen), feedback=True), osc)
 
 
-def seed_for(source: str, flags: LiveFlags) -> int:
+def _seed_for(source: str, flags: LiveFlags) -> int:
     """A new seed for a live source. A file or the simulator gets the same one whenever it is run alike."""
     if source.partition(":")[0].lower() in ("brainflow", "lsl"):
         return secrets.randbits(32)
@@ -116,3 +124,96 @@ def train(plan: "Plan", osc: str | None = None) -> None:
     result = run(plan).training
     if result and result.outcome == "refused":
         raise AlphamonError(result.reason)
+
+
+def chosen_protocol(
+    name: str, *, sham: Path | None = None, allocation: Path | None = None, **choices: Any
+) -> Protocol:
+    """The protocol with the flags merged in, which alone decides what the engine does.
+
+    `choices` are the other flags by name; None leaves the protocol's own setting.
+    """
+    protocol = load_protocol(name)
+    if protocol.training is None:
+        raise InputError(
+            f"protocol {protocol.name} has no [training] table; 'alphamon protocols' lists those that do"
+        )
+    settings = protocol_to_dict(protocol)["training"]
+    for flag, value in choices.items():
+        if value is not None:
+            _choose(settings, flag, value)
+    protocol = amend(protocol, training=settings)
+    if allocation and not (sham and settings["subject"]):
+        raise InputError("--allocation needs --subject, and --sham SESSION whichever the arm; give both")
+    if sham and protocol.training:
+        from alphamon.analysis.sessions.sham import sham_from
+
+        entry = token_of(allocation, settings["subject"]) if allocation else ()
+        control = sham_from(sham, protocol.training, *entry)
+        protocol = amend(protocol, training={"control": msgspec.to_builtins(control)})
+    return protocol
+
+
+def _iaf(text: str) -> float:
+    from alphamon.analysis.resting.iaf_result import read_iaf
+
+    hz, (lowest, highest) = read_iaf(text), IAF_RANGE
+    if not lowest <= hz <= highest:
+        raise InputError(f"--iaf {text} is {hz:g} Hz; training takes {lowest:g} to {highest:g} Hz")
+    return round(hz, 2)
+
+
+def _choose(settings: dict[str, Any], flag: str, value: Any) -> None:
+    match flag:
+        case "subject":
+            settings["subject"] = subject_name(value)
+        case "check":
+            settings["check"] = value
+        case "seed":
+            settings["seed"] = value if settings["seed"] is None else settings["seed"]
+        case "baseline":
+            settings["blocks"][0]["duration"] = value
+        case "iaf":
+            settings["iaf"] = _iaf(value)
+        case "direction" if settings["rules"]:
+            settings["rules"][0]["direction"] = value
+        case "target":
+            settings["thresholds"]["target"] = value
+        case "delay" | "display":
+            settings["feedback"][flag] = value
+        case "event" if settings["mode"] == "erd":
+            settings["erd"]["markers"] = list(value)
+        case _:
+            raise InputError(f"--{flag} has no meaning in the mode {settings['mode']!r}; leave it out")
+
+
+class _Cues(Output):
+    title = "The simulated trainee's view of the cues"
+
+    def __init__(self, follower: "CueFollower") -> None:
+        self._follower = follower
+
+    def send(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, CueEvent):
+                self._follower.shift(-1 if event.label == "negative" else 1, event.duration)
+
+
+def demo(name: str, flags: LiveFlags) -> None:
+    """``alphamon demo training``: a two-minute session with the simulated trainee."""
+    protocol = chosen_protocol(name, seed=_seed_for("sim", flags))
+    assert protocol.training
+    mode = protocol.training.mode
+    words: dict[str, str] = {block.kind: block.instruction for block in reversed(protocol.training.blocks)}
+    blocks = [
+        {"name": title, "kind": kind, "duration": seconds, "instruction": words.get(kind, "")}
+        for title, kind, seconds in _DEMO_BLOCKS
+    ]
+    protocol = flags.amend(amend(protocol, training={"blocks": blocks}))
+    plan = flags.plan("sim:mover" if mode == "erd" else "sim:learner", protocol, feedback=True, demo=True)
+    if mode == "scp" and plan.speed:  # at full speed the signal is made long before its cues
+        from alphamon.sources.simulated.trainee import CueFollower
+
+        follower = CueFollower(plan.source())
+        plan = replace(plan, source=lambda: follower, outputs=[_Cues(follower)])
+    train(plan)

@@ -116,9 +116,5 @@ def test_bad_input_is_one_line_and_leaves_nothing_behind(
 
 
 def test_the_control_commands_import_neither_numpy_nor_rich():
-    modules = ", ".join(
-        f"alphamon.cli.{name}"
-        for name in ["main", "status", "ack", "silence", "limits", "mark", "stop", "view"]
-    )
-    code = f"import json, sys, {modules}; print(json.dumps(list(sys.modules)))"
+    code = "import json, sys, alphamon.cli.main, alphamon.cli.control; print(json.dumps(list(sys.modules)))"
     assert not {"numpy", "rich"} & set(json.loads(subprocess.check_output([sys.executable, "-c", code])))

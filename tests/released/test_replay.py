@@ -7,6 +7,7 @@ import pytest
 
 from alphamon.analysis.sessions import replay
 from alphamon.dsp import filters
+from alphamon.engine import engine
 from alphamon.engine.engine import EDITION
 from alphamon.engine.protocol import _ALARM_DEFAULTS
 from tests.support.released import logged, unpack
@@ -17,7 +18,7 @@ LATER = EDITION.revision + 1
 @pytest.fixture
 def later(monkeypatch):
     """An engine of the next revision, whose notch is a little wider."""
-    for module in (replay, pytest.importorskip("alphamon.cli.replay")):
+    for module in (replay, engine):
         monkeypatch.setattr(module, "EDITION", replace(EDITION, revision=LATER))
     monkeypatch.setattr(filters, "NOTCH_WIDTH", filters.NOTCH_WIDTH + 0.3)
 

@@ -98,12 +98,12 @@ def test_a_mistake_names_the_file_and_the_cure(tmp_path, text, words):
 
 
 def test_systemd_accepts_the_unit_and_alphamon_its_command(tmp_path):
-    from alphamon.cli.monitor import command
+    from alphamon.cli.live import monitor_command
 
     unit = (paths.shipped("hardware") / "alphamon.service").read_text()
     [start] = [line.split() for line in unit.splitlines() if line.startswith("ExecStart=")]
     assert start[1] == "monitor"
-    command.make_context("monitor", start[2:])
+    monitor_command.make_context("monitor", start[2:])
     if not shutil.which("systemd-analyze"):
         pytest.skip("needs systemd-analyze")
     (tmp_path / "alphamon.service").write_text(

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy import signal
 
-from alphamon.cli.training_demo import _Cues
+from alphamon.cli.train import _Cues
 from alphamon.engine.engine import Engine
 from alphamon.sources.simulated.trainee import CueFollower, Trainee
 from alphamon.terms.events import TrialEvent

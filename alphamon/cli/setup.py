@@ -1,18 +1,59 @@
-"""``alphamon protocols``."""
+"""``devices`` and ``protocols``: what there is to choose from."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
-from alphamon.cli.control import print_lines
 from alphamon.cli.results import note, print_json, print_tables
 from alphamon.engine.protocol import Protocol, load_protocol, protocol_folders, protocol_to_dict
 from alphamon.errors import InputError
-from alphamon.report.table import Column, table_of
+from alphamon.report.table import Column, Table, table_of
+from alphamon.sources.discovery import Discovery, discover
 from alphamon.text import clock, listing, printable
 from alphamon.tomlfile import find_toml
 
-_COLUMNS = [Column(key) for key in ("name", "command", "channels", "length", "description")]
+_SOURCE, _RATE = Column("Source"), Column("Hz", format="g")
+_BOARD_COLUMNS = (_SOURCE, Column("EEG", format="d"), _RATE, Column("Needs"), Column("Electrodes"))
+_STREAM_COLUMNS = (_SOURCE, *map(Column, ("Name", "Type")), Column("Channels", format="d"), _RATE)
+_PROTOCOL_COLUMNS = [Column(key) for key in ("name", "command", "channels", "length", "description")]
+
+
+@click.command("devices")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+def devices_command(as_json: bool) -> None:
+    """List BrainFlow's boards, the serial ports, and the LSL streams that are visible now.
+
+    A stream is "receiving" if samples came from it, and only "found" if it answered but sent nothing.
+    """
+    found = discover()
+    if as_json:
+        print_json(found)
+    else:
+        print_tables(_device_tables(found))
+    for problem in found.problems:
+        note(problem)
+
+
+def _device_tables(found: Discovery) -> Iterator[Table | str]:
+    """The long list comes first, so that what is connected now stays on the screen."""
+    boards = [
+        (
+            board.source,
+            board.channels,
+            board.rate,
+            " ".join(f"--{name.replace('_', '-')}" for name in board.needs),
+            listing(board.labels, 8) if board.labels else "",
+        )
+        for board in found.boards
+    ]
+    if boards:
+        yield Table(_BOARD_COLUMNS, boards, "Boards that BrainFlow supports")
+    yield f"Profiles for --hardware: {listing(found.profiles)}"
+    yield f"Serial ports: {listing(found.ports)}"
+    streams = [(s.source, s.name, s.type, s.channels, s.rate, s.host, s.state) for s in found.streams]
+    columns = (*_STREAM_COLUMNS, Column("Computer"), Column("State"))
+    yield Table(columns, streams, "LSL streams") if streams else "LSL streams: none"
 
 
 def _facts(name: str, path: Path, protocol: Protocol) -> dict[str, str | None]:
@@ -30,13 +71,13 @@ def _facts(name: str, path: Path, protocol: Protocol) -> dict[str, str | None]:
 @click.group("protocols", invoke_without_command=True)
 @click.option("--json", is_flag=True, help="Print JSON instead of a table.")
 @click.pass_context
-def command(context: click.Context, json: bool) -> None:
+def protocols_command(context: click.Context, json: bool) -> None:
     """List, show and check protocols. With no subcommand it lists them."""
     if context.invoked_subcommand is None:
         context.invoke(list_protocols, json=json)
 
 
-@command.command("list")
+@protocols_command.command("list")
 @click.option("--json", is_flag=True, help="Print JSON instead of a table.")
 def list_protocols(json: bool) -> None:
     """List the shipped protocols, and your own."""
@@ -52,10 +93,10 @@ def list_protocols(json: bool) -> None:
         print_json({"protocols": list(rows.values())})
     else:
         own = f"Files in {protocol_folders()[-1]} are listed too. 'alphamon protocols show NAME' prints one to copy."
-        print_tables([table_of(_COLUMNS, rows.values()), own])
+        print_tables([table_of(_PROTOCOL_COLUMNS, rows.values()), own])
 
 
-@command.command("show")
+@protocols_command.command("show")
 @click.argument("protocol", metavar="NAME|FILE")
 @click.option("--json", is_flag=True, help="Print every setting, defaults included, as JSON.")
 def show(protocol: str, json: bool) -> None:
@@ -70,13 +111,13 @@ def show(protocol: str, json: bool) -> None:
     click.echo("\n".join(printable(line.expandtabs(4)) for line in text.splitlines()).encode())
 
 
-@command.command("check")
+@protocols_command.command("check")
 @click.argument("protocols", metavar="NAME|FILE...", nargs=-1, required=True)
 def check(protocols: tuple[str, ...]) -> None:
     """Check protocols. A mistake is named with its file, its key and what is allowed."""
     for name in protocols:
         facts = _facts(name, Path(name), load_protocol(name))
         length = f", {facts['length']} long" if facts["length"] else ""
-        print_lines(
+        print_tables(
             [f"{name}: fine, for 'alphamon {facts['command']}' (channels: {facts['channels']}{length})"]
         )
