@@ -6,6 +6,8 @@ from typing import Literal
 
 import platformdirs
 
+Folder = Literal["protocols", "hardware"]
+
 
 def home() -> Path:
     """The folder for sessions and settings: ``ALPHAMON_HOME``, or the user's data folder."""
@@ -13,7 +15,7 @@ def home() -> Path:
     return Path(chosen).expanduser().absolute() if chosen else platformdirs.user_data_path("alphamon", False)
 
 
-def shipped(folder: Literal["protocols", "hardware"]) -> Path:
+def shipped(folder: Folder) -> Path:
     """A folder that ships with alphamon: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).parent
     installed = package / "_shipped" / folder

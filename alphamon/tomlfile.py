@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import inspect
 
+from alphamon import paths
 from alphamon.errors import InputError
 from alphamon.text import listing
 
@@ -19,14 +20,26 @@ class TomlTable(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
     """A table of a TOML file. Checks that span keys go in ``__post_init__`` and raise ValueError."""
 
 
-def find_toml(name: str, folders: list[Path], what: str) -> Path:
-    """The file that `name` means: a name in one of `folders`, or else a path."""
-    known = {path.stem: path for folder in reversed(folders) for path in sorted(folder.glob("*.toml"))}
-    if name.lower() in known:
-        return known[name.lower()]
-    if name in known or Path(name).is_file():
-        return known.get(name, Path(name))
-    raise InputError(f"there is no {what} {name!r}; give a TOML file or one of {listing(sorted(known))}")
+def known_tomls(folder: paths.Folder) -> dict[str, Path]:
+    """The files that a name in lower case stands for. The user's own stands in for a shipped one.
+
+    An empty one does not, since ``protocols show NAME > NAME.toml`` makes it before the shipped one is read.
+    """
+    found = (
+        path
+        for each in (paths.shipped(folder), paths.home() / folder)
+        for path in sorted(each.glob("*.toml"))
+    )
+    return {path.stem.lower(): path for path in found if path.is_file() and path.stat().st_size}
+
+
+def find_toml(name: str, folder: paths.Folder, what: str) -> Path:
+    """The file that `name` means: one of `known_tomls`, or else a path."""
+    known = known_tomls(folder)
+    if name.lower() in known or Path(name).is_file():
+        return known.get(name.lower(), Path(name))
+    names = sorted(path.stem for path in known.values())
+    raise InputError(f"there is no {what} {name!r}; give a TOML file or one of {listing(names)}")
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from alphamon.analysis.inputs import split_names
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.formats.opening import Data, as_recording
@@ -28,7 +29,7 @@ def monitor(
     `data` is a path, an MNE Raw, or a (channels, samples) array with its `rate`, in µV unless `unit` says
     otherwise. `channels` and the alarm limits `low` and `high`, in Hz, overrule those of the `protocol`.
     """
-    names = channels.split(",") if isinstance(channels, str) else list(channels or ())
+    names = split_names(channels or ())
     limits = {key: float(hz) for key, hz in (("low", low), ("high", high)) if hz is not None}
     settings = amend(load_protocol(protocol), montage={"channels": names} if names else {}, limits=limits)
     source = play_recording(

@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from alphamon import paths
 from alphamon.cli.options import POSITIVE, Names, channels_option, limit_options, override_options, stack
+from alphamon.cli.results import note
 from alphamon.daemon.socket.address import DEFAULT_NAME
 from alphamon.errors import InputError
 from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS, GATHER, SourceOptions
 from alphamon.terms.stream import Notice, Overrides
+from alphamon.tomlfile import known_tomls
 
 if TYPE_CHECKING:
     from alphamon.daemon.plan import Plan
@@ -156,7 +159,7 @@ def _take_flags(options: dict[str, Any]) -> LiveFlags:
 def _montage(
     channels: tuple[str, ...] | None, reference: tuple[str, ...] | None, mains: str | None
 ) -> dict[str, Any]:
-    montage: dict[str, Any] = {"channels": list(channels), "weights": {}} if channels else {}
+    montage: dict[str, Any] = {"channels": list(channels)} if channels else {}
     if reference:
         word = ",".join(reference).lower()
         montage["reference"] = word if word in ("none", "average") else list(reference)
@@ -180,11 +183,19 @@ _protocol_option = click.option(
 )
 
 
-def _monitor(spec: str, protocol: str, flags: LiveFlags, *, demo: bool = False) -> None:
-    """Monitor a source until it ends or is stopped."""
+def named_protocol(name: str) -> "Protocol":
+    """The protocol of --protocol. A user who may have forgotten their own copy of a shipped one is told of it."""
     from alphamon.engine.protocol import load_protocol
 
-    amended = flags.amend(load_protocol(protocol))
+    own, shipped = known_tomls("protocols").get(name.lower()), paths.shipped("protocols")
+    if own and own.parent != shipped and (shipped / own.name.lower()).exists():
+        note(f"Using your own {own} in place of the shipped protocol.")
+    return load_protocol(name)
+
+
+def _monitor(spec: str, protocol: str, flags: LiveFlags, *, demo: bool = False) -> None:
+    """Monitor a source until it ends or is stopped."""
+    amended = flags.amend(named_protocol(protocol))
     if amended.training:
         raise InputError(f"protocol {amended.name} is for training; run it with 'alphamon train'")
     from alphamon.daemon.run import run

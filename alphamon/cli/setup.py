@@ -5,13 +5,14 @@ from pathlib import Path
 
 import click
 
+from alphamon import paths
 from alphamon.cli.results import note, print_json, print_tables
-from alphamon.engine.protocol import Protocol, load_protocol, protocol_folders, protocol_to_dict
+from alphamon.engine.protocol import Protocol, load_protocol, protocol_to_dict
 from alphamon.errors import InputError
 from alphamon.report.table import Column, Table, table_of
 from alphamon.sources.discovery import Discovery, discover
 from alphamon.text import clock, listing, printable
-from alphamon.tomlfile import find_toml
+from alphamon.tomlfile import find_toml, known_tomls
 
 _SOURCE, _RATE = Column("Source"), Column("Hz", format="g")
 _BOARD_COLUMNS = (_SOURCE, Column("EEG", format="d"), _RATE, Column("Needs"), Column("Electrodes"))
@@ -82,17 +83,18 @@ def protocols_command(context: click.Context, json: bool) -> None:
 def list_protocols(json: bool) -> None:
     """List the shipped protocols, and your own."""
     rows: dict[str, dict[str, str | None]] = {}
-    for path in (path for folder in protocol_folders() for path in sorted(folder.glob("*.toml"))):
+    for path in known_tomls("protocols").values():
         try:
-            if path.stem.lower() in rows:
-                raise InputError(f"{path} has a shipped protocol's name, which wins; rename it")
             rows[path.stem] = _facts(path.stem, path, load_protocol(path))
         except InputError as error:
             note(str(error))
     if json:
         print_json({"protocols": list(rows.values())})
     else:
-        own = f"Files in {protocol_folders()[-1]} are listed too. 'alphamon protocols show NAME' prints one to copy."
+        own = (
+            f"Files in {paths.home() / 'protocols'} are listed too, and come first. "
+            "'alphamon protocols show NAME' prints one to copy."
+        )
         print_tables([table_of(_PROTOCOL_COLUMNS, rows.values()), own])
 
 
@@ -105,7 +107,7 @@ def show(protocol: str, json: bool) -> None:
     if json:
         print_json(protocol_to_dict(loaded))
         return
-    raw = find_toml(protocol, protocol_folders(), "protocol").read_bytes()
+    raw = find_toml(protocol, "protocols", "protocol").read_bytes()
     text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     # As bytes, so that a copy made with `>` is UTF-8 whatever the terminal's encoding.
     click.echo("\n".join(printable(line.expandtabs(4)) for line in text.splitlines()).encode())

@@ -10,9 +10,9 @@ import click
 import msgspec
 
 from alphamon.analysis.sessions.allocation import subject_name, token_of
-from alphamon.cli.live import LiveFlags, live_options
+from alphamon.cli.live import LiveFlags, live_options, named_protocol
 from alphamon.cli.options import Names, Number
-from alphamon.engine.protocol import Protocol, amend, load_protocol, protocol_to_dict
+from alphamon.engine.protocol import Protocol, amend, protocol_to_dict
 from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.output import Output
 from alphamon.terms.bands import IAF_RANGE
@@ -133,7 +133,7 @@ def chosen_protocol(
 
     `choices` are the other flags by name; None leaves the protocol's own setting.
     """
-    protocol = load_protocol(name)
+    protocol = named_protocol(name)
     if protocol.training is None:
         raise InputError(
             f"protocol {protocol.name} has no [training] table; 'alphamon protocols' lists those that do"

@@ -6,6 +6,7 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats
 from alphamon.dsp.jit import kernel, part
+from alphamon.terms.bands import ALPHA
 
 HALF_WIDTH = 2.0
 """The band-pass reaches this many Hz to each side of the rhythm."""
@@ -21,7 +22,7 @@ CENTRE, LOCKED, FOUND, PROMINENCE, USUAL_HZ, USUAL_POWER, MEMORY, RIVAL, TRACK_C
 _HZ, _HEIGHT, _RISE, _LEAD, _POWER, _NOW, _PEAK_COLUMNS = range(7)
 _NOTHING, _FAINT, _CLEAR = range(3)
 
-_ALPHA_FROM, _ALPHA_TO, _THETA_BELOW = 8.0, 12.5, 7.5
+_ALPHA_FROM, _ALPHA_TO, _THETA_BELOW = ALPHA[0], 12.5, 7.5
 # What makes a peak clear, and what keeps one that was clear lately, in standard errors of the spectrum.
 _EVIDENCE, _UNEXPECTED_EVIDENCE, _CLEAR_RISE, _CLEAR_LEAD, _STRONG_RISE = 12.5, 18.5, 6.5, 10.0, 20.0
 _KEEP_HEIGHT, _KEEP_RISE, _KEEP_LEAD = 4.0, 1.0, 3.0
@@ -75,25 +76,24 @@ def _dip(whole: Floats, k: int, reach: int, step: float) -> float:
 
 
 @part
-def _find_peaks(
-    whole: Floats, recent: Floats, floor: Floats, step: float, band: Floats, peaks: Floats
+def _describe_peaks(
+    heights: Floats, whole: Floats, recent: Floats, floor: Floats, step: float, band: Floats, peaks: Floats
 ) -> int:
-    """Fill `peaks` with the peaks of one spectrum within `band`, and return how many there are."""
+    """Fill `peaks` with those of one spectrum that pass its background within `band`, and return how many there are."""
     low, high, reach = round(band[0] / step), round(band[1] / step), round(4 / step)
     count, slower = 0, 1e-12
     for k in range(low, high + 1):
         apart = k - round(2.5 / step)
         if apart >= low:
             slower = max(slower, _around(whole, apart) - _around(floor, apart))
-        density = _around(whole, k)
-        if not _around(whole, k - 1) < density >= _around(whole, k + 1) or density <= _around(floor, k):
+        if heights[k] <= 1:
             continue
-        weight = moment = 0.0
+        density, weight, moment = _around(whole, k), 0.0, 0.0
         for j in range(k - 4, k + 5):
             excess = max(whole[j] - floor[j], 0.0) + max(recent[j] - floor[j], 0.0)
             weight, moment = weight + excess, moment + excess * j * step
         peaks[count, _HZ] = moment / weight
-        peaks[count, _HEIGHT] = density / _around(floor, k)
+        peaks[count, _HEIGHT] = heights[k]
         peaks[count, _RISE] = density / max(_dip(whole, k, -reach, step), _dip(whole, k, reach, step))
         peaks[count, _POWER] = density - _around(floor, k)
         peaks[count, _LEAD] = peaks[count, _POWER] / slower
@@ -159,6 +159,7 @@ def _choose(track: Floats, peaks: Floats, count: int, error: float, still_there:
 @kernel
 def follow_rhythms(
     tracks: Floats,
+    heights: Floats,
     whole: Floats,
     recent: Floats,
     floor: Floats,
@@ -169,7 +170,8 @@ def follow_rhythms(
 ) -> Floats:
     """Update the `tracks` whose spectrum is `fresh`, and return the background's µV² in each band-pass.
 
-    The spectra and their background `floor` are (channels, frequencies), with bins `step` Hz apart from 0.
+    The spectra, their background `floor` and the `heights` of their peaks are (channels, frequencies), with bins
+    `step` Hz apart from 0.
     """
     peaks, noise = np.zeros((whole.shape[1], _PEAK_COLUMNS)), np.zeros(len(tracks))
     for c in range(len(tracks)):
@@ -178,7 +180,7 @@ def follow_rhythms(
         if counts[c] < 2:
             track[LOCKED] = 0
         elif fresh[c]:
-            count = _find_peaks(whole[c], recent[c], floor[c], step, band, peaks)
+            count = _describe_peaks(heights[c], whole[c], recent[c], floor[c], step, band, peaks)
             k = round(track[CENTRE] / step)
             still_there = max(_around(recent[c], k) - _around(floor[c], k), 0.0)
             # Three neighbouring Hann bins are worth 1.7 independent ones.

@@ -6,6 +6,7 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp import tracking
+from alphamon.dsp.peaks import peak_heights
 from alphamon.dsp.spectra import FIT_HZ, Periodogram, fit_background
 from alphamon.engine.protocol import Alpha
 from alphamon.engine.quality import Second
@@ -66,8 +67,10 @@ class TrackedBand(FixedBand):
         self._was_usable = second.usable
         whole, recent, counts = tracking.mean_spectra(self._segments, self._usable, self._slot)
         floor = fit_background(whole, self._periodogram.freqs, len(self._segments) ** -0.5)
+        step = self._periodogram.step
+        heights = peak_heights(whole, floor, step, 1)
         self._noise = tracking.follow_rhythms(
-            self._tracks, whole, recent, floor, counts, fresh, self._periodogram.step, self._band
+            self._tracks, heights, whole, recent, floor, counts, fresh, step, self._band
         )
         self.locked, self.found = self._tracks[:, tracking.LOCKED] > 0, self._tracks[:, tracking.FOUND] > 0
         return True

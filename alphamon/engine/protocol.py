@@ -10,7 +10,6 @@ from typing import Annotated, Any, Literal, TypeAlias
 import msgspec
 from msgspec import Meta
 
-from alphamon import paths
 from alphamon.engine.training.settings import SESSION_KEYS, Training
 from alphamon.errors import InputError
 from alphamon.terms.alarms import ALARMS, LIMITS, Limits, Positive, Priority
@@ -133,14 +132,9 @@ class Protocol(TomlTable, frozen=True, kw_only=True):
     training: Training | None = None
 
 
-def protocol_folders() -> list[Path]:
-    """Where protocols are found by name: the shipped ones, then the user's own."""
-    return [paths.shipped("protocols"), paths.home() / "protocols"]
-
-
 def load_protocol(name: str | Path) -> Protocol:
     """The protocol of this name, or in this file."""
-    path = find_toml(str(name), protocol_folders(), "protocol")
+    path = find_toml(str(name), "protocols", "protocol")
     settings = {"name": path.stem} | read_toml(path)
     montage = settings.get("montage")
     if isinstance(montage, dict) and isinstance(montage.get("filter"), str):
@@ -203,8 +197,13 @@ def with_channels(protocol: Protocol, measured: Sequence[str], watched: Sequence
 
 
 def amend(protocol: Protocol, **tables: dict[str, Any]) -> Protocol:
-    """A checked copy with some keys changed, as in ``amend(protocol, limits={"low": 7})``."""
+    """A checked copy with some keys changed, as in ``amend(protocol, limits={"low": 7})``.
+
+    Every flag and argument overrules a protocol through this. Channels that are named replace its spatial filters.
+    """
     settings = protocol_to_dict(protocol)
+    if tables.get("montage", {}).get("channels"):
+        settings["montage"]["weights"] = {}
     for table, changes in tables.items():
         settings[table] = (settings[table] or {}) | changes
     return protocol_from_dict(settings, f"protocol {protocol.name}")

@@ -53,7 +53,7 @@ class Profile(TomlTable, frozen=True, kw_only=True):
 
 def load_profile(name: str) -> Profile:
     """The profile of this name, among the user's own and then the shipped ones, or in this file."""
-    path = find_toml(name, [paths.home() / "hardware", paths.shipped("hardware")], "hardware profile")
+    path = find_toml(name, "hardware", "hardware profile")
     tables = read_toml(path)
     version = tables.get("version")
     if isinstance(version, int) and version > VERSION:

@@ -24,8 +24,8 @@ FAULTS = {
     "blink": Fault(
         "Eye movement",
         "Blink or movement",
-        "eye movements hide the EEG",
-        "Use an electrode at the back of the head.",
+        "blinks or eye movements hide the EEG",
+        "Keep the eyes still, or use an electrode farther from them.",
     ),
     "muscle": Fault(
         "Muscle tension", "Muscle", "muscle tension hides the EEG", "Help the person relax the jaw and neck."
@@ -39,7 +39,7 @@ FAULTS = {
     "flat": Fault(
         "Flat signal",
         "Electrode off or flat",
-        "it is flat",
+        "the electrodes give a flat signal",
         "Check the person, then that the electrodes are on and plugged in.",
     ),
     "railed": Fault(
@@ -58,7 +58,7 @@ FAULTS = {
         "Samples missing",
         "Missing or invalid",
         "samples keep getting lost",
-        "Bring the amplifier and its receiver closer together.",
+        "Check that the amplifier is on, charged and near its receiver.",
     ),
     "rate_mismatch": Fault(
         "Wrong rate",

@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+import alphamon as package
 from alphamon.engine.protocol import load_protocol, protocol_from_dict, protocol_to_dict
 from alphamon.errors import InputError
 
@@ -12,6 +14,7 @@ from alphamon.errors import InputError
         ("[limits]\nlow = nan", r"limits\.low: got nan"),
         ("[limits]\nlow = 14", r"limits: .*low must be below high"),
         ("[alarms.alpha_low]\npriority = 'red'", r"alarms\.alpha_low\.priority: .*'high', 'low', 'medium'"),
+        ("[alarms.alpha_slow]\ndelay = 3", r"alarms: unknown key 'alpha_slow'; allowed are alpha_low"),
         ("version = 2", r"version: got 2"),
         ("[limits\n", r"not valid TOML.*line 1"),
     ],
@@ -37,3 +40,29 @@ def test_a_saved_filter_is_copied_into_the_protocol(tmp_path):
     stored = protocol_to_dict(load_protocol(tmp_path / "p.toml"))
     (tmp_path / "f.toml").unlink()
     assert protocol_from_dict(stored, "session").montage.weights == {"2": {"C4": -1}}
+
+
+@pytest.mark.parametrize("file", ["bedside.toml", "Bedside.toml"])
+def test_the_users_own_protocol_stands_in_for_the_shipped_one_and_is_named(alphamon, home, file):
+    (home / "protocols").mkdir()
+    (home / "protocols" / file).touch()  # as a shell does first, for `protocols show bedside > bedside.toml`
+    assert "[limits]" in alphamon("protocols", "show", "bedside").out
+    (home / "protocols" / file).write_text("[limits]\nlow = 6.5")
+    outcome = alphamon("monitor", "sim", "--duration", 1, "--speed", "max", "--jsonl")
+    assert outcome.events("start")[0]["limits"]["low"] == 6.5
+    assert str(home / "protocols" / file) in outcome.err
+    listed = alphamon("protocols", "--json").json()["protocols"]
+    assert [row["file"] for row in listed if row["name"] == "bedside"] == [str(home / "protocols" / file)]
+
+
+def test_named_channels_replace_a_spatial_filter_from_python_as_from_the_command_line(alphamon, tmp_path):
+    (path := tmp_path / "weights.toml").write_text("[montage]\nweights = { mix = { O1 = 1, O2 = -1 } }")
+    flags = "--protocol", path, "--channels", "O2", "--duration", 1, "--speed", "max", "--jsonl"
+    events = package.monitor(np.zeros((2, 250)), rate=250, labels=["O1", "O2"], protocol=path, channels="O2")
+    assert next(events)["channels"] == alphamon("monitor", "sim", *flags).events()[0]["channels"] == ["O2"]
+
+
+def test_the_shipped_bedside_protocol_shows_the_defaults(tmp_path):
+    (tmp_path / "empty.toml").touch()
+    shipped, bare = (protocol_to_dict(load_protocol(name)) for name in ("bedside", tmp_path / "empty.toml"))
+    assert [key for key in shipped if shipped[key] != bare[key]] == ["name", "description"]

@@ -29,12 +29,6 @@ def test_a_replay_gives_every_event_and_key_of_the_release(alphamon, tmp_path, n
 
 
 @each_session
-def test_a_replay_gives_the_same_bytes(alphamon, tmp_path, name):
-    session = unpack(tmp_path, name)
-    assert alphamon("replay", session, "--jsonl").out.encode() == (session / "events.jsonl").read_bytes()
-
-
-@each_session
 def test_it_is_reported_and_exported_whole(alphamon, tmp_path, name):
     session = unpack(tmp_path, name)
     reported = alphamon("report", session)

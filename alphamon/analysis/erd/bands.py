@@ -25,8 +25,8 @@ from alphamon.analysis.erd.significance import (
 from alphamon.analysis.erd.study import Advance, Study, unwatched
 from alphamon.analysis.erd.trials import Singles, Trials
 from alphamon.analysis.resting.individual_bands import transition_frequency
-from alphamon.analysis.resting.peaks import find_peaks, mean_frequency, within
 from alphamon.arrays import Bools, Floats
+from alphamon.dsp.peaks import find_peaks, mean_frequency, within
 from alphamon.errors import InputError
 
 DEFAULTS = {"alpha": 0.05, "method": "demodulation"}

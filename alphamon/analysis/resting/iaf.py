@@ -18,11 +18,11 @@ from alphamon.analysis.resting.iaf_result import (
     Spectra,
 )
 from alphamon.analysis.resting.individual_bands import Widths, individual_bands, transition_frequency
-from alphamon.analysis.resting.peaks import background, find_peaks, mean_frequency, within
 from alphamon.analysis.resting.screening import SignalOptions, screen
 from alphamon.analysis.resting.signal import ScreenedSignal
 from alphamon.analysis.resting.welch import PADDED_SECONDS, FineSpectra, event_onsets
 from alphamon.arrays import Floats
+from alphamon.dsp.peaks import background, find_peaks, highest_peak, mean_frequency, within
 from alphamon.dsp.spectra import MeanSpectrum
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
@@ -190,16 +190,12 @@ def _trial_by_trial(
 ) -> dict[str, ChannelIaf]:
     """The mean of each trial's own peak and gravity frequency, where the trials' mean spectrum has a peak."""
     freqs = fine.freqs
-    inside = (freqs[1:-1] >= band[0]) & (freqs[1:-1] <= band[1])
     found: list[list[Span]] = [[] for _ in channels]
     for _, densities, clean in fine.trials(onsets, window):
         for c in np.flatnonzero(clean):
             density = densities[:, c]
-            tops = (
-                np.flatnonzero(inside & (density[1:-1] > density[:-2]) & (density[1:-1] >= density[2:])) + 1
-            )
-            if tops.size:
-                found[c].append((freqs[tops[density[tops].argmax()]], mean_frequency(freqs, density, band)))
+            if (hz := highest_peak(freqs, density, band)) is not None:
+                found[c].append((hz, mean_frequency(freqs, density, band)))
     result = dict(channels)
     for (label, channel), pairs in zip(channels.items(), found, strict=True):
         if channel.peak_hz and pairs:

@@ -7,20 +7,14 @@ from typing import Literal, TypeAlias, Unpack, get_args
 import numpy as np
 
 from alphamon.analysis.inputs import check_band, check_choice, check_range
-from alphamon.analysis.resting.peaks import (
-    RHYTHM_SEARCH_HZ,
-    Peak,
-    band_around,
-    find_peaks,
-    mean_frequency,
-    within,
-)
 from alphamon.analysis.resting.screening import RHYTHM_HZ, SignalOptions, screen
 from alphamon.analysis.resting.signal import Quality, ScreenedSignal
 from alphamon.analysis.resting.welch import mean_of_rows
 from alphamon.arrays import Floats
+from alphamon.dsp.peaks import Peak, band_around, find_peaks, mean_frequency, within
 from alphamon.dsp.spectra import MeanSpectrum, Periodogram
 from alphamon.formats.opening import Data
+from alphamon.terms.bands import RHYTHM
 from alphamon.terms.channels import posterior_channels
 
 Mode: TypeAlias = Literal["single", "averaged", "weighted"]
@@ -166,7 +160,7 @@ def _summary(
 ) -> ChannelSummary:
     if seconds == 0 or quality.shortage(seconds, 1):
         return ChannelSummary(None, None, seconds, quality, quality.shortage(seconds, record_length))
-    low, high = band or RHYTHM_SEARCH_HZ
+    low, high = band or RHYTHM
     peaks = within(find_peaks(freqs, density, seconds), (low, high))
     if not peaks:
         return ChannelSummary(None, None, seconds, quality, f"no peak from {low:g} to {high:g} Hz")
@@ -207,7 +201,7 @@ def _track(
     def peaks_of(part: Floats) -> list[Peak]:
         count = np.count_nonzero(~np.isnan(part[:, 0]))
         found = find_peaks(freqs, mean_of_rows(part), (count + 1) * hop) if count else []
-        return within(found, band or RHYTHM_SEARCH_HZ)
+        return within(found, band or RHYTHM)
 
     usual = peaks_of(windows)
     width = max(round(max(step, _PEAK_SECONDS) / hop) - 1, 1)

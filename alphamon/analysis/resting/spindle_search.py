@@ -12,20 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.analysis.resting.artefacts import zero_phase
-from alphamon.analysis.resting.peaks import (
-    ALPHA_HZ,
-    RHYTHM_SEARCH_HZ,
-    Peak,
-    background,
-    band_around,
-    find_peaks,
-    within,
-)
 from alphamon.analysis.resting.signal import SETTLING_SECONDS, ScreenedSignal
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp import spindles as columns
 from alphamon.dsp.filters import bandpass, power_envelope
+from alphamon.dsp.peaks import Peak, background, band_around, find_peaks, within
 from alphamon.dsp.spectra import MeanSpectrum, Periodogram
+from alphamon.terms.bands import ALPHA, RHYTHM
 
 STRETCH_SECONDS = 60.0
 WINDOW_SECONDS = 2.0
@@ -67,7 +60,7 @@ def literal_plan(signal: ScreenedSignal, band: tuple[float, float] | None) -> Se
     stretches = _stretches(signal)
     reasons = [quality.shortage(quality.clean * signal.seconds, 1) for quality in signal.quality]
     floors = np.tile([np.inf if reason else 0.0 for reason in reasons], (len(stretches), 1))
-    return SearchPlan(band or ALPHA_HZ, stretches, floors, reasons, [])
+    return SearchPlan(band or ALPHA, stretches, floors, reasons, [])
 
 
 def guarded_plan(signal: ScreenedSignal, given: tuple[float, float] | None) -> SearchPlan:
@@ -79,11 +72,11 @@ def guarded_plan(signal: ScreenedSignal, given: tuple[float, float] | None) -> S
         for q, seconds in zip(signal.quality, whole.seconds, strict=True)
     ]
     rhythms = [
-        None if shortage else _rhythm_hz(whole, parts, c, given or RHYTHM_SEARCH_HZ)
+        None if shortage else _rhythm_hz(whole, parts, c, given or RHYTHM)
         for c, shortage in enumerate(shortages)
     ]
     found = sorted(hz for hz in rhythms if hz is not None)
-    band = given or (band_around(found[len(found) // 2]) if found else ALPHA_HZ)
+    band = given or (band_around(found[len(found) // 2]) if found else ALPHA)
     band = (band[0], min(band[1], signal.highest))
     reasons = [shortages[c] or _absence(hz, whole.peaks[c], band) for c, hz in enumerate(rhythms)]
     floors = np.array([BACKGROUND_FACTOR * part.background_power(band) for part in parts])
@@ -91,7 +84,7 @@ def guarded_plan(signal: ScreenedSignal, given: tuple[float, float] | None) -> S
     for c in range(len(signal.labels)):
         for k, part in enumerate(parts):
             absent = not within(part.peaks[c], band)
-            elsewhere = absent and not given and bool(within(part.peaks[c], RHYTHM_SEARCH_HZ))
+            elsewhere = absent and not given and bool(within(part.peaks[c], RHYTHM))
             strayed += elsewhere and not reasons[c]
             if (
                 reasons[c]
@@ -101,7 +94,7 @@ def guarded_plan(signal: ScreenedSignal, given: tuple[float, float] | None) -> S
             ):
                 floors[k, c] = np.inf
     notes = []
-    if not given and abs(band[0] - ALPHA_HZ[0]) >= 1:
+    if not given and abs(band[0] - ALPHA[0]) >= 1:
         notes.append(f"The band was moved to {band[0]:g}-{band[1]:g} Hz to hold the rhythm; --band fixes it.")
     if strayed:
         notes.append("At times the rhythm lay outside the band and was not searched; 'spectrum' follows it.")
@@ -155,7 +148,7 @@ def _absence(hz: float | None, peaks: list[Peak], band: tuple[float, float]) -> 
         return None
     name = "alpha peak" if band[0] < 10 < band[1] else "peak"
     reason = f"no {name} from {band[0]:g} to {band[1]:g} Hz"
-    if others := within(peaks, (3.5, RHYTHM_SEARCH_HZ[1] + 2)):
+    if others := within(peaks, (3.5, RHYTHM[1] + 2)):
         low, high = band_around(others[0].hz)
         return f"{reason}; for the rhythm at {others[0].hz:.1f} Hz give --band {low:g} {high:g}"
     return reason

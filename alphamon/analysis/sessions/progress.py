@@ -14,7 +14,7 @@ from alphamon.analysis.sessions.training import SessionSummary
 from alphamon.analysis.statistics import FEWEST, Estimate, mean_of, slope_of
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
-from alphamon.sessions.manifest import read_manifest
+from alphamon.sessions.manifest import EVENTS, read_manifest
 from alphamon.sessions.reader import open_session
 from alphamon.terms.events import (
     RefusedEvent,
@@ -99,7 +99,7 @@ def progress_of(subject: str, folders: Iterable[Path] = ()) -> Progress:
             seen.add(identity)  # a copy is no second session
             summary = SessionSummary(open_session(folder))
             if lack := _lack(summary):
-                raise InputError(f"its log is damaged, and {lack}" if summary.session.unreadable else lack)
+                raise InputError(lack)
             groups[_kind_of(summary)].append(summary)
         except (InputError, OSError) as error:
             left_out.append(f"{folder}: {str(error).removeprefix(f'{folder}: ')}")
@@ -130,6 +130,8 @@ def _nothing_found(subject: str, left_out: list[str]) -> str:
 
 def _lack(summary: SessionSummary) -> str | None:
     """Why a session cannot be used, if it cannot."""
+    if summary.session.unreadable:
+        return f"its {EVENTS} is damaged; 'alphamon replay --jsonl' computes it again"
     if not summary.calibrated:
         return (
             "its baseline was refused" if summary.log.last(RefusedEvent) else "it ended within its baseline"

@@ -5,15 +5,17 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.spectra import fit_background
+from alphamon.dsp.peaks import background, find_peaks, within
+from alphamon.dsp.spectra import Periodogram, band_power
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.gate import Gate
 from alphamon.terms.bands import IAF_RANGE
-from alphamon.terms.faults import NAMES
+from alphamon.terms.faults import FAULTS, NAMES
 
 FEWEST_SECONDS = 5.0
 SETTLING = 1.0
@@ -21,16 +23,6 @@ SETTLING = 1.0
 SEGMENT, PADDING = 2.0, 4
 EXPECTED_ALPHA = 10.0
 """Over the background. It cuts the share of a 10 Hz rhythm that passes as theta from a sixth to a sixteenth."""
-_ADVICE = {
-    "muscle": "muscle tension. Relax the jaw, neck and forehead",
-    "blink": "blinks or eye movement. Rest the eyes on one spot, and check the electrodes near them",
-    "movement": "movement or a loose electrode. Sit still, and check the electrodes",
-    "flat": "a flat signal. Check that the electrodes are on and plugged in",
-    "railed": "an electrode that is off. Press it back on, and check the reference",
-    "nan": "invalid samples. Check the device and its battery",
-    "gap": "lost signal. Check the amplifier, and bring its receiver closer",
-    "rate_mismatch": "a sample rate other than the one stated. Give the right one with --rate",
-}
 
 
 class RefusedError(Exception):
@@ -43,21 +35,16 @@ class BaselineSpectrum:
 
     freqs: Floats
     density: Floats
-    background: Floats
     seconds: float
 
+    @cached_property
+    def background(self) -> Floats:
+        return background(self.freqs, self.density, self.seconds)
+
     def alpha_frequency(self) -> float | None:
-        """The centre of the largest peak in `IAF_RANGE` that stands clear of the background, if one does."""
-        width = np.hanning(round(2 / self.freqs[1]) | 1)
-        smooth, floor = (np.convolve(x, width / width.sum(), "same") for x in (self.density, self.background))
-        excess = smooth - floor
-        peaks = (excess > np.roll(excess, 1)) & (excess >= np.roll(excess, -1))
-        clear = smooth > floor * (1.5 + 4 / math.sqrt(self.seconds))
-        found = peaks & clear & (self.freqs >= IAF_RANGE[0]) & (self.freqs <= IAF_RANGE[1])
-        if not found.any():
-            return None
-        near = np.abs(self.freqs - self.freqs[found][excess[found].argmax()]) <= 1.0
-        return round(float(np.average(self.freqs[near], weights=np.maximum(excess[near], 0))), 1)
+        """The highest clear peak, as ``alphamon iaf`` would find it."""
+        peaks = within(find_peaks(self.freqs, self.density, self.seconds), IAF_RANGE)
+        return round(peaks[0].hz, 1) if peaks else None
 
     def weights(self, band: tuple[float, float]) -> Floats:
         """The density to fit a band's filter to. Alpha comes when the eyes close, so it is expected regardless."""
@@ -67,8 +54,7 @@ class BaselineSpectrum:
 
     def noise_amplitude(self, band: tuple[float, float]) -> float:
         """The RMS envelope in µV that the background alone gives a band."""
-        inside = (self.freqs >= band[0]) & (self.freqs < band[1])
-        return math.sqrt(2 * self.background[inside].sum() * self.freqs[1])
+        return math.sqrt(2 * band_power(self.freqs, self.background, band))
 
 
 class Baseline:
@@ -102,8 +88,10 @@ class Baseline:
             lack = f"only {self.clean_seconds:.1f} s of it could be used, and {FEWEST_SECONDS:g} s are needed"
         else:
             return
-        cause = _ADVICE[faults.most_common(1)[0][0]]
-        raise RefusedError(f"The baseline was refused: {lack}. The main cause was {cause}, then try again.")
+        main = FAULTS[faults.most_common(1)[0][0]]
+        raise RefusedError(
+            f"The baseline was refused: {lack}, since {main.cause}. {main.advice} Then try again."
+        )
 
     @property
     def clean_seconds(self) -> float:
@@ -128,13 +116,10 @@ class Baseline:
         widened = np.convolve(spoiled, np.ones(len(ramp)), "same") > 0.5
         mask = 1 - np.convolve(widened, ramp / ramp.sum(), "same")
         samples, size = np.concatenate(self._pieces[1:]), round(SEGMENT * rate)
-        power, energy, hann = np.zeros(PADDING * size // 2 + 1), 1e-12, np.hanning(size)
+        periodogram, power, weight = Periodogram(size, rate, padded=PADDING * size), [], 1e-12
+        window = periodogram.window
         for start in range(0, len(samples) - size + 1, size // 3):
-            taper, segment = hann * mask[start : start + size], samples[start : start + size]
-            centred = segment - taper @ segment / max(taper.sum(), 1e-12)
-            power += np.mean(np.abs(np.fft.rfft(centred.T * taper, PADDING * size)) ** 2, axis=0)
-            energy += taper @ taper
-        freqs, density = np.fft.rfftfreq(PADDING * size, 1 / rate), 2 * power / (energy * rate)
-        scatter = self.clean_seconds**-0.5
-        background = fit_background(density[None], freqs.astype(np.float64), scatter)[0]
-        return BaselineSpectrum(freqs.astype(np.float64), density, background, self.clean_seconds)
+            taper = window * mask[start : start + size]
+            power.append(periodogram(samples[start : start + size], taper).mean(axis=1))
+            weight += (taper @ taper) / (window @ window)
+        return BaselineSpectrum(periodogram.freqs, np.sum(power, axis=0) / weight, self.clean_seconds)

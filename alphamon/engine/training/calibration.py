@@ -7,11 +7,12 @@ from alphamon.engine.training.front import Front
 from alphamon.engine.training.modes.continuous import Continuous
 from alphamon.engine.training.modes.erd import Desynchronisation
 from alphamon.engine.training.modes.scp import SlowPotentials
-from alphamon.engine.training.modes.task import Task
+from alphamon.engine.training.modes.task import BandFilters, Task
 from alphamon.engine.training.settings import Training
-from alphamon.terms.bands import USUAL_IAF
+from alphamon.terms.bands import ALPHA, USUAL_IAF, Band
 from alphamon.terms.events import CalibratedEvent, Event, NoticeEvent
 from alphamon.terms.measures import Scale
+from alphamon.text import listing
 
 OFF_TARGET = 0.1
 SHORT_SECONDS = 12
@@ -49,16 +50,8 @@ def remarks(t: float, settings: Training, task: Task, baseline: Baseline) -> lis
             f"The thresholds rest on only {baseline.clean_seconds:.0f} clean seconds, and may pay far from the "
             "target. Watch the reward rate, or begin again with a longer baseline."
         )
-    if task.bands and task.bands.iaf is None and settings.bands(None) != task.bands.edges:
-        bands = ", ".join(
-            f"{low:g}-{high:g} Hz"
-            for name, (low, high) in task.bands.edges.items()
-            if not settings.signals[name].band
-        )
-        found["no_alpha_peak"] = (
-            f"The baseline shows no alpha peak, so {USUAL_IAF:g} Hz is assumed and {bands} is used. "
-            "If the alpha frequency is known, give it with --iaf."
-        )
+    if task.bands:
+        found |= _doubts_about_alpha(settings, task.bands)
     if abs(task.rehearsed_rate - (target := settings.thresholds.target)) > OFF_TARGET:
         found["off_target"] = (
             f"The thresholds would have paid {task.rehearsed_rate:.0%} of the baseline, not the target of "
@@ -72,3 +65,24 @@ def remarks(t: float, settings: Training, task: Task, baseline: Baseline) -> lis
             "and smaller ones than usual void a trial."
         )
     return [NoticeEvent(t, name, message) for name, message in found.items()]
+
+
+def _doubts_about_alpha(settings: Training, bands: BandFilters) -> dict[str, str]:
+    """Notices about the bands that count from the alpha frequency."""
+
+    def words(some: list[Band]) -> str:
+        return listing(f"{low:g}-{high:g} Hz" for low, high in some)
+
+    usual = settings.bands(USUAL_IAF)
+    own = {name: band for name, band in bands.edges.items() if settings.signals[name].around_iaf}
+    if own and bands.iaf is None:
+        return {
+            "no_alpha_peak": f"The baseline shows no alpha peak, so {USUAL_IAF:g} Hz is assumed and "
+            f"{words([*own.values()])} is used. If the alpha frequency is known, give it with --iaf."
+        }
+    if slow := [band for name, band in own.items() if sum(band) / 2 < ALPHA[0] <= sum(usual[name]) / 2]:
+        return {
+            "slow_alpha": f"With an alpha frequency of {bands.iaf:g} Hz, the band {words(slow)} lies mostly below "
+            f"{ALPHA[0]:g} Hz, so this may train theta. Check it with 'alphamon iaf' and closed eyes, or give --iaf."
+        }
+    return {}

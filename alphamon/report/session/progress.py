@@ -112,7 +112,8 @@ def tables(progress: Progress) -> Iterator[Table | str]:
     for course in progress.courses:
         sessions, trends = session_table(course), trend_table(course)
         yield Table(sessions.columns, sessions.rows, heading(course))
-        yield from [trends] * bool(trends.rows)
+        if trends.rows:
+            yield trends
         yield verdict(course)
     if any(trend.slope for course in progress.courses for trend in course.trends.values()):
         yield CAUTION

@@ -85,6 +85,7 @@ def _warnings(summary: SessionSummary) -> list[str]:
         "eog",
         "eye_regression",
         "no_alpha_peak",
+        "slow_alpha",
         "off_target",
         "short_baseline",
         "markers",

@@ -33,7 +33,7 @@ def test_protocols_places_and_subjects_are_kept_apart_and_failures_named():
     record(None, protocol("tbr", subject="Kim"), eeg(35))
     record(None, protocol("tbr", subject="kim"), 0 * eeg(35))
     damaged = record(None, protocol("tbr", subject="kim"), eeg(35)) / "events.jsonl"
-    damaged.write_bytes(damaged.read_bytes().replace(b'"clean":', b'"clan":'))
+    damaged.write_bytes(damaged.read_bytes().replace(b'"clean":', b'"clan":', 1))
     progress = progress_of("kim")
     assert sorted((c.protocol, c.channels, len(c.sessions)) for c in progress.courses) == [
         ("smr", "Cz", 1), ("tbr", "C3", 1), ("tbr", "Cz", 2),

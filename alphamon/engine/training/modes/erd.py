@@ -1,6 +1,7 @@
 """Live ERD: a band's power after each marker, in percent of its power before, and the mean curve so far."""
 
 import math
+from importlib import import_module
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class Desynchronisation(TrialTask):
     bands: BandFilters
 
     def __init__(self, settings: Training, front: Front, baseline: Baseline) -> None:
+        import_module("scipy.special")  # in the dry run: it would delay feedback, or every monitor's start
         self._settings = erd = settings.erd
         self.bands, self._delay = BandFilters(settings, front, baseline), settings.feedback.delay
         super().__init__(settings, front, 1, erd.reference, erd.active, SMOOTHING)
@@ -122,6 +124,8 @@ def percent_change(powers: Floats, references: Floats) -> tuple[Floats, Floats]:
 
     Powers are averaged before they are divided; the error is that of a ratio of means, to first order.
     """
+    from scipy.special import stdtrit
+
     clean = ~np.isnan(powers)
     count, total = clean.sum(axis=0), (references[:, None] * clean).sum(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -130,8 +134,7 @@ def percent_change(powers: Floats, references: Floats) -> tuple[Floats, Floats]:
         error = (
             np.sqrt(np.nansum((powers - ratio * references[:, None]) ** 2, axis=0) * count / freedom) / total
         )
-    student = 1.96 + 2.37 / freedom + 2.82 / freedom**2 + 3.2 / freedom**3  # Fisher's series
-    return 100 * (ratio - 1), 100 * student * error
+    return 100 * (ratio - 1), 100 * stdtrit(freedom, 0.975) * error
 
 
 def _listed(values: Floats) -> list[float | None]:
