@@ -20,3 +20,9 @@ def shipped(folder: Folder) -> Path:
     package = Path(__file__).parent
     installed = package / "_shipped" / folder
     return installed if installed.is_dir() else package.parent / folder
+
+
+def typed_path(typed: str) -> str:
+    """The absolute path that somebody typed, or dragged in, which puts it in quotes."""
+    expanded = os.path.expanduser(typed.strip().strip("'\""))  # noqa: PTH111 (pathlib's can raise)
+    return str(Path(expanded).absolute())

@@ -1,4 +1,4 @@
-"""Keeps users' text as text in terminals, spreadsheets and paths."""
+"""Numbers and lists as words, and users' text kept as text in terminals, spreadsheets and paths."""
 
 import hashlib
 import re
@@ -45,3 +45,17 @@ def clock(seconds: float) -> str:
     minutes, second = divmod(int(max(seconds, 0)), 60)
     hour, minute = divmod(minutes, 60)
     return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 star``, ``2 stars``."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def percent(share: float | None, missing: str = "--") -> str:
+    return missing if share is None else f"{share:.0%}"
+
+
+def flag_for(setting: str) -> str:
+    """``--serial-port`` for ``serial_port``."""
+    return f"--{setting.replace('_', '-')}"

@@ -17,7 +17,8 @@ from PySide6.QtWidgets import QApplication
 from alphamon import paths
 from alphamon.daemon.socket.client import request
 from alphamon.ui.app import Viewer
-from alphamon.ui.game.world import STAR_SECONDS
+from alphamon.ui.games.dragon import Dragon
+from alphamon.ui.games.dragon.world import STAR_SECONDS
 from alphamon.ui.training.practitioner import Practitioner
 
 SIZE = 1600, 900
@@ -76,10 +77,10 @@ def training(path: Path) -> None:
         show = window.trainee
 
         def star_in_sight() -> bool:
-            ages = [(show.world.time - prize.born) / STAR_SECONDS for prize in show.world.prizes]
-            return (
-                show.world.pace > 0.6 and show.hint_opacity < 0.01 and any(0.15 < age < 0.5 for age in ages)
-            )
+            assert isinstance(show.game, Dragon)
+            world = show.game.world
+            ages = [(world.time - prize.born) / STAR_SECONDS for prize in world.prizes]
+            return world.pace > 0.6 and show.hint_opacity < 0.01 and any(0.15 < age < 0.5 for age in ages)
 
         until(lambda: viewer.state.t > 58 and show.act == "train" and star_in_sight())
         window.grab().save(str(path))

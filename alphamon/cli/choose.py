@@ -7,7 +7,7 @@ import sys
 import click
 import msgspec
 
-from alphamon.daemon.window import WINDOW, display_problem
+from alphamon.daemon.display import WINDOW, display_problem
 from alphamon.text import printable
 
 

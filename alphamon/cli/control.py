@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from alphamon.cli.options import Number, limit_options
+from alphamon.daemon.display import WINDOW, display_problem
 from alphamon.daemon.socket.client import request
 from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs import training_words, words
 from alphamon.terms.events import AlarmEvent, EndEvent, to_json
-from alphamon.terms.messages import Status
 from alphamon.text import clock, printable
 
 _STOP_PATIENCE = 30.0
@@ -36,8 +36,6 @@ def _steer(command: str, arguments: dict[str, Any], name: str | None, otherwise:
 @_name_option
 def view_command(name: str | None) -> None:
     """Open a running monitor's window, with its history. Closing it does not stop the monitor."""
-    from alphamon.daemon.window import WINDOW, display_problem
-
     name = request("status", name=name).status.name
     if problem := display_problem():
         raise AlphamonError(f"{problem} 'alphamon status' shows the reading here.")
@@ -53,25 +51,10 @@ def status_command(name: str | None, json: bool) -> None:
     status = request("status", name=name).status
     if json:
         click.echo(to_json(status))
-    else:
-        _print_lines(f"{title:<10}{text}" for title, text in _rows(status))
-
-
-def _rows(status: Status) -> list[tuple[str, str]]:
-    window = status.window
-    sound = f"paused for {clock(status.silenced_for)}" if status.silenced_for else status.sound
-    return [
-        *(training_words.rows(status.training) if status.training else []),
-        ("Alpha", words.reading(window)),
-        *([("ALARM", words.shown_alarm(alarm)) for alarm in status.alarms] or [("Alarms", "none")]),
-        ("Limits", words.limits(status.limits)),
-        *([("Signal", words.qualities(window)), ("Measures", words.measures(window))] if window else []),
-        ("Sound", sound),
-        ("Source", f"{status.source}, for {clock(status.t)}"),
-        ("Session", status.session or "not recorded"),
-        ("Name", status.name),
-        *(("Notice", message) for message in status.notices.values()),
-    ]
+        return
+    rows = training_words.rows(status.training) if status.training else []
+    rows += [(title, text) for title, texts in words.status_rows(status).items() for text in texts]
+    _print_lines(f"{title:<10}{text}" for title, text in rows)
 
 
 @click.command("ack")

@@ -16,7 +16,7 @@ import click
 
 from alphamon import __version__, paths
 from alphamon.cli.results import print_json, print_tables
-from alphamon.daemon.window import display_problem
+from alphamon.daemon.display import display_problem
 from alphamon.errors import AlphamonError
 from alphamon.liblsl import load_pylsl
 from alphamon.outputs.sound.speaker import sound_problem

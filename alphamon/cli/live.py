@@ -16,6 +16,7 @@ from alphamon.errors import InputError
 from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS, GATHER, SourceOptions
 from alphamon.terms.stream import Notice, Overrides
+from alphamon.text import flag_for
 from alphamon.tomlfile import known_tomls
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ _options = stack(
     override_options,
     click.option("--hardware", metavar="NAME|FILE", help="The amplifier's profile."),
     *(
-        click.option(f"--{name.replace('_', '-')}", type=kind, help=text)
+        click.option(flag_for(name), type=kind, help=text)
         for name, (kind, text) in CONNECTION_SETTINGS.items()
     ),
 )

@@ -10,6 +10,7 @@ import click
 
 from alphamon.terms.alarms import LIMITS, Limit
 from alphamon.terms.measures import ALPHA_HZ
+from alphamon.text import flag_for
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -74,7 +75,7 @@ class OptionalLimit(click.ParamType[float | str]):
 
 
 def _limit_option(limit: Limit) -> Callable[..., Any]:
-    flag, side = f"--{limit.key.replace('_', '-')}", "below" if limit.side == "low" else "above"
+    flag, side = flag_for(limit.key), "below" if limit.side == "low" else "above"
     noun = "ratio" if limit.measure.form == "ratio" else "frequency" if limit.measure is ALPHA_HZ else "value"
     text = f"Alarm {side} this {limit.measure.title.lower()} {noun}."
     if limit.optional:

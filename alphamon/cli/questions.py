@@ -1,7 +1,6 @@
 """The choice of source where there is no window: a few questions, and a check of the signal."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import click
 
@@ -10,6 +9,7 @@ from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
 from alphamon.errors import AlphamonError
 from alphamon.outputs import words
+from alphamon.paths import typed_path
 from alphamon.sources.acquisition import Acquisition
 from alphamon.sources.discovery import Discovery, discover
 from alphamon.sources.opening import open_source
@@ -19,7 +19,7 @@ from alphamon.terms.events import (
     WindowEvent,
 )
 from alphamon.terms.faults import USABLE
-from alphamon.text import listing, printable
+from alphamon.text import flag_for, listing, printable
 
 CHECK_SECONDS = 4
 _Choice = tuple[str, dict[str, str | int]]
@@ -42,11 +42,7 @@ def ask_for_source() -> list[str]:
             note(str(error))
             continue
         if click.confirm("Start monitoring?", default=good, err=True):
-            return [
-                "monitor",
-                spec,
-                *(f"--{key.replace('_', '-')}={value}" for key, value in connection.items()),
-            ]
+            return ["monitor", spec, *(f"{flag_for(key)}={value}" for key, value in connection.items())]
     return ["demo", _pick("Which demo?", {name: f"{name}: {s.summary}" for name, s in SCENARIOS.items()})]
 
 
@@ -83,7 +79,7 @@ def _amplifier() -> _Choice:
 
 
 def _stream() -> _Choice:
-    streams = sorted((s for s in _look_around().streams if s.rate), key=lambda stream: not stream.eeg)
+    streams = _look_around().signal_streams()
     if not streams:
         raise AlphamonError("no LSL stream is visible; start its sender, and try again")
     options = {
@@ -93,8 +89,7 @@ def _stream() -> _Choice:
 
 
 def _file() -> _Choice:
-    typed = click.prompt("The file's path", err=True).strip().strip("'\"")  # a dragged file comes in quotes
-    return str(Path(typed).expanduser().absolute()), {}
+    return typed_path(click.prompt("The file's path", err=True)), {}
 
 
 def _check_signal(spec: str, connection: dict[str, str | int]) -> bool:

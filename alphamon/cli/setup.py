@@ -11,7 +11,7 @@ from alphamon.engine.protocol import Protocol, load_protocol, protocol_to_dict
 from alphamon.errors import InputError
 from alphamon.report.table import Column, Table, table_of
 from alphamon.sources.discovery import Discovery, discover
-from alphamon.text import clock, listing, printable
+from alphamon.text import clock, flag_for, listing, printable
 from alphamon.tomlfile import find_toml, known_tomls
 
 _SOURCE, _RATE = Column("Source"), Column("Hz", format="g")
@@ -43,7 +43,7 @@ def _device_tables(found: Discovery) -> Iterator[Table | str]:
             board.source,
             board.channels,
             board.rate,
-            " ".join(f"--{name.replace('_', '-')}" for name in board.needs),
+            " ".join(map(flag_for, board.needs)),
             listing(board.labels, 8) if board.labels else "",
         )
         for board in found.boards

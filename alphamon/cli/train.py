@@ -12,10 +12,12 @@ import msgspec
 from alphamon.analysis.sessions.allocation import subject_name, token_of
 from alphamon.cli.live import LiveFlags, live_options, named_protocol
 from alphamon.cli.options import Names, Number
+from alphamon.daemon.display import display_problem
 from alphamon.engine.protocol import Protocol, amend, protocol_to_dict
 from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.output import Output
 from alphamon.terms.bands import IAF_RANGE
+from alphamon.terms.displays import DISPLAY_NAMES
 from alphamon.terms.events import CueEvent, Event, StartEvent
 from alphamon.terms.stream import Notice
 
@@ -41,9 +43,7 @@ _DEMO_BLOCKS = (
 @click.option("--direction", type=click.Choice(["up", "down"]), help="Which way the measure is trained.")
 @click.option("--target", type=Number(0.05, 0.95), metavar="SHARE", help="The share of time in reward.")
 @click.option("--delay", type=Number(0, 0.5), metavar="SECONDS", help="The envelope filter's delay.")
-@click.option(
-    "--display", type=click.Choice(["game", "bar", "dimmer", "none"]), help="What the trainee sees."
-)
+@click.option("--display", type=click.Choice(DISPLAY_NAMES), help="What the trainee sees.")
 @click.option("--event", type=Names(), help="The markers that begin a trial of mu-erd.")
 @click.option("--sham", type=Path, metavar="SESSION", help="Play this session's feedback instead.")
 @click.option(
@@ -74,8 +74,6 @@ def _seed_for(source: str, flags: LiveFlags) -> int:
 
 def _can_check(source: str, flags: LiveFlags) -> bool:
     """Whether there will be a window to end the check in, and a source that does not run out meanwhile."""
-    from alphamon.daemon.window import display_problem
-
     scheme = source.partition(":")[0].lower()
     endless = scheme in ("brainflow", "lsl") or (scheme == "sim" and flags.source.speed is not None)
     return endless and not (flags.headless or flags.jsonl or flags.source.duration) and not display_problem()

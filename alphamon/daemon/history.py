@@ -1,5 +1,6 @@
 """What a window that opens late needs to know, in bounded memory."""
 
+import math
 import time
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -21,11 +22,7 @@ from alphamon.terms.events import (
     to_json,
 )
 from alphamon.terms.measures import MEASURES
-from alphamon.terms.messages import (
-    History,
-    PastSpectra,
-    Trace,
-)
+from alphamon.terms.messages import History, PastSpectra, Trace
 
 TREND_SECONDS = 24 * 3600
 EVENTS_OF_A_TYPE = 2000
@@ -65,7 +62,7 @@ class _Spectra:
             if self._open:
                 mean = np.array(self._open, float).mean(axis=0).round(4)
                 self._rows.add([self._ends, *mean, *[np.nan] * (SPECTRUM_BINS - len(mean))])
-            self._open, self._ends = [], trace.t + -trace.t % SPECTRUM_SECONDS
+            self._open, self._ends = [], math.ceil(trace.t / SPECTRUM_SECONDS) * SPECTRUM_SECONDS
         if trace.spectrum:
             self._open.append(trace.spectrum[:SPECTRUM_BINS])
             self._step = trace.spectrum_step

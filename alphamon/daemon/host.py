@@ -11,19 +11,17 @@ from typing import Any
 
 from alphamon.outputs import words
 from alphamon.outputs.output import Output
-from alphamon.terms.events import (
-    EndEvent,
-    Event,
-    StartEvent,
-)
-from alphamon.terms.messages import (
-    Status,
-)
+from alphamon.terms.events import EndEvent, Event, StartEvent
+from alphamon.terms.messages import Status
 from alphamon.terms.stream import Item, Notice
 from alphamon.text import clock
 
 _INSIST_AFTER = 2.0
 """Launchers pass one Ctrl-C on twice, so only a later one forces the matter."""
+_LEAST_JUMP = 10.0
+"""A smaller jump of the time of day, in seconds, is not taken for sleep."""
+_LONGEST_PAUSE = 5.0
+"""Between two pings of systemd's watchdog."""
 
 
 class StopSignals:
@@ -53,15 +51,12 @@ class StopSignals:
             raise KeyboardInterrupt
 
 
-_LEAST_JUMP = 10.0
-
-
 def _offset() -> float:
     return time.time() - time.monotonic()
 
 
 class SuspendWatch(Output):
-    """Compares the time of day with that clock."""
+    """Notices that the computer slept, which no source can: the monotonic clock stands still too."""
 
     title = "The watch for sleep"
 
@@ -79,11 +74,11 @@ class SuspendWatch(Output):
         return [Notice("slept", message)]
 
 
-_LONGEST_PAUSE = 5.0
-
-
 class Systemd(Output):
-    """The pings come from the engine's own loop, so they cease if that hangs."""
+    """Tells systemd that the daemon is ready, alive and stopping, as sd_notify(3) describes.
+
+    The pings come from the engine's own loop, so they cease if that hangs.
+    """
 
     title = "The link to systemd"
 

@@ -13,17 +13,8 @@ from alphamon.daemon.socket.server import Server
 from alphamon.engine.engine import Engine
 from alphamon.outputs.output import Output
 from alphamon.sources.acquisition import Acquisition
-from alphamon.terms.events import (
-    EndEvent,
-    Event,
-    FeedbackEvent,
-    SpindleEvent,
-    WindowEvent,
-)
-from alphamon.terms.messages import (
-    EngineStatus,
-    Status,
-)
+from alphamon.terms.events import EndEvent, Event, FeedbackEvent, SpindleEvent, WindowEvent
+from alphamon.terms.messages import EngineStatus, Status
 from alphamon.terms.stream import Item
 
 HEARTBEAT = 0.4
@@ -143,8 +134,8 @@ class Loop:
             self._chores_at = now
             self._hear_outputs()
             self.server.poll()
-        pause = HEARTBEAT if not self._changed else 0.0 if self._watchable else _FAST_PAUSE
-        if now >= self._status_at + pause:
+        least_pause = 0.0 if self._watchable else _FAST_PAUSE
+        if now >= self._status_at + (least_pause if self._changed else HEARTBEAT):
             self._status_at, self._changed = now, False
             status = self.status()
             self._outputs.show(status)

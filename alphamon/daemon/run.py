@@ -29,15 +29,8 @@ from alphamon.outputs.sound.output import Sound
 from alphamon.outputs.terminal import JsonLines, Terminal
 from alphamon.sessions.manifest import check_folder
 from alphamon.sources.acquisition import Acquisition
-from alphamon.terms.events import (
-    EndEvent,
-)
-from alphamon.terms.messages import (
-    Bye,
-    EngineStatus,
-    SoundState,
-    Status,
-)
+from alphamon.terms.events import EndEvent
+from alphamon.terms.messages import Bye, EngineStatus, SoundState, Status
 from alphamon.terms.stream import Item, Notice
 from alphamon.text import listing
 

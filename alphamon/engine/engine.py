@@ -274,7 +274,7 @@ class Engine:
                 return self._panel.silence(self.t)
             case "limits":
                 wanted = msgspec.structs.asdict(self._rules.limits) | command.arguments
-                self._rules.limits = limits = convert(wanted, LimitSettings, "limits")
+                self._rules.limits = limits = convert(wanted, LimitSettings, command.name)
                 return [LimitsEvent(self.t, limits), *self._check_reach()]
             case "mark":
                 text = command.arguments.get("text")

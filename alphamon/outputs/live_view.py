@@ -15,16 +15,8 @@ from rich.text import Text
 from alphamon.outputs import training_words, words
 from alphamon.outputs.terminal import Terminal
 from alphamon.outputs.writer import Writer
-from alphamon.terms.events import (
-    AlarmEvent,
-    EndEvent,
-    Event,
-    NoticeEvent,
-    WindowEvent,
-)
-from alphamon.terms.messages import (
-    Status,
-)
+from alphamon.terms.events import AlarmEvent, EndEvent, Event, NoticeEvent, WindowEvent
+from alphamon.terms.messages import Status
 from alphamon.text import clock, printable
 
 _ALARM_STYLES = {"high": "bold white on red", "medium": "bold black on yellow", "low": "bold black on cyan"}
@@ -120,27 +112,29 @@ class LiveView(Terminal):
             self._console.print(_text(line, "bold"))
 
     def _rows_of(self, status: Status) -> list[tuple[str, Text]]:
-        window = status.window
-        rows = [("Alpha", _text(words.reading(window), "bold"))]
-        if training := status.training:
+        known, training = words.status_rows(status), status.training
+
+        def titled(title: str, style: str = "") -> list[tuple[str, Text]]:
+            return [(title, _text(text, style)) for text in known[title]]
+
+        rows = titled("Alpha", "bold")
+        if training:
             rows = [(title, _text(text, "bold")) for title, text in training_words.rows(training)]
-        for alarm in status.alarms:
+        for alarm, text in zip(status.alarms, known["ALARM"], strict=True):
             style = "bold" if alarm.acknowledged else _ALARM_STYLES[alarm.priority]
-            rows.append(("ALARM", _text(words.shown_alarm(alarm), style)))
+            rows.append(("ALARM", _text(text, style)))
         if status.silenced_for:
-            rows.append(("Sound", _text(f"paused for {clock(status.silenced_for)}", "yellow")))
+            rows += titled("Sound", "yellow")
         if not training:
             if any(hz is not None for hz in self._trend) and self.out.encoding.lower().startswith("utf"):
                 rows.append(("Trend", self._sparkline()))
-            rows.append(("Limits", _text(words.limits(status.limits))))
-        if window:
-            rows += [("Signal", _text(words.qualities(window))), ("Measures", _text(words.measures(window)))]
+            rows += titled("Limits")
+        rows += titled("Signal") + titled("Measures")
         recording = "recording" if status.session else "not recorded"
         if status.shows("recording_failed"):
             recording = "RECORDING FAILED"
-        rows.append(("Time", _text(f"{clock(window.t if window else 0)}, {recording}")))
-        rows += [("Notice", _text(message, "yellow")) for message in status.notices.values()]
-        return [*rows, ("", _text(_hint(status), "dim"))]
+        rows.append(("Time", _text(f"{clock(status.window.t if status.window else 0)}, {recording}")))
+        return [*rows, *titled("Notice", "yellow"), ("", _text(_hint(status), "dim"))]
 
     def _sparkline(self) -> Text:
         low, high = _TREND_HZ

@@ -11,12 +11,7 @@ from alphamon import __version__
 from alphamon.liblsl import load_pylsl
 from alphamon.outputs.output import Output
 from alphamon.terms.bands import POWERS
-from alphamon.terms.events import (
-    Event,
-    FeedbackEvent,
-    WindowEvent,
-    to_json,
-)
+from alphamon.terms.events import Event, FeedbackEvent, WindowEvent, to_json
 from alphamon.terms.faults import USABLE
 from alphamon.terms.measures import MEASURES
 

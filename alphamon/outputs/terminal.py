@@ -6,14 +6,7 @@ from collections.abc import Callable
 from alphamon.outputs import words
 from alphamon.outputs.output import Output
 from alphamon.outputs.writer import Writer
-from alphamon.terms.events import (
-    EndEvent,
-    Event,
-    NoticeEvent,
-    StartEvent,
-    WindowEvent,
-    to_json,
-)
+from alphamon.terms.events import EndEvent, Event, NoticeEvent, StartEvent, WindowEvent, to_json
 from alphamon.terms.stream import Item
 from alphamon.text import printable
 
@@ -32,7 +25,7 @@ class Terminal(Output):
     def __init__(self, *, lossless: bool = False) -> None:
         self.out = Writer(sys.stdout, self._apology, lossless=lossless)
         self._err = Writer(sys.stderr, lambda count: f"alphamon: {_dropped(count)}\n".encode())
-        self._bereft = self._training = False
+        self._told_of_error = self._training = False
 
     def say(self, message: str) -> None:
         """Tell the user something that is no result."""
@@ -45,8 +38,8 @@ class Terminal(Output):
                 self._notice(event.message)
 
     def poll(self) -> list[Item]:
-        if self.out.error and not self._bereft:
-            self._bereft = True
+        if self.out.error and not self._told_of_error:
+            self._told_of_error = True
             self.say(f"Nothing more can be written to stdout: {self.out.error.strerror}.")
         return []
 

@@ -16,23 +16,15 @@ from alphamon.terms.events import (
     TrainingResult,
     TrialEvent,
 )
-from alphamon.terms.measures import unit_words
+from alphamon.terms.measures import scale_labelled
 from alphamon.terms.messages import TrainingStatus
-from alphamon.text import clock
+from alphamon.text import clock, counted, percent
 
 _OUTCOMES = {"complete": "is complete", "stopped": "was cut short", "refused": "did not begin"}
 
 
-def _share(share: float | None) -> str:
-    return "--" if share is None else f"{share:.0%}"
-
-
 def _number(value: float | None) -> str:
     return "--" if value is None else f"{value:.3g}"
-
-
-def _points(count: int) -> str:
-    return f"{count} point{'s' * (count != 1)}"
 
 
 def _thresholds(values: dict[str, float]) -> str:
@@ -42,10 +34,10 @@ def _thresholds(values: dict[str, float]) -> str:
 def _result(block: BlockResult) -> str:
     parts = [f"measure {_number(block.value)}"] if block.value is not None else []
     if block.kind in FED_BACK:
-        parts.append(f"in reward {_share(block.reward_rate)}")
+        parts.append(f"in reward {percent(block.reward_rate)}")
     if block.kind == "train":
-        parts.append(_points(block.points))
-    return f"{block.name}: {', '.join([*parts, 'artefacts ' + _share(block.artefact_share)])}"
+        parts.append(counted(block.points, "point"))
+    return f"{block.name}: {', '.join([*parts, 'artefacts ' + percent(block.artefact_share)])}"
 
 
 def sentence(event: Event) -> str | None:
@@ -85,22 +77,19 @@ def rows(status: TrainingStatus) -> list[tuple[str, str]]:
     found = [("Block", f"{block.name} ({place}), {clock(status.remaining)} left{paused}")]
     if status.thresholds:
         rules = (
-            f"{rule.name} {'above' if rule.direction == 'up' else 'below'} "
-            f"{status.thresholds[rule.name]:.3g} {unit_words(rule.unit)}".rstrip()
+            f"{rule.name} {rule.side} "
+            f"{status.thresholds[rule.name]:.3g} {scale_labelled(rule.unit).suffix}".rstrip()
             for rule in status.rules
         )
-        rate = f"{_share(status.reward_rate)} of this block (target {status.target:.0%})"
-        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {_points(status.points)}")]
+        rate = f"{percent(status.reward_rate)} of this block (target {status.target:.0%})"
+        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {counted(status.points, 'point')}")]
     return [*found, signal]
 
 
 def summary(training: TrainingResult, duration: float) -> list[str]:
     """The lines that close a session."""
     outcome = _OUTCOMES[training.outcome]
-    head = f"Training {outcome}, after {clock(duration)}, with {_points(training.points)}."
+    head = f"Training {outcome}, after {clock(duration)}, with {counted(training.points, 'point')}."
     blocks = [f"  {_result(block)}" for block in training.blocks if block.kind != "rest"]
-    return [
-        head,
-        *blocks,
-        *([training.reason] if training.outcome == "stopped" and training.reason else []),
-    ]
+    reason = [training.reason] if training.outcome == "stopped" and training.reason else []
+    return [head, *blocks, *reason]

@@ -16,7 +16,7 @@ from alphamon.terms.events import (
 )
 from alphamon.terms.faults import fault_named, reason_words
 from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA
-from alphamon.terms.messages import ShownAlarm
+from alphamon.terms.messages import ShownAlarm, Status
 from alphamon.text import clock
 
 
@@ -68,6 +68,24 @@ def shown_alarm(alarm: ShownAlarm) -> str:
     state = ", over but not acknowledged" if alarm.latched else ""
     state = ", acknowledged" if alarm.acknowledged else state
     return f"{alarm.name} ({alarm.priority}), since {clock(alarm.since)}{state}: {alarm.message}"
+
+
+def status_rows(status: Status) -> dict[str, list[str]]:
+    """The lines that tell of a monitor, under their titles. Some titles have several, and some none."""
+    window = status.window
+    return {
+        "Alpha": [reading(window)],
+        "ALARM": [shown_alarm(alarm) for alarm in status.alarms],
+        "Alarms": [] if status.alarms else ["none"],
+        "Limits": [limits(status.limits)],
+        "Signal": [qualities(window)] if window else [],
+        "Measures": [measures(window)] if window else [],
+        "Sound": [f"paused for {clock(status.silenced_for)}" if status.silenced_for else status.sound],
+        "Source": [f"{status.source}, for {clock(status.t)}"],
+        "Session": [status.session or "not recorded"],
+        "Name": [status.name],
+        "Notice": list(status.notices.values()),
+    }
 
 
 def _alarm(event: AlarmEvent) -> str:

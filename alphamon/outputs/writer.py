@@ -43,7 +43,8 @@ class Writer:
             while self._queue and self._size + len(lines) > MOST_BYTES and not self._lossless:
                 oldest = self._queue.popleft()
                 self._size -= len(oldest)
-                self._unconfessed += (count := oldest.count(b"\n"))
+                count = oldest.count(b"\n")
+                self._unconfessed += count
                 self.dropped += count
             self._queue.append(lines)
             self._size += len(lines)

@@ -51,6 +51,11 @@ class Discovery:
     profiles: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
+    def signal_streams(self) -> list[StreamEntry]:
+        """The streams that could be monitored, the likeliest first."""
+        regular = (stream for stream in self.streams if stream.rate)
+        return sorted(regular, key=lambda stream: (not stream.eeg, stream.state != "receiving"))
+
 
 def discover() -> Discovery:
     """Look around, which takes up to three seconds. A library that is missing costs only its own part."""

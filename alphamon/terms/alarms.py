@@ -16,7 +16,27 @@ Priority: TypeAlias = Literal["high", "medium", "low"]
 AlarmKind: TypeAlias = Literal["physiological", "technical"]
 Side: TypeAlias = Literal["low", "high"]
 Positive: TypeAlias = Annotated[float, Meta(gt=0, le=1e6)]
-PRIORITIES: tuple[Priority, ...] = ("high", "medium", "low")
+
+
+@dataclass(frozen=True)
+class Urgency:
+    """How alarms of one priority call for attention."""
+
+    level: int
+    """From 1 up: the number of its exclamation marks."""
+    flash_hz: float
+    repeat: float
+    """Seconds from the start of one burst of sound to the next."""
+    bells: int
+    """The terminal's bells that stand in for a burst."""
+
+
+URGENCY: dict[Priority, Urgency] = {
+    "high": Urgency(3, flash_hz=2.0, repeat=8.0, bells=5),
+    "medium": Urgency(2, flash_hz=0.5, repeat=15.0, bells=3),
+    "low": Urgency(1, flash_hz=0.0, repeat=60.0, bells=1),
+}
+PRIORITIES = tuple(URGENCY)
 
 
 class Limits(Struct, frozen=True, kw_only=True):

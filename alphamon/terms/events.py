@@ -13,6 +13,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from alphamon.terms.alarms import AlarmKind, Limits, Priority
+from alphamon.terms.displays import DisplayName
 from alphamon.terms.measures import Measures
 
 MAX_SECONDS = 366 * 86400.0
@@ -23,7 +24,6 @@ Direction: TypeAlias = Literal["up", "down"]
 Role: TypeAlias = Literal["reward", "inhibit"]
 BlockKind: TypeAlias = Literal["baseline", "train", "transfer", "rest"]
 Mode: TypeAlias = Literal["continuous", "spindles", "scp", "erd"]
-Display: TypeAlias = Literal["game", "bar", "dimmer", "none"]
 ControlKind: TypeAlias = Literal["none", "sham", "blind"]
 FED_BACK: tuple[BlockKind, ...] = ("train", "transfer")
 """The blocks in which feedback is computed."""
@@ -42,6 +42,11 @@ class PlannedRule(Struct):
     direction: Direction
     unit: str
 
+    @property
+    def side(self) -> str:
+        """Where the measure must lie from its threshold."""
+        return "above" if self.direction == "up" else "below"
+
 
 class PlannedBlock(Struct):
     name: str
@@ -54,7 +59,7 @@ class TrainingPlan(Struct, kw_only=True):
     """What a training session is to be."""
 
     subject: str | None
-    display: Display
+    display: DisplayName
     sound: bool
     mode: Mode
     control: ControlKind

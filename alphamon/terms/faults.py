@@ -16,6 +16,8 @@ class Fault:
     cause: str
     """A clause that says why the signal cannot be used."""
     advice: str
+    hint: tuple[str, str] = ("A sensor needs help", "It is not your fault. Ask your helper.")
+    """For a child who gets no reward: what to do, and why."""
 
 
 FAULTS = {
@@ -26,15 +28,21 @@ FAULTS = {
         "Blink or movement",
         "blinks or eye movements hide the EEG",
         "Keep the eyes still, or use an electrode farther from them.",
+        ("Keep your eyes calm", "Blinks hide your brain waves."),
     ),
     "muscle": Fault(
-        "Muscle tension", "Muscle", "muscle tension hides the EEG", "Help the person relax the jaw and neck."
+        "Muscle tension",
+        "Muscle",
+        "muscle tension hides the EEG",
+        "Help the person relax the jaw and neck.",
+        ("Let your face go soft", "Tight muscles hide your brain waves."),
     ),
     "movement": Fault(
         "Movement",
         "Blink or movement",
         "there is much movement, or an electrode is loose",
         "Check the person and the electrodes.",
+        ("Sit still, like a statue", "Wiggles hide your brain waves."),
     ),
     "flat": Fault(
         "Flat signal",

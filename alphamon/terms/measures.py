@@ -111,15 +111,21 @@ class Scale:
     origin: float | None = None
     """If given, a mean is geometric about it: the plain mean of a ratio is biased upward, without bound."""
     change_unit: str = "%"
+    pure: bool = False
+    """A pure number is written with no unit, and drawn on a log scale."""
+
+    @property
+    def suffix(self) -> str:
+        return "" if self.pure else self.unit
 
 
 AMPLITUDE = Scale("µV", relative=True)
-RATIO = Scale("ratio", relative=True, origin=0.0)
+RATIO = Scale("ratio", relative=True, origin=0.0, pure=True)
 RATE = Scale("a minute", change_unit="a minute")
 SHIFT = Scale("µV", change_unit="µV")
 CHANGE = Scale("%", origin=-100.0, change_unit="points")
 
 
-def unit_words(unit: str) -> str:
-    """What follows a number on a scale with this label: nothing, for a ratio."""
-    return "" if unit == RATIO.unit else unit
+def scale_labelled(unit: str) -> Scale:
+    """How to show a planned rule, which carries only its label. A shift is shown as an amplitude is."""
+    return next((scale for scale in (AMPLITUDE, RATIO, RATE, CHANGE) if scale.unit == unit), Scale(unit))

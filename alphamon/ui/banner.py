@@ -7,14 +7,13 @@ from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QFontMetricsF, QPainter
 from PySide6.QtWidgets import QPushButton
 
+from alphamon.terms.alarms import Priority
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.headline import Headline, other_alarms
 from alphamon.ui.paint import LEFT, box, draw_icon, faded, font, icon, mix, placed, shape, write
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Drawing, button, row, scale_of, tooltip
-
-_LIT = {"high": ("#e01622", "white"), "medium": (theme.YELLOW, "#14100a"), "low": (theme.CYAN, "#06161a")}
 
 
 class Banner(Drawing):
@@ -62,7 +61,7 @@ class Banner(Drawing):
             back, ink, accent = theme.CARD, theme.TEXT, theme.GOOD if news.symbol == "tick" else theme.DIM
             box(p, rect, 10, back)
         else:
-            bright, ink = _LIT[news.priority]
+            bright, ink = theme.LIT[news.priority]
             ink, accent = (ink, ink) if self.lit else ("white", theme.PRIORITY[news.priority])
             back = bright if self.lit else mix(theme.BACK, bright, 0.16 if news.heeded else 0.3).name()
             box(p, rect.adjusted(1.5, 1.5, -1.5, -1.5), 10, back, bright, 3)
@@ -90,7 +89,7 @@ class Banner(Drawing):
 class OtherAlarms(Drawing):
     def __init__(self) -> None:
         super().__init__(height=28)
-        self.alarms: list[tuple[str, str]] = []
+        self.alarms: list[tuple[Priority, str]] = []
 
     def refresh(self, state: State) -> None:
         self.alarms = other_alarms(state)

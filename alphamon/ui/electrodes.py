@@ -29,6 +29,15 @@ def advice(channels: Mapping[str, str | None]) -> str:
     return f"{spoiled[0][0]}: {fault_named(spoiled[0][1]).advice}" if spoiled else ""
 
 
+def _sign(name: str | None) -> tuple[str, str]:
+    """The symbol and the colour of a quality."""
+    if name is None:
+        return "", theme.FAINT
+    if name in USABLE:
+        return "tick" if name == "good" else "wave", theme.GOOD
+    return "warning", theme.YELLOW
+
+
 class Electrodes(Drawing):
     """Where there is no room for all, the spoiled channels come first and the rest are counted."""
 
@@ -68,22 +77,11 @@ class Electrodes(Drawing):
         width, height = (rect.width() + _GAP) / columns, min((rect.height() + _GAP) / rows, 46)
         for n, (label, name, text) in enumerate(cells):
             cell = QRectF(n % columns * width, n // columns * height, width - _GAP, height - _GAP)
-            symbol, colour = {
-                None: ("", theme.FAINT),
-                "good": ("tick", theme.GOOD),
-                "hum": ("wave", theme.GOOD),
-            }.get(name, ("warning", theme.YELLOW))
+            symbol, colour = _sign(name)
             box(p, cell, 6, mix(theme.CARD, colour, 0.2 if symbol == "warning" else 0.08))
             split, size = min(max(0.24 * cell.width(), 46), 110), min(0.62 * height, 18)
-            write(
-                p,
-                QRectF(cell.x() + 8, cell.y(), split - 8, cell.height()),
-                printable(label),
-                size,
-                theme.TEXT,
-                LEFT,
-                bold=True,
-            )
+            place = QRectF(cell.x() + 8, cell.y(), split - 8, cell.height())
+            write(p, place, printable(label), size, theme.TEXT, LEFT, bold=True)
             if symbol:
                 draw_icon(p, symbol, cell.x() + split + 9, cell.center().y(), 15, colour, 2.4)
             write(p, cell.adjusted(split + 24, 0, -2, 0), text, size, colour, LEFT)

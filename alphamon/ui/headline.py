@@ -2,19 +2,13 @@
 
 from dataclasses import dataclass
 
-from alphamon.terms.alarms import alarm_named
-from alphamon.terms.events import (
-    EndEvent,
-)
-from alphamon.terms.messages import (
-    ShownAlarm,
-)
-from alphamon.text import clock
+from alphamon.terms.alarms import URGENCY, Priority, alarm_named
+from alphamon.terms.events import EndEvent
+from alphamon.terms.messages import ShownAlarm
+from alphamon.text import clock, counted
 from alphamon.ui.state import BROKEN, State
 from alphamon.ui.words import sentence, time_of_day
 
-FLASH_HZ = {"high": 2.0, "medium": 0.5, "low": 0.0}
-_MARKS = {"high": "!!!", "medium": "!!", "low": "!"}
 _BREAKS = {
     "absent": "No monitor of this name is running.",
     "frozen": "The monitor has not answered since {at}.",
@@ -28,7 +22,7 @@ class Headline:
     title: str
     detail: str = ""
     symbol: str = "tick"
-    priority: str | None = None
+    priority: Priority | None = None
     """None when nothing is wrong."""
     label: str = ""
     """The small line over the title: the priority, the kind and the state, in words."""
@@ -37,7 +31,9 @@ class Headline:
 
     def lit(self, now: float) -> bool:
         """Whether the banner is in the bright half of its flash. One that does not flash is always lit."""
-        return self.priority is not None and not self.heeded and now * FLASH_HZ[self.priority] % 1 < 0.5
+        if self.priority is None or self.heeded:
+            return False
+        return now * URGENCY[self.priority].flash_hz % 1 < 0.5
 
 
 def leading_alarm(state: State) -> ShownAlarm | None:
@@ -45,11 +41,11 @@ def leading_alarm(state: State) -> ShownAlarm | None:
     return min(state.alarms, key=lambda alarm: alarm.acknowledged, default=None)
 
 
-def other_alarms(state: State) -> list[tuple[str, str]]:
+def other_alarms(state: State) -> list[tuple[Priority, str]]:
     """The priority and a few words for each alarm that the banner has no room for."""
     leading = leading_alarm(state)
     return [
-        (a.priority, f"{_MARKS[a.priority]} {alarm_named(a.name).title}{_standing(a, ' ({})')}")
+        (a.priority, f"{_marks(a.priority)} {alarm_named(a.name).title}{_standing(a, ' ({})')}")
         for a in state.alarms
         if a is not leading
     ]
@@ -61,22 +57,20 @@ def trouble(state: State) -> Headline | None:
         at = time_of_day(state.status.clock, seconds=True) if state.status else "its start"
         cause = f"{_BREAKS[state.phase].format(at=at)} {sentence(state.farewell)}".strip()
         detail = f"{cause} Check the person, then start alphamon again."
-        label = "!!!  HIGH PRIORITY  ·  EQUIPMENT"
+        label = f"{_marks('high')}  HIGH PRIORITY  ·  EQUIPMENT"
         title = "SESSION INTERRUPTED" if state.plan else "NOT MONITORING"
         return Headline(title, detail, "warning", "high", label, not state.break_unheeded, technical=True)
     if (alarm := leading_alarm(state)) is None:
         return None
     technical, priority = alarm.kind == "technical", alarm.priority
     label = (
-        f"{_MARKS[priority]}  {priority} priority  ·  {'equipment' if technical else 'person'}  ·  "
+        f"{_marks(priority)}  {priority} priority  ·  {'equipment' if technical else 'person'}  ·  "
         f"{'began' if alarm.latched else 'since'} {state.when(alarm.since)}{_standing(alarm, '  ·  {}')}"
     )
     title, detail = alarm_named(alarm.name).title, alarm.message
     if alarm.latched:
-        title, detail = (
-            f"Earlier: {title.lower()}",
-            "It has passed. Check the person, then press Acknowledge.",
-        )
+        title = f"Earlier: {title.lower()}"
+        detail = "It has passed. Check the person, then press Acknowledge."
     symbol = "plug" if technical else "person"
     return Headline(title, detail, symbol, priority, label.upper(), alarm.acknowledged, technical)
 
@@ -96,10 +90,13 @@ def calm(state: State) -> Headline:
     if end := state.last(EndEvent):
         count = sum(end.alarms.values())
         median = f", a median of {end.alpha_hz:.1f} Hz" if end.alpha_hz is not None else ""
-        detail += (
-            f" It ran for {clock(end.duration)}, with {count or 'no'} alarm{'s' * (count != 1)}{median}."
-        )
+        alarms = counted(count, "alarm") if count else "no alarms"
+        detail += f" It ran for {clock(end.duration)}, with {alarms}{median}."
     return Headline(title, detail, "stop")
+
+
+def _marks(priority: Priority) -> str:
+    return "!" * URGENCY[priority].level
 
 
 def _standing(alarm: ShownAlarm, form: str) -> str:

@@ -18,14 +18,7 @@ from alphamon.terms.events import (
     TrainingPlan,
     WindowEvent,
 )
-from alphamon.terms.messages import (
-    Bye,
-    History,
-    Message,
-    ShownAlarm,
-    Status,
-    Trace,
-)
+from alphamon.terms.messages import Bye, History, Message, ShownAlarm, Status, Trace
 from alphamon.text import clock
 from alphamon.ui.series import Series
 from alphamon.ui.words import time_of_day
@@ -178,7 +171,8 @@ class State:
     def notices(self) -> list[str]:
         """The standing notices: that about sound first, and then the newest."""
         notices = self.current.notices if self.current else {}
-        return [notices[name] for name in sorted(notices, key=lambda name: name == SOUND_NOTICE)][::-1]
+        newest_first = list(reversed(notices))
+        return [notices[name] for name in sorted(newest_first, key=lambda name: name != SOUND_NOTICE)]
 
     def limit_steps(self) -> list[tuple[float, float, float]]:
         """When each pair of alpha limits came into force, with its low and high."""

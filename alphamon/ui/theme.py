@@ -1,12 +1,16 @@
 """The colours and the style sheet that every window shares."""
 
-from alphamon.ui.paint import FAMILIES
+from alphamon.ui.paint import FAMILIES, faded
 
 BACK, CARD, RAISED, LINE = "#0b1016", "#141c26", "#222e3c", "#33445a"
 TEXT, DIM, FAINT = "#eaf1f7", "#a3b4c6", "#708399"
 GOOD, BLUE, VIOLET = "#5fe3b0", "#6cc4ff", "#c4a6ff"
 RED, YELLOW, CYAN = "#ff5c5c", "#ffd23f", "#5fd8ee"
 PRIORITY = {"high": RED, "medium": YELLOW, "low": CYAN}
+LIT = {"high": ("#e01622", "white"), "medium": (YELLOW, "#14100a"), "low": (CYAN, "#06161a")}
+"""The banner's background and its words, in the bright half of a priority's flash."""
+INK, PANEL = "#43264a", faded("#1a1640", 0.6)
+"""The outlines and the cards of what a trainee sees."""
 BODY = 15
 """The size of ordinary text in pixels, in a window of 1280 by 720."""
 

@@ -15,12 +15,8 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from alphamon.arrays import Floats
-from alphamon.terms.events import (
-    SpindleEvent,
-)
-from alphamon.terms.messages import (
-    Trace,
-)
+from alphamon.terms.events import SpindleEvent
+from alphamon.terms.messages import Trace
 from alphamon.text import printable
 from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, approach, clamp, faded, mix, rendered, write
@@ -116,7 +112,8 @@ class TraceView(QWidget):
         room = max(int(height / (_LANE * scale_of(self))), 1)
         if newest.channel not in labels[:room]:
             labels[room - 1] = newest.channel
-        each = height // len(labels := labels[:room])
+        labels = labels[:room]
+        each = height // len(labels)
         lanes = [(label, QRectF(plot.x(), n * each, plot.width(), each)) for n, label in enumerate(labels)]
         return [*lanes, (None, plot.adjusted(0, height + 4, 0, 0))] if self._with_alpha else [*lanes]
 
@@ -151,12 +148,8 @@ class TraceView(QWidget):
         origin = round(lane.right() - self.edge * second)
         for channel, start, end in self._spindles if self._with_alpha else ():
             if channel == (label or self._traces[-1].channel):
-                p.fillRect(
-                    QRectF(
-                        origin + round(start * second), lane.y(), round((end - start) * second), lane.height()
-                    ),
-                    SPINDLE,
-                )
+                x, width = origin + round(start * second), round((end - start) * second)
+                p.fillRect(QRectF(x, lane.y(), width, lane.height()), SPINDLE)
         for before, trace in zip([None, *self._traces], self._traces, strict=False):
             x = origin + round((trace.t - 1 - (0 if label else self._traces[-1].lag)) * second)
             if x + second > lane.left():

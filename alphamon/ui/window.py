@@ -1,4 +1,4 @@
-"""What the bedside window and the practitioner's share: banner, notices, notes, the siren, and closing."""
+"""The dark window, and the frame of a daemon's windows: banner, notices, notes, the siren, and closing."""
 
 import shlex
 import threading
@@ -11,7 +11,7 @@ from PySide6.QtGui import QCloseEvent, QColor, QKeySequence, QPalette, QResizeEv
 from PySide6.QtWidgets import QApplication, QDialog, QLayout, QLineEdit, QWidget
 
 from alphamon.outputs.sound.mixer import Mixer
-from alphamon.outputs.sound.output import REPEATS
+from alphamon.outputs.sound.output import sound_alarm
 from alphamon.terms.events import LONGEST_MARK
 from alphamon.text import clock, printable
 from alphamon.ui import theme
@@ -22,11 +22,16 @@ from alphamon.ui.state import State
 from alphamon.ui.widgets import Label, Line, button, column, restyle, row, tooltip
 from alphamon.ui.words import time_of_day
 
-DELAY_SECONDS = 4.0
-"""A dying daemon's speaker plays one last burst, which this should follow rather than cover."""
+TICK_MS = 40
+MESSAGE_SECONDS = 12.0
+MOST_NOTICES = 2
+SIREN_DELAY = 4.0
+"""A dying daemon's speaker plays one last burst, which the siren should follow rather than cover."""
 
 
-class Siren:
+class _Siren:
+    """The window's own alarm sound, for when the daemon, which makes every other sound, is dead or frozen."""
+
     def __init__(self) -> None:
         self._since: float | None = None
         self._mixer: Mixer | None = None
@@ -40,15 +45,10 @@ class Siren:
                 self._mixer = None
         elif self._since is None:
             self._since = now
-        elif self._mixer is None and now - self._since >= DELAY_SECONDS:
+        elif self._mixer is None and now - self._since >= SIREN_DELAY:
             self._mixer = Mixer()
-            self._mixer.alarm("high technical", *REPEATS["high"])
+            sound_alarm(self._mixer, "high", "technical")
             self._mixer.start()
-
-
-TICK_MS = 40
-MESSAGE_SECONDS = 12.0
-MOST_NOTICES = 2
 
 
 class Sender(Protocol):
@@ -94,7 +94,7 @@ class DaemonWindow(DarkWindow):
         self.state, self._send = state, send
         self._shown: tuple[int, float] | None = None
         self._message, self._message_until, self._now = "", 0.0, 0.0
-        self._siren = Siren()
+        self._siren = _Siren()
         self._may_close = False
         self.banner, self.others = Banner(self._acknowledge, self._silence), OtherAlarms()
         self.notices = Label(style="notice", wrap=True)
@@ -180,10 +180,9 @@ class DaemonWindow(DarkWindow):
         self.setWindowTitle(title.replace("[*]", "[*][*]"))
         notices = [printable(notice) for notice in self.standing_notices()]
         lines = [f"⚠  {notice[:300]}" for notice in notices[:MOST_NOTICES]]
-        more = (
-            f"  (and {len(notices) - MOST_NOTICES} more: point here)" if len(notices) > MOST_NOTICES else ""
-        )
-        self.notices.setText("\n".join(lines) + more)
+        if (more := len(notices) - MOST_NOTICES) > 0:
+            lines[-1] += f"  (and {more} more: point here)"
+        self.notices.setText("\n".join(lines))
         self.notices.setToolTip(tooltip("\n".join(notices)))
         self.notices.setVisible(bool(notices))
         self._refresh_footer()

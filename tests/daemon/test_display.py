@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from alphamon.daemon.window import display_problem, explain
+from alphamon.daemon.display import display_problem, explain
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 

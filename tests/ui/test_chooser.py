@@ -2,45 +2,20 @@ import psutil
 import pytest
 from PySide6.QtCore import Qt
 
+from alphamon.sources.discovery import BoardEntry, Discovery, StreamEntry
 from alphamon.terms.measures import Measures
 from alphamon.ui.chooser.check import verdict
 from alphamon.ui.chooser.window import Chooser
 from tests.support import events as made
 
 PATIENCE = 120_000
-SURVEY = {
-    "boards": [
-        {
-            "name": "cyton",
-            "source": "brainflow:cyton",
-            "title": "Cyton",
-            "labels": ["O1"],
-            "needs": ["serial_port"],
-            "profile": "cyton",
-        }
+FOUND = Discovery(
+    boards=[BoardEntry("cyton", "brainflow:cyton", "Cyton", 8, 250, ["O1"], ("serial_port",), "cyton")],
+    streams=[
+        StreamEntry("cues", "lsl:cues", "Markers", 1, None, "here", "", eeg=False, state="found"),
+        StreamEntry("<b>x</b>", "lsl:<b>x</b>", "EEG", 8, 250, "here", "", eeg=True, state="found"),
     ],
-    "ports": [],
-    "streams": [
-        {
-            "name": "cues",
-            "source": "lsl:cues",
-            "type": "Markers",
-            "channels": 1,
-            "rate": None,
-            "eeg": False,
-            "state": "found",
-        },
-        {
-            "name": "<b>x</b>",
-            "source": "lsl:<b>x</b>",
-            "type": "EEG",
-            "channels": 8,
-            "rate": 250,
-            "eeg": True,
-            "state": "found",
-        },
-    ],
-}
+)
 
 
 @pytest.fixture
@@ -89,7 +64,7 @@ def test_each_choice_gives_its_command(chooser, tmp_path):
     choose(chooser, "Demo", "Train, with feedback")
     assert chooser.arguments() == ["demo", "training"]
     page = choose(chooser, "Amplifier", "Train, with feedback")
-    page.take_survey(SURVEY)
+    page.offer(FOUND)
     page.board.setCurrentIndex(1)
     chooser.start.click()
     assert (chooser.chosen, chooser.message.text()) == ([], "This amplifier needs its serial port.")
@@ -103,7 +78,7 @@ def test_each_choice_gives_its_command(chooser, tmp_path):
         "--subject=--sham ../x",
     ]
     page = choose(chooser, "LSL stream")
-    page.take_survey(SURVEY)
+    page.offer(FOUND)
     assert (page.stream.count(), page.stream.currentText()) == (
         1,
         "<b>x</b>: 8 channels of EEG at 250 Hz, but it sends nothing",

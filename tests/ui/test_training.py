@@ -1,18 +1,22 @@
 import copy
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QRectF, Qt
 
 from alphamon.sources.simulated.scenarios import Artefact, Scenario
+from alphamon.terms.displays import DISPLAYS, Display
 from alphamon.terms.events import BlockEndEvent, ErdEvent
+from alphamon.terms.faults import fault_named
 from alphamon.terms.stream import Command, Gap, Marker
-from alphamon.ui.game import view
-from alphamon.ui.game.scenery import Scenery
-from alphamon.ui.game.scenes import SCENES
-from alphamon.ui.game.world import FRIENDS, Play, World
+from alphamon.ui.games import Play
+from alphamon.ui.games.dragon import view
+from alphamon.ui.games.dragon.scenery import Scenery
+from alphamon.ui.games.dragon.scenes import SCENES
+from alphamon.ui.games.dragon.world import FRIENDS, World
 from alphamon.ui.paint import rendered
-from alphamon.ui.training.hints import hint_words
 from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.training.practitioner import Practitioner
 from alphamon.ui.training.show import Show
@@ -28,8 +32,8 @@ class Trainee:
 
     def __init__(self, qtbot, protocol="smr", scenario="resting", **training):
         self.bench = Bench(scenario, short_protocol(protocol, **training))
-        self.course = Lesson(self.bench.state)
-        self.show = Show(self.course)
+        self.lesson = Lesson(self.bench.state)
+        self.show = Show(self.lesson)
         self.stage = Stage(self.show)
         qtbot.addWidget(self.stage)
         self.stage.resize(480, 270)
@@ -46,17 +50,41 @@ def test_the_world_grows_with_points_and_each_block_has_its_own_scene(qtbot):
     trainee = Trainee(qtbot, "alpha")
     show = trainee.show
     trainee.go_to(31)
-    first = show.scene
-    assert (show.act, show.world.joined) == ("train", [])
+    first = show.game.title
+    assert (show.act, show.game.world.joined) == ("train", [])
     trainee.play(31)
     points = trainee.bench.state.last(BlockEndEvent).points
     assert show.partying
-    assert points == show.world.stars > 3
-    assert len(show.world.joined) >= 2
+    assert points == show.game.world.stars > 3
+    assert len(show.game.world.joined) >= 2
     assert notice(show)[0].startswith(f"{points} stars")
     trainee.go_to(71)
-    assert show.scene is not first
-    assert show.world.growth < 0.1
+    assert show.game.title != first
+    assert show.game.world.growth < 0.1
+
+
+def test_a_game_is_a_folder_and_a_row(qtbot, monkeypatch):
+    class Tower:
+        title = "The tower"
+
+        def __init__(self, number, start):
+            self.played = 0.0
+
+        def step(self, dt, play):
+            self.played += dt
+
+        def draw(self, p, width, scale, moment, age):
+            p.fillRect(QRectF(0, 0, width, 900), "red" if moment == "playing" else "blue")
+
+    monkeypatch.setitem(sys.modules, "alphamon.ui.games.tower", SimpleNamespace(GAME=Tower))
+    monkeypatch.setitem(DISPLAYS, "tower", Display("Tower", "a tower", game="tower"))
+    trainee = Trainee(qtbot)
+    trainee.show.display = "tower"
+    trainee.go_to(32)
+    trainee.play(1)
+    assert notice(trainee.show)[0] == "The tower"
+    assert trainee.show.game.played > 1
+    assert tuple(pixels(trainee.stage)[135, 240]) == (255, 0, 0)
 
 
 def test_without_reward_nothing_is_found_and_with_it_everything():
@@ -82,7 +110,7 @@ def test_pip_answers_in_the_first_frame_and_is_not_thrown_about():
     assert np.ptp(heights[-60:]) < 130
 
 
-@pytest.mark.parametrize("display", ["game", "bar", "dimmer"])
+@pytest.mark.parametrize("display", DISPLAYS)
 def test_nothing_flashes(qtbot, display):
     """No half of the screen, nor the bar's middle, changes its luminance by a tenth and back thrice a second."""
     trainee, levels = Trainee(qtbot, "tbr"), []
@@ -102,7 +130,7 @@ def test_nothing_flashes(qtbot, display):
     assert np.abs(levels[4:, :3] - levels[:-4, :3]).max() < 0.1
 
 
-@pytest.mark.parametrize("display", ["game", "bar", "dimmer"])
+@pytest.mark.parametrize("display", DISPLAYS)
 @pytest.mark.parametrize("t", [10, 110], ids=["baseline", "transfer"])
 def test_baseline_and_transfer_show_nothing_of_the_signal(qtbot, display, t):
     trainee = Trainee(qtbot, scenario=Scenario(name="x", artefacts=[Artefact("muscle", t + 1, 3)]))
@@ -110,7 +138,7 @@ def test_baseline_and_transfer_show_nothing_of_the_signal(qtbot, display, t):
     trainee.go_to(t)
     before = pixels(trainee.stage)
     trainee.play(2)
-    assert trainee.course.status.why == "muscle"
+    assert trainee.lesson.status.why == "muscle"
     after = pixels(trainee.stage)
     assert (before != after).any()  # the clock, in the top corner
     np.testing.assert_array_equal(before[36:], after[36:])
@@ -122,22 +150,22 @@ def test_the_trainee_is_told_why_there_is_no_reward(qtbot):
     show = trainee.show
     trainee.go_to(39)
     trainee.play(2)
-    assert (hint_words(show.hint)[0], show.rewarded) == ("Let your face go soft", False)
+    assert (fault_named(show.hint).hint[0], show.rewarded) == ("Let your face go soft", False)
     assert pixels(trainee.stage)[230, 240].min() > 220  # the pale card
     trainee.play(5)
     assert show.hint_opacity < 0.01
     for _ in range(30):  # the source falls silent
         trainee.bench.wait(FRAME)
         show.step(trainee.bench.now)
-    assert (hint_words(show.hint)[0], show.rewarded) == ("A sensor needs help", False)
+    assert (fault_named(show.hint).hint[0], show.rewarded) == ("A sensor needs help", False)
 
 
 def test_scp_moves_the_way_of_its_cue(qtbot):
     trainee, seen = Trainee(qtbot, "scp"), set()
-    show, course = trainee.show, trainee.course
+    show, lesson = trainee.show, trainee.lesson
 
     def look():
-        if show.visible and show.cue_opacity > 0.99 and course.feedback.level > 0.3:
+        if show.visible and show.cue_opacity > 0.99 and lesson.feedback.level > 0.3:
             seen.add((show.cue.direction, show.height > 0.5))
 
     for start in (31, 71):
@@ -212,7 +240,7 @@ def test_the_practitioner_checks_starts_pauses_and_skips(session):
     window.pause.click()
     window.skip.click()
     answer(window, "End the block")
-    assert window.course.act == "rest"
+    assert window.lesson.act == "rest"
     bench.finish("stopped")
     assert window.banner.headline.title == "Session stopped"
     window.grab()

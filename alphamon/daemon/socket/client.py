@@ -8,15 +8,8 @@ import msgspec
 
 from alphamon.daemon.socket import address
 from alphamon.errors import AlphamonError, InputError
-from alphamon.terms.events import (
-    to_json,
-)
-from alphamon.terms.messages import (
-    Message,
-    Refusal,
-    Reply,
-    parse_message,
-)
+from alphamon.terms.events import to_json
+from alphamon.terms.messages import Message, Refusal, Reply, parse_message
 from alphamon.text import listing
 
 LONGEST_REQUEST = 65536

@@ -14,18 +14,8 @@ import msgspec
 from alphamon.daemon.socket.address import Listener
 from alphamon.daemon.socket.client import LONGEST_REQUEST
 from alphamon.errors import InputError
-from alphamon.terms.events import (
-    Event,
-    to_json,
-)
-from alphamon.terms.messages import (
-    Bye,
-    History,
-    Message,
-    Refusal,
-    Reply,
-    Status,
-)
+from alphamon.terms.events import Event, to_json
+from alphamon.terms.messages import Bye, History, Message, Refusal, Reply, Status
 from alphamon.terms.stream import Command
 
 MOST_CLIENTS = 64

@@ -7,13 +7,13 @@ from msgspec import Meta
 
 from alphamon.engine.training.signals import Name, SignalSettings, check_span
 from alphamon.terms.bands import IAF_RANGE, Band
+from alphamon.terms.displays import USUAL_DISPLAY, DisplayName
 from alphamon.terms.events import (
     FED_BACK,
     TRIAL_MODES,
     BlockKind,
     ControlKind,
     Direction,
-    Display,
     Mode,
     Role,
 )
@@ -60,7 +60,7 @@ class Thresholds(TomlTable, frozen=True):
 class Feedback(TomlTable, frozen=True):
     """What the trainee gets, and how soon."""
 
-    display: Display = "game"
+    display: DisplayName = USUAL_DISPLAY
     sound: bool = True
     delay: Annotated[float, Meta(ge=0, le=0.5)] = 0.1
     smoothing: Annotated[float, Meta(ge=0, le=5)] = 0.05

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from alphamon.outputs.output import Output
 from alphamon.outputs.sound.mixer import Mixer
 from alphamon.outputs.sound.synth import DUCK, GLIDE
+from alphamon.terms.alarms import URGENCY, AlarmKind, Priority
 from alphamon.terms.events import (
     SOUND_NOTICE,
     AlarmEvent,
@@ -20,8 +21,11 @@ from alphamon.terms.events import (
 from alphamon.terms.messages import EngineStatus, Status
 from alphamon.terms.stream import Item, Notice
 
-REPEATS = {"high": (8.0, 5), "medium": (15.0, 3), "low": (60.0, 1)}
-"""Per priority: the seconds from one burst's start to the next, and the terminal bells that stand in."""
+_BLOCK_SOUNDS = {"train": "start", "transfer": "start", "baseline": "rest", "rest": "rest"}
+
+
+def sound_alarm(mixer: Mixer, priority: Priority, kind: AlarmKind) -> None:
+    mixer.alarm(f"{priority} {kind}", URGENCY[priority].repeat, URGENCY[priority].bells)
 
 
 class AlarmSound:
@@ -38,12 +42,9 @@ class AlarmSound:
             return
         self._sounding = sounding
         if alarm:
-            self._mixer.alarm(f"{alarm.priority} {alarm.kind}", *REPEATS[alarm.priority])
+            sound_alarm(self._mixer, alarm.priority, alarm.kind)
         else:
             self._mixer.alarm(None)
-
-
-_BLOCK_SOUNDS = {"train": "start", "transfer": "start", "baseline": "rest", "rest": "rest"}
 
 
 class FeedbackSound:

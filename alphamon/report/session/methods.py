@@ -2,6 +2,7 @@
 
 from alphamon.analysis.sessions.delay import Delay, Lag
 from alphamon.analysis.sessions.training import SessionSummary
+from alphamon.terms.displays import DISPLAYS
 from alphamon.terms.events import ThresholdEvent
 from alphamon.text import clock, listing
 
@@ -114,10 +115,8 @@ def _schedule(summary: SessionSummary) -> str:
 
 def _modality(summary: SessionSummary) -> str:
     feedback, extras = summary.settings.feedback, summary.session.manifest.extras
-    seen = {"game": "a game", "bar": "a bar", "dimmer": "a dimmer over other windows", "none": ""}[
-        feedback.display
-    ]
-    parts = [seen] if seen and extras.get("view", "window") == "window" else []
+    seen = DISPLAYS.get(feedback.display)
+    parts = [seen.words] if seen and extras.get("view", "window") == "window" else []
     parts += ["a tone with a chime for each point"] if feedback.sound and extras.get("sound", True) else []
     parts += ["a stream to another program"] if extras.get("streamed") else []
     given = (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from alphamon.analysis.sessions.progress import CONFIDENCE, FEWEST_SESSIONS, Course, Progress, SessionPoint
 from alphamon.report.table import Column, Table, table_of
-from alphamon.text import printable
+from alphamon.text import counted, printable
 
 _CURVES = {
     "training": "in training, per session",
@@ -23,7 +23,7 @@ CAUTION = (
 def heading(course: Course) -> str:
     kind = "" if course.feedback == "real" else f", {course.feedback} feedback"
     way = "as cued" if course.mode == "scp" else course.direction
-    count = f"{len(course.sessions)} session{'s' * (len(course.sessions) > 1)}"
+    count = counted(len(course.sessions), "session")
     name = f"{course.protocol}: " * (course.protocol != course.measure)
     return printable(f"{name}{course.measure} {way} at {course.channels}{kind}, {count}")
 

@@ -23,7 +23,7 @@ from alphamon.terms.events import (
     ThresholdEvent,
     TrialEvent,
 )
-from alphamon.text import clock, listing, printable
+from alphamon.text import clock, listing, percent, printable
 
 SPOILED = 0.4
 
@@ -61,10 +61,6 @@ def interval(estimate: Estimate | None) -> str | None:
     if estimate is None or estimate.low is None or estimate.high is None:
         return None
     return f"{number(estimate.low)} to {number(estimate.high)}"
-
-
-def _percent(share: float | None) -> str:
-    return MISSING if share is None else f"{share:.0%}"
 
 
 def _warnings(summary: SessionSummary) -> list[str]:
@@ -112,7 +108,7 @@ def _tiles(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str]]:
     lag = f"{1000 * delay.value.seconds:.0f} ms" if delay.value else MISSING
     return [
         *tiles,
-        (rate[0], _percent(summary.reward_rate), f"{rate[1]}; {summary.points:,} points"),
+        (rate[0], percent(summary.reward_rate, MISSING), f"{rate[1]}; {summary.points:,} points"),
         (
             "Measured delay",
             lag,
@@ -151,10 +147,10 @@ def _block_row(summary: SessionSummary, block: BlockSummary, won: int, own: bool
         clock(round(block.duration)),
         "withheld" if fed and summary.withheld else number(mean.value) if mean else None,
         interval(mean),
-        _percent(block.reward_rate),
-        *[_percent(block.own_rate)] * own,
+        percent(block.reward_rate, MISSING),
+        *[percent(block.own_rate, MISSING)] * own,
         str(won) if block.kind == "train" else None,
-        _percent(block.artefact_share),
+        percent(block.artefact_share, MISSING),
         next(iter(block.end.artefacts), None) if block.end else None,
         printable(thresholds) if fed else None,
     ]

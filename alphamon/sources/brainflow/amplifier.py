@@ -19,7 +19,7 @@ from alphamon.sources.profiles import Profile, profile_for_board, with_profile
 from alphamon.sources.scaling import Scaler
 from alphamon.sources.source import Source, SourceOptions, interleave, reconnection_gap
 from alphamon.terms.stream import Item, Marker, Notice, StreamInfo
-from alphamon.text import listing
+from alphamon.text import flag_for, listing
 
 _POLL = 0.008  # BrainFlow has no call that waits for data
 _GIVE_UP, _GIVE_UP_AT_FIRST, _RETRY = 3.0, 6.0, 0.5
@@ -183,7 +183,7 @@ class Amplifier(Source):
 
 def _check_needs(board: Board, settings: Mapping[str, Any]) -> None:
     if missing := [name for name in board.needs if settings.get(name) in (None, "")]:
-        flags = " and ".join(f"--{name.replace('_', '-')}" for name in missing)
+        flags = " and ".join(map(flag_for, missing))
         seen = f" (ports now: {listing(ports.serial_ports())})" if "serial_port" in missing else ""
         raise InputError(f"brainflow:{board.name} needs {flags}{seen}")
 

@@ -53,15 +53,8 @@ class FrequencyDial(Drawing):
         verdict = QRectF(0, room.bottom(), rect.width(), _VERDICT_HEIGHT)
         if self._symbol:
             width = QFontMetricsF(font(22, bold=True)).horizontalAdvance(self.verdict)
-            draw_icon(
-                p,
-                self._symbol,
-                verdict.center().x() - width / 2 - 4,
-                verdict.center().y(),
-                20,
-                self._colour,
-                3,
-            )
+            middle = verdict.center()
+            draw_icon(p, self._symbol, middle.x() - width / 2 - 4, middle.y(), 20, self._colour, 3)
             verdict.translate(14, 0)
         write(p, verdict, self.verdict, 22, self._colour if self._symbol else theme.TEXT, bold=True)
         if self._limits:

@@ -12,6 +12,7 @@ from alphamon.ui.state import State
 from alphamon.ui.widgets import Card, Field, Label, button, number, row, tooltip
 from alphamon.ui.window import Sender
 
+_COMMAND = "limits"
 STEP_HZ = 0.5
 REFUSAL_MS = 15_000
 
@@ -81,7 +82,7 @@ class LimitEditor:
             if status := self._state.current:
                 self._set(key, round(getattr(status.limits, key) + sign * STEP_HZ, 3))
 
-        self.steppers[key, sign] = result = button("−+"[sign > 0], step, "small")
+        self.steppers[key, sign] = result = button("+" if sign > 0 else "−", step, "small")
         result.setAccessibleName(f"{'Raise' if sign > 0 else 'Lower'} the {key} limit")
         return result
 
@@ -95,11 +96,14 @@ class LimitEditor:
 
     def _set(self, key: str, value: float | None) -> None:
         def answered(refusal: str) -> None:
-            self._say(refusal and f"Limit not changed: {refusal.removeprefix('limits: ')}", briefly=True)
+            reason = refusal.removeprefix(f"{_COMMAND}: ")  # a refused argument is named with its command
+            self._say(reason and f"Limit not changed: {reason}", briefly=True)
 
-        self._send("limits", {key: value}, answered)
+        self._send(_COMMAND, {key: value}, answered)
 
     def _say(self, text: str, *, briefly: bool = False) -> None:
         self.refusal.setText(text)
         self.refusal.setVisible(bool(text))
-        self._expiry.start() if briefly else self._expiry.stop()
+        self._expiry.stop()
+        if briefly:
+            self._expiry.start()

@@ -10,14 +10,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QFontMetricsF, QPainter
 
+from alphamon.terms.alarms import URGENCY
 from alphamon.terms.bands import ALPHA
-from alphamon.terms.events import (
-    AlarmEvent,
-    GapEvent,
-    LimitsEvent,
-    MarkerEvent,
-    MarkEvent,
-)
+from alphamon.terms.events import AlarmEvent, GapEvent, LimitsEvent, MarkerEvent, MarkEvent
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, box, faded, font, write
@@ -90,7 +85,7 @@ class Trend(Plot):
                 if span.width() > 64:
                     write(p, span.intersected(rect), "no signal", 13, theme.TEXT)
         for start, end, priority in sorted(state.alarm_spans(), key=lambda span: span[2] == "high"):
-            height = {"high": 9, "medium": 6, "low": 3}[priority]
+            height = 3 * URGENCY[priority].level
             p.fillRect(self._span(start, end, rect.height() - height, height), theme.PRIORITY[priority])
         self._draw_limits(p, rect)
         self._draw_marks(p, rect)

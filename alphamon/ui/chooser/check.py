@@ -5,15 +5,9 @@ from collections import Counter, deque
 
 from PySide6.QtCore import QTimer, Signal
 
-from alphamon.terms.events import (
-    NoticeEvent,
-    StartEvent,
-    WindowEvent,
-)
+from alphamon.terms.events import NoticeEvent, StartEvent, WindowEvent
 from alphamon.terms.faults import USABLE, fault_named, reason_words
-from alphamon.terms.messages import (
-    parse_message,
-)
+from alphamon.terms.messages import parse_message
 from alphamon.text import printable
 from alphamon.ui import words
 from alphamon.ui.chooser.child import Child
@@ -95,7 +89,10 @@ class SignalCheck(Card):
         self._show(_INVITATION)
 
     def _toggle(self) -> None:
-        self.stop() if self.running else self.wanted.emit()
+        if self.running:
+            self.stop()
+        else:
+            self.wanted.emit()
 
     def _show(self, text: str) -> None:
         self.works = False
@@ -116,8 +113,9 @@ class SignalCheck(Card):
             self.electrodes.show_qualities(usual_qualities(list(self._windows)))
         elif isinstance(event, NoticeEvent):
             self._notices[event.name] = printable(words.sentence(event.message))
-            self.remarks.setText(text := "\n".join([*filter(None, self._notices.values())][:3]))
-            self.remarks.setVisible(bool(text))
+            standing = [message for message in self._notices.values() if message]
+            self.remarks.setText("\n".join(standing[:3]))
+            self.remarks.setVisible(bool(standing))
 
     def _ended(self, _: object, complaint: str) -> None:
         self._limit.stop()

@@ -1,16 +1,16 @@
 """One page for each kind of source. Each gives the SOURCE and the flags that it stands for."""
 
 import os
-from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
 from alphamon.errors import InputError
+from alphamon.paths import typed_path
+from alphamon.sources.discovery import BoardEntry, Discovery
 from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS
-from alphamon.text import listing, printable
+from alphamon.text import flag_for, listing, printable
 from alphamon.ui.widgets import Label, Part, button, column, row
 from alphamon.ui.words import sentence
 
@@ -49,7 +49,7 @@ def labelled(caption: str, *parts: Part | tuple[Part, int]) -> QWidget:
 
 
 def flag(name: str, field: QLineEdit) -> list[str]:
-    return [f"--{name.replace('_', '-')}={field.text().strip()}"] if field.text().strip() else []
+    return [f"{flag_for(name)}={field.text().strip()}"] if field.text().strip() else []
 
 
 class Page(QWidget):
@@ -63,7 +63,7 @@ class Page(QWidget):
         for field in self.findChildren(QLineEdit):
             field.textChanged.connect(self.changed)
 
-    def take_survey(self, survey: dict[str, Any]) -> None:
+    def offer(self, found: Discovery) -> None:
         """Offer what `alphamon devices` found."""
 
     def source(self) -> list[str]:
@@ -106,7 +106,7 @@ class AmplifierPage(Page):
         self._lines["serial_port"] = labelled(
             "Serial port", (self.port, 1), button("Look again", self.look_again.emit)
         )
-        self._boards: dict[str, dict[str, Any]] = {}
+        self._boards: dict[str, BoardEntry] = {}
         self.board.offer({"": LOOKING})
         self.board.currentIndexChanged.connect(self._show_needs)
         self.arrange(
@@ -114,58 +114,50 @@ class AmplifierPage(Page):
         )
         self._show_needs()
 
-    def take_survey(self, survey: dict[str, Any]) -> None:
-        boards = sorted(survey.get("boards", ()), key=lambda b: (not b["profile"], b["name"] == "synthetic"))
-        self._boards = {board["source"]: board for board in boards}
-        options = {source: f"{board['title']}  ({source})" for source, board in self._boards.items()}
+    def offer(self, found: Discovery) -> None:
+        boards = sorted(found.boards, key=lambda board: (not board.profile, board.name == "synthetic"))
+        self._boards = {board.source: board for board in boards}
+        options = {source: f"{board.title}  ({source})" for source, board in self._boards.items()}
         self.board.offer({"": "Choose yours…" if options else "None can be used on this computer"} | options)
-        if (ports := survey.get("ports", [])) != [self.port.itemText(n) for n in range(self.port.count())]:
+        if found.ports != [self.port.itemText(n) for n in range(self.port.count())]:
             typed = self.port.currentText()
             self.port.clear()
-            self.port.addItems(ports)
+            self.port.addItems(found.ports)
             self.port.setEditText(typed or self.port.currentText())
 
     def _show_needs(self) -> None:
-        board = self._boards.get(self.board.value, {})
+        board = self._boards.get(self.board.value)
         for name, line in self._lines.items():
-            line.setVisible(name in board.get("needs", ()))
-        usual = f"As usual: {listing(board['labels'], 8)}" if board.get("labels") else ""
+            line.setVisible(board is not None and name in board.needs)
+        usual = f"As usual: {listing(board.labels, 8)}" if board and board.labels else ""
         self.labels.setPlaceholderText(usual or "Where each channel is, in order, such as O1,O2,Cz,Fz")
 
     def source(self) -> list[str]:
         if (board := self._boards.get(self.board.value)) is None:
             raise InputError("choose an amplifier first")
-        if missing := [name for name in board["needs"] if not self.settings[name].text().strip()]:
+        if missing := [name for name in board.needs if not self.settings[name].text().strip()]:
             raise InputError(f"this amplifier needs its {missing[0].replace('_', ' ')}")
-        settings = [text for name in board["needs"] for text in flag(name, self.settings[name])]
-        return [board["source"], *settings, *flag("labels", self.labels)]
+        settings = [text for name in board.needs for text in flag(name, self.settings[name])]
+        return [board.source, *settings, *flag("labels", self.labels)]
 
 
 class StreamPage(Page):
     def __init__(self) -> None:
         super().__init__()
-        self.stream, self.labels = (
-            Menu(),
-            QLineEdit(placeholderText="Only if the stream does not name them: O1,O2,…"),
-        )
+        self.stream = Menu()
+        self.labels = QLineEdit(placeholderText="Only if the stream does not name them: O1,O2,…")
         self.stream.offer({"": LOOKING})
         self.arrange(
             labelled("Stream", (self.stream, 1), button("Look again", self.look_again.emit)),
             labelled("Electrodes", self.labels),
         )
 
-    def take_survey(self, survey: dict[str, Any]) -> None:
-        streams = sorted(
-            (s for s in survey.get("streams", ()) if s["rate"]),
-            key=lambda s: (not s["eeg"], s["state"] != "receiving"),
-        )
-        options = {
-            s[
-                "source"
-            ]: f"{s['name']}: {s['channels']} channels of {s['type'] or 'signal'} at {s['rate']:g} Hz"
-            + ("" if s["state"] == "receiving" else ", but it sends nothing")
-            for s in streams
-        }
+    def offer(self, found: Discovery) -> None:
+        options = {}
+        for stream in found.signal_streams():
+            what = f"{stream.channels} channels of {stream.type or 'signal'} at {stream.rate:g} Hz"
+            silent = "" if stream.state == "receiving" else ", but it sends nothing"
+            options[stream.source] = f"{stream.name}: {what}{silent}"
         self.stream.offer(options or {"": "No stream was found. Start its sender, and look again."})
 
     def source(self) -> list[str]:
@@ -190,6 +182,6 @@ class FilePage(Page):
     def source(self) -> list[str]:
         if not (typed := self.path.text().strip().strip("'\"")):
             raise InputError("choose a file first")
-        if not os.path.exists(path := os.path.expanduser(typed)):  # noqa: PTH110, PTH111 (pathlib's can raise)
+        if not os.path.exists(path := typed_path(typed)):  # noqa: PTH110 (pathlib's can raise)
             raise InputError(f"there is no file {typed!r}")
-        return [str(Path(path).absolute()), *flag("rate", self.rate)]
+        return [path, *flag("rate", self.rate)]

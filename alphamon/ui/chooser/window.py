@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import msgspec
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit
 
 from alphamon.errors import InputError
+from alphamon.sources.discovery import Discovery
 from alphamon.ui.chooser.check import SignalCheck
 from alphamon.ui.chooser.child import Child
 from alphamon.ui.chooser.pages import AmplifierPage, DemoPage, FilePage, Menu, StreamPage, flag, labelled
@@ -42,10 +44,8 @@ class Chooser(DarkWindow):
             "LSL stream": StreamPage(),
             "File": FilePage(),
         }
-        self.kinds, self.tasks = (
-            Choice(self.pages, self._turn_page, "tile"),
-            Choice(_TASKS, self._turn_page, "tile"),
-        )
+        self.kinds = Choice(self.pages, self._turn_page, "tile")
+        self.tasks = Choice(_TASKS, self._turn_page, "tile")
         self.protocol, self.check, self.message = Menu(), SignalCheck(), Line(style="refusal")
         self.subject = QLineEdit(
             placeholderText="A name or code, to follow progress over sessions", maxLength=100
@@ -119,9 +119,10 @@ class Chooser(DarkWindow):
             self.message.say("Looking for devices…")
 
     def _take_survey(self, survey: dict[str, Any], complaint: str) -> None:
-        self._problems = sentence(complaint or " ".join(survey.get("problems", ())))
+        found = msgspec.convert(survey, Discovery)
+        self._problems = sentence(complaint or " ".join(found.problems))
         for page in self.pages.values():
-            page.take_survey(survey)
+            page.offer(found)
         self.message.say(self._problems)
 
     def _take_protocols(self, found: dict[str, Any], _: str) -> None:

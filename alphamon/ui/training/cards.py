@@ -5,13 +5,10 @@ import math
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.terms.events import (
-    CueEvent,
-    ErdEvent,
-)
+from alphamon.terms.events import CueEvent, ErdEvent
 from alphamon.text import clock, printable
 from alphamon.ui import theme
-from alphamon.ui.game.view import COUNTER, PANEL
+from alphamon.ui.games import COUNTER
 from alphamon.ui.paint import (
     LEFT,
     RIGHT,
@@ -29,6 +26,7 @@ from alphamon.ui.paint import (
     through,
     write,
 )
+from alphamon.ui.theme import PANEL
 
 GOLD = "#ffd84d"
 
@@ -51,23 +49,10 @@ def draw_notice(p: QPainter, width: float, top: float, title: str, text: str) ->
     reach = min(width / 2 - 40, 520)
     rect = QRectF(width / 2 - reach, top, 2 * reach, 196 if text else 112)
     box(p, rect, 40, faded(PANEL, 0.72))
-    write(
-        p,
-        QRectF(rect.x() + 30, top + 16, 2 * reach - 60, 80),
-        printable(title),
-        60,
-        GOLD,
-        bold=True,
-        playful=True,
-    )
-    write(
-        p,
-        QRectF(rect.x() + 40, top + 92, 2 * reach - 80, 88),
-        " ".join(text.split()),
-        34,
-        "white",
-        playful=True,
-    )
+    heading = QRectF(rect.x() + 30, top + 16, 2 * reach - 60, 80)
+    write(p, heading, printable(title), 60, GOLD, bold=True, playful=True)
+    body = QRectF(rect.x() + 40, top + 92, 2 * reach - 80, 88)
+    write(p, body, " ".join(text.split()), 34, "white", playful=True)
 
 
 def draw_cue(p: QPainter, cue: CueEvent, mode: str) -> None:
@@ -87,22 +72,11 @@ def draw_cue(p: QPainter, cue: CueEvent, mode: str) -> None:
 def draw_erd(p: QPainter, rect: QRectF, curve: ErdEvent | None) -> None:
     """The mean change in power over the trials so far, with its 95% limits."""
     box(p, rect, 26, faded(PANEL, 0.85))
-    count = curve.trials if curve else 0
-    title = (
-        f"Your rhythm, over {count} {'try' if count == 1 else 'tries'}"
-        if count
-        else "Your curve will grow here"
-    )
-    write(
-        p,
-        QRectF(rect.x() + 24, rect.y() + 8, rect.width() - 48, 44),
-        title,
-        27,
-        "white",
-        LEFT,
-        bold=True,
-        playful=True,
-    )
+    title = "Your curve will grow here"
+    if curve and curve.trials:
+        title = f"Your rhythm, over {curve.trials} {'try' if curve.trials == 1 else 'tries'}"
+    heading = QRectF(rect.x() + 24, rect.y() + 8, rect.width() - 48, 44)
+    write(p, heading, title, 27, "white", LEFT, bold=True, playful=True)
     if curve is None:
         return
     area, times = rect.adjusted(84, 62, -26, -46), curve.times
@@ -117,30 +91,13 @@ def draw_erd(p: QPainter, rect: QRectF, curve: ErdEvent | None) -> None:
         return [(x_of(t), y_of(v)) for t, v in zip(times, values or (), strict=False) if v is not None]
 
     for percent in (-100, 0, 100):
-        line(
-            p,
-            through([(area.x(), y_of(percent)), (area.right(), y_of(percent))]),
-            faded("white", 0.15 if percent else 0.5),
-            2,
-        )
-        write(
-            p,
-            QRectF(rect.x(), y_of(percent) - 14, 76, 28),
-            f"{percent:+}%" if percent else "0",
-            19,
-            theme.DIM,
-            RIGHT,
-        )
-    for second in range(
-        math.ceil(times[0]), math.floor(times[-1]) + 1, math.ceil((times[-1] - times[0]) / 8)
-    ):
-        write(
-            p,
-            QRectF(x_of(second) - 30, area.bottom() + 6, 60, 28),
-            f"{second} s" if second else "cue",
-            19,
-            theme.DIM,
-        )
+        y = y_of(percent)
+        line(p, through([(area.x(), y), (area.right(), y)]), faded("white", 0.15 if percent else 0.5), 2)
+        write(p, QRectF(rect.x(), y - 14, 76, 28), f"{percent:+}%" if percent else "0", 19, theme.DIM, RIGHT)
+    step = math.ceil((times[-1] - times[0]) / 8)
+    for second in range(math.ceil(times[0]), math.floor(times[-1]) + 1, step):
+        label = f"{second} s" if second else "cue"
+        write(p, QRectF(x_of(second) - 30, area.bottom() + 6, 60, 28), label, 19, theme.DIM)
     line(p, through([(x_of(0), area.y()), (x_of(0), area.bottom())]), faded(GOLD, 0.7), 2)
     if band := points(curve.low) + points(curve.high)[::-1]:
         shape(p, through(band), faded(theme.GOOD, 0.25))

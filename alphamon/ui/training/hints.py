@@ -5,20 +5,11 @@ import math
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.ui.game.creatures import INK
+from alphamon.terms.faults import fault_named
 from alphamon.ui.paint import LEFT, box, faded, line, oval, placed, shape, write
+from alphamon.ui.theme import INK
 
-_HINTS = {
-    "muscle": ("Let your face go soft", "Tight muscles hide your brain waves."),
-    "blink": ("Keep your eyes calm", "Blinks hide your brain waves."),
-    "movement": ("Sit still, like a statue", "Wiggles hide your brain waves."),
-}
-_SENSOR = ("A sensor needs help", "It is not your fault. Ask your helper.")
 _ORANGE = "#f2703c"
-
-
-def hint_words(why: str) -> tuple[str, str]:
-    return _HINTS.get(why, _SENSOR)
 
 
 def _face(p: QPainter, why: str) -> None:
@@ -36,12 +27,8 @@ def _face(p: QPainter, why: str) -> None:
             oval(p, x, -4, 4.5, 6, INK)
         if why == "movement":
             line(p, "M-14 18 Q-7 10 0 18 Q7 26 14 18", INK, 3.5)
-            line(
-                p,
-                "M-46 -16 Q-52 0 -46 16 M-54 -11 Q-58 0 -54 11 M46 -16 Q52 0 46 16 M54 -11 Q58 0 54 11",
-                _ORANGE,
-                3.5,
-            )
+            line(p, "M-46 -16 Q-52 0 -46 16 M-54 -11 Q-58 0 -54 11", _ORANGE, 3.5)
+            line(p, "M46 -16 Q52 0 46 16 M54 -11 Q58 0 54 11", _ORANGE, 3.5)
         else:
             oval(p, 0, 19, 6, 7, INK)
             shape(p, "M-39 -14 Q0 -26 39 -14 L33 -26 Q0 -38 -33 -26 Z", "#5cc8ff", INK, 2.5)
@@ -58,7 +45,7 @@ def _calm_face(p: QPainter) -> None:
 
 def draw_hint(p: QPainter, why: str, time: float) -> None:
     """A card 860 by 130 units around the origin: the face that is, and the face to make."""
-    title, reason = hint_words(why)
+    title, reason = fault_named(why).hint
     box(p, QRectF(-430, -65, 860, 130), 40, faded("#fffaf0", 0.96))
     with placed(p, -350, 2, turn=9 * math.sin(4 * time) if why == "movement" else 0):
         _face(p, why)

@@ -13,16 +13,14 @@ from alphamon.terms.events import (
     TallyEvent,
     TrialEvent,
 )
-from alphamon.terms.messages import (
-    TrainingStatus,
-)
+from alphamon.terms.messages import TrainingStatus
 from alphamon.text import clock
 from alphamon.ui.headline import Headline
 from alphamon.ui.state import State
 from alphamon.ui.words import sentence
 
 POINTS_A_MINUTE = {"continuous": 24.0, "spindles": 30.0, "scp": 3.5, "erd": 3.5}
-"""What a good block earns in each mode, which is what finds every friend in the game."""
+"""What a good block earns in each mode, which is the goal of a game."""
 _ENDINGS = {
     "complete": "Session complete",
     "refused": "The baseline was refused",
@@ -129,8 +127,8 @@ class Lesson:
         trained = [index for index, block in enumerate(self.plan.blocks) if block.kind == "train"] or [0]
         return max((index for index in trained if index <= self.index), default=trained[0])
 
-    def scene_number(self) -> int:
-        """Each training block has the next scene, and a recorded session starts with any of them."""
+    def game_number(self) -> int:
+        """One more for each training block, from a start that differs between recorded sessions."""
         first = zlib.crc32((self.start.session or "").encode(errors="replace"))
         return first + sum(block.kind == "train" for block in self.plan.blocks[: self.game_block()])
 
@@ -158,6 +156,7 @@ class Lesson:
             return Headline("Starting", "Waiting for the session and its first signal.", "clock")
         if self.block is None:
             return Headline("Electrode check", "Press Start when every electrode is good.", "plug")
-        paused = self.act == "paused"
-        title = f"{'Paused: ' * paused}{sentence(self.block.name)}  ·  {clock(self.remaining + 0.5)} left"
-        return Headline(title, self.instruction, "pause" if paused else "clock")
+        title = f"{sentence(self.block.name)}  ·  {clock(self.remaining + 0.5)} left"
+        if self.act == "paused":
+            return Headline(f"Paused: {title}", self.instruction, "pause")
+        return Headline(title, self.instruction, "clock")

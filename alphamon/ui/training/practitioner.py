@@ -5,11 +5,10 @@ from itertools import takewhile
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QScreen, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QSizePolicy
 
-from alphamon.terms.events import (
-    TRIAL_MODES,
-    FeedbackEvent,
-)
+from alphamon.terms.displays import DISPLAYS
+from alphamon.terms.events import TRIAL_MODES, FeedbackEvent
 from alphamon.terms.faults import fault_named
+from alphamon.text import percent
 from alphamon.ui import words
 from alphamon.ui.electrodes import Electrodes, advice, qualities
 from alphamon.ui.headline import Headline
@@ -19,7 +18,7 @@ from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.training.rules import SECONDS, RuleCard
 from alphamon.ui.training.show import Show
 from alphamon.ui.training.stage import Dimmer, Stage
-from alphamon.ui.training.timeline import Timeline, percent
+from alphamon.ui.training.timeline import Timeline
 from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
 from alphamon.ui.window import DaemonWindow, Sender
 
@@ -27,6 +26,7 @@ FRAME_MS = 16
 PLOT_SECONDS = 0.2
 PREVIEW_SECONDS = 0.2
 """Between the preview's frames, while the trainee has a display of their own."""
+_DISPLAY_TITLED = {display.title: name for name, display in DISPLAYS.items()}
 
 
 class Practitioner(DaemonWindow):
@@ -34,19 +34,16 @@ class Practitioner(DaemonWindow):
 
     def __init__(self, state: State, send: Sender) -> None:
         super().__init__(state, send)
-        self.course = course = Lesson(state)
-        self.trainee = Show(course)
+        self.lesson = lesson = Lesson(state)
+        self.trainee = Show(lesson)
         self.preview, self.stage, self.dimmer = Stage(self.trainee), Stage(self.trainee), Dimmer(self.trainee)
-        self.timeline, self.trace, self.electrodes = (
-            Timeline(course),
-            TraceView(state, with_alpha=False),
-            Electrodes(),
-        )
-        self.rules = [RuleCard(course, rule, self.command) for rule in course.plan.rules]
+        self.timeline, self.electrodes = Timeline(lesson), Electrodes()
+        self.trace = TraceView(state, with_alpha=False)
+        self.rules = [RuleCard(lesson, rule, self.command) for rule in lesson.plan.rules]
         self.figures = {name: Label(style="figure") for name in ("rate", "points", "clean")}
         self.advice = Line(style="refusal")
-        self.displays = Choice(("Game", "Bar", "Dimmer"), self._choose_display)
-        self.displays.buttons[self.trainee.display.title()].setChecked(True)
+        self.displays = Choice(_DISPLAY_TITLED, self._choose_display)
+        self.displays.buttons[DISPLAYS[self.trainee.display].title].setChecked(True)
         self.full_screen = button("Full screen", self._toggle_display, "small", "Show or hide it (F11)")
         self.start = button("Start", lambda: self.command("skip"), "main", "Begin the baseline")
         self.pause = button("Pause", self._pause, "big", "Stop the clock and the feedback (P)")
@@ -60,18 +57,15 @@ class Practitioner(DaemonWindow):
         self.every(FRAME_MS, self.next_frame)
 
     def _middle(self) -> QBoxLayout:
-        course, title = self.course, Line(style="heading")
-        kind = course.start.protocol + ", blinded" * (course.plan.control == "blind")
-        title.say(f"What {course.plan.subject or 'the trainee'} sees  ·  {kind}")
-        rate = "Trials won" if course.plan.mode in TRIAL_MODES else "In reward"
-        aim = f" (aim {percent(course.plan.target)})" if course.plan.mode == "continuous" else ""
+        lesson, title = self.lesson, Line(style="heading")
+        kind = lesson.start.protocol + (", blinded" if lesson.plan.control == "blind" else "")
+        title.say(f"What {lesson.plan.subject or 'the trainee'} sees  ·  {kind}")
+        rate = "Trials won" if lesson.plan.mode in TRIAL_MODES else "In reward"
+        aim = f" (aim {percent(lesson.plan.target)})" if lesson.plan.mode == "continuous" else ""
         captions = {"rate": (rate + aim, 3), "points": ("Points", 2), "clean": ("Clean signal", 2)}
-        figures = row(
-            *(
-                (Card(Line(text, "heading"), self.figures[key]), share)
-                for key, (text, share) in captions.items()
-            )
-        )
+        figures = row()
+        for key, (text, share) in captions.items():
+            figures.addWidget(Card(Line(text, "heading"), self.figures[key]), share)
         seen = Card(row((title, 1), self.displays, self.full_screen), (self.preview, 1))
         electrodes = Card(row(Label("Electrodes", "heading"), (self.advice, 1)), (self.electrodes, 1))
         signal = Card((self.trace, 1))
@@ -82,27 +76,26 @@ class Practitioner(DaemonWindow):
         return column(self.timeline, (row((seen, 61), (right, 39)), 1))
 
     def calm(self) -> Headline:
-        return self.course.headline()
+        return self.lesson.headline()
 
     def standing_notices(self) -> list[str]:
-        return list(filter(None, [self.course.refusal, *self.state.notices()]))
+        return list(filter(None, [self.lesson.refusal, *self.state.notices()]))
 
     def refresh(self) -> None:
-        state, course = self.state, self.course
-        self.start.setVisible(course.act == "check")
-        self.pause.setVisible(course.running)
-        self.skip.setVisible(course.running)
-        self.pause.setText("Resume" if course.act == "paused" else "Pause")
+        state, lesson = self.state, self.lesson
+        self.start.setVisible(lesson.act == "check")
+        self.pause.setVisible(lesson.running)
+        self.skip.setVisible(lesson.running)
+        self.pause.setText("Resume" if lesson.act == "paused" else "Pause")
         self.electrodes.show_qualities(channels := qualities(state))
-        why = course.feedback and course.feedback.why
+        why = lesson.feedback and lesson.feedback.why
         self.advice.say(f"No reward: {fault_named(why).title.lower()}" if why else advice(channels))
-        self.figures["rate"].setText(
-            percent(course.status.reward_rate if course.status and course.running else None)
-        )
-        self.figures["points"].setText(words.DASHES if course.act == "waiting" else str(course.points))
-        self.figures["clean"].setText(percent(course.clean_share()))
+        rate = lesson.status.reward_rate if lesson.status and lesson.running else None
+        self.figures["rate"].setText(percent(rate, words.DASHES))
+        self.figures["points"].setText(words.DASHES if lesson.act == "waiting" else str(lesson.points))
+        self.figures["clean"].setText(percent(lesson.clean_share(), words.DASHES))
         self.timeline.update()
-        if state.phase in BROKEN or course.act == "done":
+        if state.phase in BROKEN or lesson.act == "done":
             self.dimmer.hide()
         if self._covered and self.banner.headline.priority and not self.banner.headline.heeded:
             self.stage.hide()
@@ -113,8 +106,8 @@ class Practitioner(DaemonWindow):
         self.trace.animate(now)
         self.dimmer.update()  # it changes slowly, and the video needs the processor
         if now - self._plotted >= PLOT_SECONDS:
-            self._plotted, newest = now, self.course.feedback
-            since = max(newest.t - SECONDS, self.course.began) if newest else float("inf")
+            self._plotted, newest = now, self.lesson.feedback
+            since = max(newest.t - SECONDS, self.lesson.began) if newest else float("inf")
             recent = list(takewhile(lambda event: event.t > since, reversed(self.state.of(FeedbackEvent))))
             for card in self.rules:
                 card.refresh(recent[::-1])
@@ -140,7 +133,7 @@ class Practitioner(DaemonWindow):
         return next((screen for screen in QGuiApplication.screens() if screen is not self.screen()), None)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if not self._placed and self.course.plan.display != "none" and self._other_screen():
+        if not self._placed and self.lesson.plan.display != "none" and self._other_screen():
             self._open_display()
         self._placed = True
 
@@ -152,7 +145,10 @@ class Practitioner(DaemonWindow):
         unused.hide()
         display.setScreen(screen)
         display.setGeometry(screen.geometry())
-        display.show() if display is self.dimmer else display.showFullScreen()
+        if display is self.dimmer:
+            display.show()
+        else:
+            display.showFullScreen()
 
     def _toggle_display(self) -> None:
         if self._displaying:
@@ -161,27 +157,24 @@ class Practitioner(DaemonWindow):
         else:
             self._open_display()
 
-    def _choose_display(self, name: str) -> None:
-        self.trainee.display = name.lower()
+    def _choose_display(self, title: str) -> None:
+        self.trainee.display = _DISPLAY_TITLED[title]
         if self._displaying:
             self._open_display()
 
     def _pause(self) -> None:
-        if self.course.running:
-            self.command("resume" if self.course.act == "paused" else "pause")
+        if self.lesson.running:
+            self.command("resume" if self.lesson.act == "paused" else "pause")
 
     def _ask_to_skip(self) -> None:
-        block = self.course.block
+        block = self.lesson.block
 
         def skip() -> None:
-            if self.course.block == block:  # it may have run out while the question stood
+            if self.lesson.block == block:  # it may have run out while the question stood
                 self.command("skip")
 
-        self.ask(
-            "End this block now?",
-            "It cannot be gone back to.",
-            {"Go on": self.setFocus, "End the block": skip},
-        )
+        choices = {"Go on": self.setFocus, "End the block": skip}
+        self.ask("End this block now?", "It cannot be gone back to.", choices)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         super().closeEvent(event)

@@ -11,12 +11,8 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QSizePolicy
 
 from alphamon.arrays import Floats
-from alphamon.terms.events import (
-    TRIAL_MODES,
-    FeedbackEvent,
-    PlannedRule,
-)
-from alphamon.terms.measures import RATIO, unit_words
+from alphamon.terms.events import TRIAL_MODES, FeedbackEvent, PlannedRule
+from alphamon.terms.measures import scale_labelled
 from alphamon.ui import theme, words
 from alphamon.ui.paint import LEFT, clamp, faded, write
 from alphamon.ui.plot import Plot
@@ -31,7 +27,7 @@ class RulePlot(Plot):
 
     def __init__(self, rule: PlannedRule) -> None:
         super().__init__(time_axis=False)
-        self._rule, self._logarithmic, self.excuse = rule, rule.unit == RATIO.unit, ""
+        self._rule, self._logarithmic, self.excuse = rule, scale_labelled(rule.unit).pure, ""
         self._drawn = (0.0, 0.0, 0.0)
         self.curve = pg.PlotCurveItem(connect="finite", antialias=True)
         self.curve.setSegmentedLineMode("on")
@@ -74,11 +70,8 @@ class RulePlot(Plot):
         """The ends and the ticks. They move in steps, so that a threshold that moves is seen to."""
         if self._logarithmic:
             middle = round(2 * self._place(threshold)) / 2
-            return (
-                middle - 1.4,
-                middle + 1.4,
-                [10.0**n for n in range(math.ceil(middle - 1), math.floor(middle + 1) + 1)],
-            )
+            powers = range(math.ceil(middle - 1), math.floor(middle + 1) + 1)
+            return middle - 1.4, middle + 1.4, [10.0**power for power in powers]
         size = max(1.6 * abs(threshold), 1.2 * float(np.percentile(sizes, 90)) if len(sizes) else 0.0) or 1.0
         top = 1.5 ** math.ceil(math.log(size, 1.5))
         ticks = [float(f"{share * top:.1g}") for share in ((-0.6, 0, 0.6) if signed else (0.25, 0.7))]
@@ -87,10 +80,8 @@ class RulePlot(Plot):
     def annotate(self, p: QPainter, rect: QRectF) -> None:
         if self.line.isVisible():
             y, up = clamp(self.y_of(self.line.value()), 0, rect.height()), self._rule.direction == "up"
-            p.fillRect(
-                rect.adjusted(0, 0, 0, y - rect.height()) if up else rect.adjusted(0, y, 0, 0),
-                faded(theme.GOOD, 0.12),
-            )
+            meeting = rect.adjusted(0, 0, 0, y - rect.height()) if up else rect.adjusted(0, y, 0, 0)
+            p.fillRect(meeting, faded(theme.GOOD, 0.12))
             where = QRectF(6, 1 if up else rect.height() - 17, 200, 16)
             write(p, where, "meets the rule", 12, theme.GOOD, LEFT)
         write(p, rect, self.excuse, 15, theme.DIM)
@@ -98,37 +89,36 @@ class RulePlot(Plot):
 
 class RuleCard(Card):
     def __init__(
-        self, course: Lesson, rule: PlannedRule, command: Callable[[str, dict[str, Any]], None]
+        self, lesson: Lesson, rule: PlannedRule, command: Callable[[str, dict[str, Any]], None]
     ) -> None:
-        self._course, self._name, self._command = course, rule.name, command
+        self._lesson, self._name, self._command = lesson, rule.name, command
         self.plot = RulePlot(rule)
         self.plot.line.sigPositionChangeFinished.connect(lambda: self._move(value=self.plot.dragged_to))
         self.threshold = Field(f"The threshold of {rule.name}", "small", self._typed)
         self.easier = button("Easier", lambda: self._move(easier=1), "small")
         self.harder = button("Harder", lambda: self._move(easier=-1), "small")
-        side = "above" if rule.direction == "up" else "below"
         title = Line(style="heading")
-        measure = f"cued {rule.name}" if course.plan.mode == "scp" else rule.name
-        title.say(f"{measure}: {'reward' if rule.role == 'reward' else 'keep'} {side}")
-        unit = Label(unit_words(rule.unit), "quiet")
+        measure = f"cued {rule.name}" if lesson.plan.mode == "scp" else rule.name
+        title.say(f"{measure}: {'reward' if rule.role == 'reward' else 'keep'} {rule.side}")
+        unit = Label(scale_labelled(rule.unit).suffix, "quiet")
         super().__init__(row((title, 7), (self.threshold, 2), unit, self.easier, self.harder), (self.plot, 1))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
     def refresh(self, recent: list[FeedbackEvent]) -> None:
-        course = self._course
-        threshold = course.thresholds.get(self._name) if course.running else None
+        lesson = self._lesson
+        threshold = lesson.thresholds.get(self._name) if lesson.running else None
         self.threshold.show_value(words.figure(threshold))
         for part in (self.threshold, self.easier, self.harder):
             part.setEnabled(threshold is not None)
-        waiting = (
-            "The baseline will set the threshold" if course.act != "done" and not course.thresholds else ""
-        )
-        self.plot.excuse = "" if recent else waiting or "No feedback just now"
-        self.plot.show_feedback(recent, threshold, signed=course.plan.mode in TRIAL_MODES)
+        waiting = lesson.act != "done" and not lesson.thresholds
+        excuse = "The baseline will set the threshold" if waiting else "No feedback just now"
+        self.plot.excuse = "" if recent else excuse
+        self.plot.show_feedback(recent, threshold, signed=lesson.plan.mode in TRIAL_MODES)
         self.plot.viewport().update()
 
     def _typed(self, text: str) -> None:
-        self._move(value=text if (value := number(text)) is None else value)  # the daemon says what is wrong
+        value = number(text)
+        self._move(value=text if value is None else value)  # the daemon says what is wrong with a text
 
     def _move(self, **how: object) -> None:
         self._command("threshold", {"rule": self._name, **how})

@@ -3,23 +3,17 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.terms.events import (
-    BlockEndEvent,
-)
-from alphamon.text import clock, printable
+from alphamon.terms.events import BlockEndEvent
+from alphamon.text import clock, percent, printable
 from alphamon.ui import theme
 from alphamon.ui.paint import box, mix, placed, write
 from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.widgets import Drawing
-from alphamon.ui.words import DASHES, sentence
+from alphamon.ui.words import sentence
 
 _COLOURS = {"baseline": theme.BLUE, "train": theme.GOOD, "transfer": theme.VIOLET, "rest": theme.FAINT}
 _WIDTHS = {"rest": 0.4, "train": 1.15}
 MOST_BLOCKS = 15
-
-
-def percent(share: float | None) -> str:
-    return DASHES if share is None else f"{share:.0%}"
 
 
 def outcome(end: BlockEndEvent) -> str:
@@ -31,22 +25,22 @@ def outcome(end: BlockEndEvent) -> str:
 
 
 class Timeline(Drawing):
-    def __init__(self, course: Lesson) -> None:
+    def __init__(self, lesson: Lesson) -> None:
         super().__init__(height=42)
-        self._course = course
+        self._lesson = lesson
 
     def draw(self, p: QPainter, rect: QRectF) -> None:
-        course, results = self._course, self._course.results()
-        current = course.index
-        first = max(min(current - MOST_BLOCKS // 2, len(course.plan.blocks) - MOST_BLOCKS), 0)
-        blocks = list(enumerate(course.plan.blocks))[first : first + MOST_BLOCKS]
+        lesson, results = self._lesson, self._lesson.results()
+        current = lesson.index
+        first = max(min(current - MOST_BLOCKS // 2, len(lesson.plan.blocks) - MOST_BLOCKS), 0)
+        blocks = list(enumerate(lesson.plan.blocks))[first : first + MOST_BLOCKS]
         x, unit = 0.0, (rect.width() + 4) / sum(_WIDTHS.get(block.kind, 1.0) for _, block in blocks)
         for index, block in blocks:
             cell = QRectF(x + 1, 1, unit * _WIDTHS.get(block.kind, 1.0) - 6, rect.height() - 2)
-            colour, active = _COLOURS[block.kind], course.running and index == current
+            colour, active = _COLOURS[block.kind], lesson.running and index == current
             box(p, cell, 7, theme.CARD)
             with placed(p):
-                done = course.share_done if active else float(index in results)
+                done = lesson.share_done if active else float(index in results)
                 p.setClipRect(QRectF(cell.x(), 0, cell.width() * done, rect.height()))
                 box(p, cell, 7, mix(theme.CARD, colour, 0.32 if active else 0.16))
             if active:

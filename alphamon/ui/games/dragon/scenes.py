@@ -6,8 +6,8 @@ from typing import Literal
 
 from PySide6.QtGui import QPainter
 
-from alphamon.ui.game import plants, skies
-from alphamon.ui.game.creatures import Friend
+from alphamon.ui.games.dragon import plants, skies
+from alphamon.ui.games.dragon.creatures import Friend
 from alphamon.ui.paint import Colour
 
 

@@ -7,8 +7,8 @@ from typing import Literal
 from PySide6.QtGui import QPainter
 
 from alphamon.ui.paint import downwards, faded, line, mix, oval, placed, shape
+from alphamon.ui.theme import INK
 
-INK = "#43264a"
 _SKIN, _SHADE, _CREAM = "#ffa552", "#f2703c", "#fff0c9"
 _WING = "M0 0 C2 -40 -14 -84 -52 -112 Q-56 -84 -90 -76 Q-72 -54 -92 -32 Q-62 -28 -58 -2 Q-30 -14 0 0 Z"
 

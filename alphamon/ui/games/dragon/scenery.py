@@ -8,10 +8,10 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPixmap, QTransform
 
-from alphamon.ui.game.creatures import Friend, draw_friend
-from alphamon.ui.game.scenes import Scene
-from alphamon.ui.game.skies import RAINBOW
-from alphamon.ui.game.world import HEIGHT
+from alphamon.ui.games import HEIGHT
+from alphamon.ui.games.dragon.creatures import Friend, draw_friend
+from alphamon.ui.games.dragon.scenes import Scene
+from alphamon.ui.games.dragon.skies import RAINBOW
 from alphamon.ui.paint import (
     downwards,
     faded,

@@ -1,4 +1,4 @@
-"""What happens in the game, apart from how it looks. Lengths are in units of which the screen is 900 high."""
+"""What happens in the game, apart from how it looks."""
 
 import math
 import random
@@ -7,13 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alphamon.ui.games import FOLLOW_SECONDS, Play, shine_after
 from alphamon.ui.paint import approach, clamp
 
-HEIGHT = 900.0
 FRIENDS = 6
 LOWEST, HIGHEST = 660.0, 220.0
-FOLLOW_SECONDS = 0.04
-"""The time constant of whatever follows the level at once: about one update, to hide the steps."""
 GLIDE_SECONDS, PROMPT_SHARE = 0.9, 0.16
 """A real level swings from end to end several times a second. So only a share of Pip's height follows it at
 once, and the rest glides: a dragon that was thrown about would be tiring, and would make the eyes move."""
@@ -21,18 +19,6 @@ STAR_SECONDS = 0.9
 SLOW, FAST = 75.0, 400.0
 TRAIL_STEP, TRAIL_POINTS = 20.0, 44
 TRAIL = 1100.0
-
-
-@dataclass(frozen=True, slots=True)
-class Play:
-    """All that the game knows of the trainee."""
-
-    height: float = 0.0
-    """From 0 at the ground to 1 at the top."""
-    rewarded: bool = False
-    stars: int = 0
-    growth: float = 0.0
-    """Progress through this block's goal, from 0 to 1."""
 
 
 @dataclass(slots=True)
@@ -110,7 +96,7 @@ class World:
         height = PROMPT_SHARE * self._prompt + (1 - PROMPT_SHARE) * clamp(1.5 * self._glide - 0.25)
         self.y = LOWEST + (HIGHEST - LOWEST) * height
         self.climb = approach(self.climb, play.height - self._glide, dt, 0.3)
-        self.shine = approach(self.shine, float(play.rewarded), dt, 0.08 if play.rewarded else 0.4)
+        self.shine = shine_after(self.shine, dt, rewarded=play.rewarded)
         self.speed = approach(self.speed, FAST if play.rewarded else SLOW, dt, 0.4 if play.rewarded else 0.7)
         self.distance += self.speed * dt
         self.flap += dt * (6 + 6 * self.pace)

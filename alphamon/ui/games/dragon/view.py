@@ -6,17 +6,16 @@ import random
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from alphamon.ui.game.creatures import INK, draw_pip
-from alphamon.ui.game.scenery import Scenery
-from alphamon.ui.game.skies import RAINBOW
-from alphamon.ui.game.world import FRIENDS, HEIGHT, STAR_SECONDS, World, friend_progress
+from alphamon.ui.games import COUNTER, HEIGHT
+from alphamon.ui.games.dragon.creatures import draw_pip
+from alphamon.ui.games.dragon.scenery import Scenery
+from alphamon.ui.games.dragon.skies import RAINBOW
+from alphamon.ui.games.dragon.world import FRIENDS, STAR_SECONDS, World, friend_progress
 from alphamon.ui.paint import arc, box, clamp, ease, faded, line, oval, placed, shape, through, write
+from alphamon.ui.theme import INK, PANEL
 
 PIP_AT = 0.44
 """Pip's place, as a share of the screen's width."""
-COUNTER = (74.0, 68.0)
-"""Where a star that is won flies to."""
-PANEL = faded("#1a1640", 0.6)
 _PLACES = [(random.Random(n).random(), random.Random(-n - 99).random()) for n in range(36)]
 """Fixed places in the unit square, for whatever drifts."""
 

@@ -1,1 +1,0 @@
-"""The trainee's game: Pip the dragon flies, the world blooms, and friends join in."""
