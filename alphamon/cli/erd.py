@@ -41,15 +41,7 @@ from alphamon.cli.results import (
     write_file,
 )
 from alphamon.errors import InputError
-from alphamon.report.erd.tables import (
-    bands_rows,
-    bands_summary,
-    curve_rows,
-    curve_summary,
-    map_rows,
-    map_summary,
-    trial_account,
-)
+from alphamon.report.erd import tables
 from alphamon.terms.stream import Overrides
 from alphamon.text import listing, printable
 
@@ -146,11 +138,11 @@ _curve_options = stack(
 
 
 @dataclass(frozen=True)
-class Job:
+class _Job:
     """One command's files and flags. `options` holds only those that the user gave."""
 
     files: tuple[Path, ...]
-    tables: tuple[Path, ...]
+    event_tables: tuple[Path, ...]
     overrides: Overrides
     hardware: str | None
     save_filter: Path | None
@@ -166,10 +158,10 @@ class Job:
 
     def study(self, settings: Settings, freqs: Span, fit: Span | None = None) -> Study:
         """Cut the trials, tell the user about them, and save the spatial filter if asked."""
-        sources = open_sources(self.files, self.tables or None, self.overrides, self.hardware)
+        sources = open_sources(self.files, self.event_tables or None, self.overrides, self.hardware)
         with progress("Preparing trials", 1) as advance:
             study = prepare(sources, settings, freqs, advance, fit)
-        for sentence in [trial_account(study.basis), *study.basis.notes]:
+        for sentence in [tables.trial_account(study.basis), *study.basis.notes]:
             note(sentence)
         if self.save_filter and study.basis.weights:
             about = (
@@ -180,13 +172,13 @@ class Job:
         return study
 
 
-def _make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> Job:
+def _make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> _Job:
     flags = dict(flags)
-    tables, save_filter = flags.pop("event_table"), flags.pop("save_filter")
+    event_tables, save_filter = flags.pop("event_table"), flags.pop("save_filter")
     hardware = flags.pop("hardware")
     overrides = Overrides(labels=flags.pop("labels"), rate=flags.pop("rate"), unit=flags.pop("unit"))
     others = [Path(name) for name in (flags["filter"], flags.get("iaf"), hardware) if name]
-    inputs = [*input_files(files), *tables, *others]
+    inputs = [*input_files(files), *event_tables, *others]
     intervals = flags.pop("interval")
     named = {name: (start, end) for name, start, end in intervals}
     if len(named) < len(intervals):
@@ -197,7 +189,7 @@ def _make_job(files: tuple[Path, ...], flags: dict[str, Any]) -> Job:
             raise InputError("--reject sets limits and --no-reject turns them off; give one of them")
         flags["reject"] = False
     options = {key: value for key, value in flags.items() if value is not None}
-    return Job(files, tables, overrides, hardware, save_filter, options, inputs)
+    return _Job(files, event_tables, overrides, hardware, save_filter, options, inputs)
 
 
 def _run(analysis: Callable[[Study, Settings, Advance], R], study: Study, settings: Settings) -> R:
@@ -231,8 +223,8 @@ def curve(files: tuple[Path, ...], outputs: Outputs, scale: str, **flags: Any) -
 
     outputs.deliver(
         document=lambda: result,
-        tables=lambda: curve_summary(result),
-        csv=lambda: curve_rows(result),
+        tables=lambda: tables.curve_summary(result),
+        csv=lambda: tables.curve_rows(result),
         figure=figure,
     )
 
@@ -255,8 +247,8 @@ def map_(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
 
     outputs.deliver(
         document=lambda: result,
-        tables=lambda: map_summary(result),
-        csv=lambda: map_rows(result),
+        tables=lambda: tables.map_summary(result),
+        csv=lambda: tables.map_rows(result),
         figure=figure,
     )
 
@@ -279,8 +271,8 @@ def bands_(files: tuple[Path, ...], outputs: Outputs, **flags: Any) -> None:
 
     outputs.deliver(
         document=lambda: result,
-        tables=lambda: bands_summary(result),
-        csv=lambda: bands_rows(result),
+        tables=lambda: tables.bands_summary(result),
+        csv=lambda: tables.bands_rows(result),
         figure=figure,
     )
 

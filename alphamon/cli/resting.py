@@ -101,7 +101,7 @@ def csv_table_option(names: Iterable[str]) -> Callable[[F], F]:
 
 
 @dataclass(frozen=True)
-class Analysis(Generic[Result]):
+class _Analysis(Generic[Result]):
     """A function, and the ways to show its result."""
 
     function: Callable[..., Result]
@@ -191,7 +191,7 @@ def first_rows(table: Table, title: str, cure: str) -> Iterator[Table | str]:
         yield f"{len(table.rows) - _MOST_ROWS:,} more rows are left out; {cure} writes them all."
 
 
-def is_folder(path: Path) -> bool:
+def _is_folder(path: Path) -> bool:
     """Whether `path` is a folder of recordings, rather than one session."""
     return os.path.isdir(path) and not session_folder(path)  # noqa: PTH112  (never raises)
 
@@ -199,7 +199,7 @@ def is_folder(path: Path) -> bool:
 def _expand(arguments: Sequence[Path]) -> list[Path]:
     paths = []
     for argument in arguments:
-        if not is_folder(argument):
+        if not _is_folder(argument):
             paths.append(argument)
             continue
         found, others = find_recordings(argument)
@@ -284,7 +284,7 @@ def _spectrum_figure(result: Spectrum, title: str) -> "Figure":
 @batch_options
 def spectrum_command(**options: Any) -> int:
     """Power spectra of files or folders, stacked over time, with the mean alpha frequency against time."""
-    return Analysis(
+    return _Analysis(
         spectrum, _spectrum_tables, tables.spectrum_channels, _SPECTRUM_CSV, _spectrum_figure
     ).run(**options)
 
@@ -344,9 +344,9 @@ def spindles_command(**options: Any) -> int:
 
     By default it uses the channels farthest back on the head.
     """
-    return Analysis(spindles, _spindles_tables, tables.spindle_channels, _SPINDLES_CSV, _spindles_figure).run(
-        **options
-    )
+    return _Analysis(
+        spindles, _spindles_tables, tables.spindle_channels, _SPINDLES_CSV, _spindles_figure
+    ).run(**options)
 
 
 _RATIOS_CSV = {"channels": tables.ratio_everything, "epochs": tables.ratio_epochs}
@@ -379,7 +379,9 @@ def ratios_command(**options: Any) -> int:
     TBR is theta/beta, TLBR and THBR theta over low and high beta, TAR theta/alpha, ADR alpha/delta and DAR
     its inverse. None of them is a diagnosis.
     """
-    return Analysis(ratios, _ratios_tables, tables.ratio_channels, _RATIOS_CSV, _ratios_figure).run(**options)
+    return _Analysis(ratios, _ratios_tables, tables.ratio_channels, _RATIOS_CSV, _ratios_figure).run(
+        **options
+    )
 
 
 _IAF_CSV = {"summary": tables.iaf_summary, "channels": tables.iaf_channels}
@@ -431,6 +433,6 @@ def iaf_command(**options: Any) -> int:
 
     Without an alpha peak there is no IAF. What --json prints for one file is what --iaf of 'train' and 'erd' reads.
     """
-    if options["eyes_open"] and (len(options["files"]) > 1 or is_folder(options["files"][0])):
+    if options["eyes_open"] and (len(options["files"]) > 1 or _is_folder(options["files"][0])):
         raise InputError("--eyes-open belongs to one person; give one eyes-closed file with it")
-    return Analysis(iaf, _iaf_tables, tables.iaf_brief, _IAF_CSV, _iaf_figure).run(**options)
+    return _Analysis(iaf, _iaf_tables, tables.iaf_brief, _IAF_CSV, _iaf_figure).run(**options)

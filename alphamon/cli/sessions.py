@@ -86,8 +86,10 @@ def _verdict(session: Session, replay: "Replay", revision: int) -> str:
     if not replay.same:
         return "There are no stored events to compare it with."
     if replay.unlogged or replay.unreplayed:
-        more = f"the log lacks the last {replay.unlogged:,}"
-        more = more if replay.unlogged else f"the signal for {replay.unreplayed:,} more is missing"
+        if replay.unlogged:
+            more = f"the log lacks the last {replay.unlogged:,}"
+        else:
+            more = f"the signal for {replay.unreplayed:,} more is missing"
         return f"The replay matches the stored log as far as both go: {replay.same:,} events; {more}."
     return f"The replay matches the stored log: all {replay.same:,} events."
 

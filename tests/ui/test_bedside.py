@@ -95,6 +95,12 @@ def test_silence_counts_down(bench, window):
     assert window.banner.silence.text().strip() == "Silenced 1:55"
 
 
+def test_a_ratio_is_shown_to_three_figures(bench, window):
+    bench.state.window.average.tbr = 17.46
+    window.refresh()
+    assert window.limits.figures["tbr"].text() == "17.5"
+
+
 @pytest.mark.parametrize("how", ["freezes", "dies"])
 def test_no_number_outlives_the_daemon(bench, window, how):
     ratio = window.limits.figures["tbr"].text()

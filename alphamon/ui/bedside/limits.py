@@ -66,7 +66,7 @@ class LimitEditor:
             passed = [
                 limit.side for name, limit in limits_on(measure).items() if status and status.shows(name)
             ]
-            text = words.DASHES if value is None else measure.text(value)
+            text = words.figure(value) if value is None or measure.form == "ratio" else measure.text(value)
             self.figures[measure.key].setText(f"{text}  {passed[0]}!" if passed else text)
 
     def _field(self, limit: Limit, name: str, style: str) -> Field:

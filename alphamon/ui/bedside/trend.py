@@ -41,10 +41,10 @@ def time_ticks(state: State, start: float, stop: float) -> list[tuple[float, str
     return [(t, clock(t)) for t in moments if t >= 0]
 
 
-def _tag(p: QPainter, x: float, y: float, text: str, colour: str, limit: float) -> float:
+def _tag(p: QPainter, x: float, y: float, text: str, colour: str, limit: float, widest: float = 170) -> float:
     """A label from `x` on, moved left if it would pass `limit`. Returns its left edge."""
     metrics = QFontMetricsF(font(13))
-    text = metrics.elidedText(printable(text), Qt.TextElideMode.ElideRight, 170)
+    text = metrics.elidedText(printable(text), Qt.TextElideMode.ElideRight, widest)
     width = metrics.horizontalAdvance(text) + 10
     rect = QRectF(min(x, limit - width), y, width, 17)
     box(p, rect, 3, faded(theme.BACK, 0.8))
@@ -152,7 +152,7 @@ class Spectrogram(Plot):
         self.view.setRange(xRange=(start, start + step * count), yRange=(0.5, 25.5), padding=0)
 
     def annotate(self, p: QPainter, rect: QRectF) -> None:
-        _tag(p, 3, 2, "All rhythms; bright is strong", theme.DIM, rect.width())
+        _tag(p, 3, 2, "All rhythms; bright is strong", theme.DIM, rect.width(), widest=rect.width())
 
 
 class TrendPlots:
