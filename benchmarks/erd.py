@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
-from alphamon.analysis.erd.events import Source, open_sources
+from alphamon.analysis.erd.events import TaskRun, open_runs
 from alphamon.analysis.erd.maps import BLOCK_SECONDS, maps
 from alphamon.analysis.erd.settings import MAP_RANGE, make_settings
 from alphamon.analysis.erd.study import Study, prepare
@@ -48,12 +48,12 @@ class Measurement:
     """Bytes of the whole process after our side has run, before MNE's."""
 
 
-def planted(reactive: int) -> list[Source]:
+def planted(reactive: int) -> list[TaskRun]:
     """Noise whose amplitude halves for 3 s after each event, on `reactive` of the channels."""
     times = np.arange((TRIALS + 1) * SPACING * RATE) / RATE
     data = 10 * np.random.default_rng(0).standard_normal((CHANNELS, len(times)))
     data[:reactive, times % SPACING < 3] /= 2
-    return open_sources([data], [SPACING * np.arange(1.0, TRIALS + 1)], Overrides(rate=RATE))
+    return open_runs([data], [SPACING * np.arange(1.0, TRIALS + 1)], Overrides(rate=RATE))
 
 
 def ours(study: Study) -> Bools:

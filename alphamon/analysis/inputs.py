@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data, as_recording, main_file
@@ -14,6 +15,19 @@ from alphamon.sessions.reader import session_folder
 from alphamon.sources.profiles import load_profile, open_with_profile
 from alphamon.terms.stream import Overrides
 from alphamon.text import listing
+
+Span: TypeAlias = tuple[float, float]
+WINDOW, REFERENCE, ACTIVE = (-3.0, 4.0), (-2.0, -0.5), (0.5, 2.5)
+"""A trial and its two periods, in seconds from its event (Vogels 2005)."""
+
+# A named file is recognised by its content. A folder holds much else, so there the name must fit too.
+_RECORDING = re.compile(
+    r".*\.(?:edf|bdf|rec|gdf|xdfz?|vhdr|ahdr|set|fif|cnt|mat|np[yz]|csv|tsv|txt)(?:\.gz)?", re.IGNORECASE
+)
+_ABOUT_RECORDINGS = re.compile(
+    r"(?:readme|licen[cs]e|changes|participants|sha\d+sums)\b.*|.*_(?:events|channels|electrodes|scans|sessions)\.tsv",
+    re.IGNORECASE,
+)
 
 
 def check_range(name: str, value: float, low: float, high: float, unit: str) -> None:
@@ -40,6 +54,12 @@ def split_names(names: str | Sequence[str]) -> list[str]:
     """Names from a list, or from one string with commas as on the command line."""
     parts = names.split(",") if isinstance(names, str) else map(str, names)
     return [name.strip() for name in parts if name.strip()]
+
+
+def named_channels(names: str | Sequence[str] | None) -> list[str]:
+    """What --channels names; nothing for ``all``."""
+    named = split_names(names or ())
+    return [] if [name.lower() for name in named] == ["all"] else named
 
 
 def open_input(data: Data, said: Overrides, hardware: str | None) -> Recording:
@@ -84,16 +104,6 @@ def _loose(label: str) -> str:
 def inventory(counts: Counter[str]) -> str:
     """The events' labels and numbers, in words."""
     return listing((f"{label} ({count})" for label, count in sorted(counts.items())), 40)
-
-
-# A named file is recognised by its content. A folder holds much else, so there the name must fit too.
-_RECORDING = re.compile(
-    r".*\.(?:edf|bdf|rec|gdf|xdfz?|vhdr|ahdr|set|fif|cnt|mat|np[yz]|csv|tsv|txt)(?:\.gz)?", re.IGNORECASE
-)
-_ABOUT_RECORDINGS = re.compile(
-    r"(?:readme|licen[cs]e|changes|participants|sha\d+sums)\b.*|.*_(?:events|channels|electrodes|scans|sessions)\.tsv",
-    re.IGNORECASE,
-)
 
 
 def find_recordings(folder: Path) -> tuple[list[Path], list[Path]]:

@@ -8,18 +8,10 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.terms.channels import site
 
-# The old 10-20 names, and the nearest sites to the ears and mastoids.
-_SAME_AS = {
-    "T3": "T7",
-    "T4": "T8",
-    "T5": "P7",
-    "T6": "P8",
-    "A1": "T9",
-    "A2": "T10",
-    "M1": "TP9",
-    "M2": "TP10",
-}
-_SAME_AS |= {"O9": "I1", "O10": "I2"}
+EARS = {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
+"""The ears and mastoids, and the site nearest to each."""
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "O9": "I1", "O10": "I2"}
+_SAME_AS = _OLD_NAMES | EARS
 
 
 @functools.cache

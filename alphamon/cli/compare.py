@@ -8,13 +8,13 @@ import click
 
 from alphamon.analysis.batch import usable_cores
 from alphamon.analysis.cohort.compare import Comparison, compare, read_entries
-from alphamon.analysis.resting.ratios import BETA_HZ
 from alphamon.analysis.statistics import Correction
 from alphamon.cli import resting
 from alphamon.cli.options import POSITIVE, Names
 from alphamon.cli.results import Outputs, input_files, note, output_options, progress, write_file
 from alphamon.report.cohort import tables
 from alphamon.report.table import Table
+from alphamon.terms.bands import TBR_BETA
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,7 +51,7 @@ def _tables(result: Comparison) -> Iterator[Table | str]:
 @click.option(
     "--alpha", type=POSITIVE, default=0.05, metavar="P", help="The significance level.  [default: 0.05]"
 )
-@resting.pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", BETA_HZ)
+@resting.pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", TBR_BETA)
 @resting.signal_options
 @click.option(
     "--out", type=Path, metavar="FILE", help="The HTML report.  [default: TABLE-report.html, unless --json]"

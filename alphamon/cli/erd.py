@@ -10,7 +10,7 @@ import click
 from alphamon.analysis.erd.bands import DEFAULTS, bands, bands_range
 from alphamon.analysis.erd.curves import curve_band, curves
 from alphamon.analysis.erd.derivations import filter_text
-from alphamon.analysis.erd.events import open_sources
+from alphamon.analysis.erd.events import open_runs
 from alphamon.analysis.erd.maps import map_range, maps
 from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.erd.settings import (
@@ -158,9 +158,9 @@ class _Job:
 
     def study(self, settings: Settings, freqs: Span, fit: Span | None = None) -> Study:
         """Cut the trials, tell the user about them, and save the spatial filter if asked."""
-        sources = open_sources(self.files, self.event_tables or None, self.overrides, self.hardware)
+        runs = open_runs(self.files, self.event_tables or None, self.overrides, self.hardware)
         with progress("Preparing trials", 1) as advance:
-            study = prepare(sources, settings, freqs, advance, fit)
+            study = prepare(runs, settings, freqs, advance, fit)
         for sentence in [tables.trial_account(study.basis), *study.basis.notes]:
             note(sentence)
         if self.save_filter and study.basis.weights:
@@ -168,7 +168,9 @@ class _Job:
                 f"{listing(study.basis.files)}: {study.basis.trials} trials, "
                 f"reference {words(settings.reference)} s, active {words(settings.first_interval)} s"
             )
-            write_file(self.save_filter, filter_text(settings.spatial, about, study.basis.weights))
+            write_file(
+                self.save_filter, filter_text(settings.spatial, about, study.basis.weights, study.basis.files)
+            )
         return study
 
 

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, get_args
 import click
 
 from alphamon.analysis.batch import Failure, grouped_notes, run_each, usable_cores
-from alphamon.analysis.inputs import find_recordings
-from alphamon.analysis.resting.iaf import ACTIVE, REFERENCE, WINDOW, iaf
-from alphamon.analysis.resting.iaf_result import Anchor, Iaf, Procedure
+from alphamon.analysis.inputs import ACTIVE, REFERENCE, WINDOW, find_recordings
+from alphamon.analysis.resting.iaf import Anchor, Iaf, Procedure, iaf
 from alphamon.analysis.resting.individual_bands import Widths
-from alphamon.analysis.resting.ratios import BETA_HZ, Ratios, ratios
+from alphamon.analysis.resting.ratios import Ratios, ratios
 from alphamon.analysis.resting.spectrum import Mode, Spectrum, spectrum
 from alphamon.analysis.resting.spindles import Spindles, spindles
 from alphamon.cli.options import (
@@ -42,6 +41,7 @@ from alphamon.errors import InputError
 from alphamon.report.resting import tables
 from alphamon.report.table import Column, Table
 from alphamon.sessions.reader import session_folder
+from alphamon.terms.bands import TBR_BETA
 from alphamon.text import listing
 
 if TYPE_CHECKING:
@@ -364,7 +364,7 @@ def _ratios_figure(result: Ratios, title: str) -> "Figure":
 
 @click.command("ratios")
 @files_argument
-@pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", BETA_HZ)
+@pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", TBR_BETA)
 @click.option("--magnitude", is_flag=True, help="Add up magnitudes instead of powers.")
 @click.option(
     "--literal", is_flag=True, help="As in the paper: filter, cut at 100 µV or --limit, and join the ends."

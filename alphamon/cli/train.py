@@ -153,7 +153,7 @@ def chosen_protocol(
 
 
 def _iaf(text: str) -> float:
-    from alphamon.analysis.resting.iaf_result import read_iaf
+    from alphamon.analysis.resting.individual_bands import read_iaf
 
     hz, (lowest, highest) = read_iaf(text), IAF_RANGE
     if not lowest <= hz <= highest:

@@ -45,6 +45,7 @@ class SavedFilter(TomlTable, frozen=True, kw_only=True):
     version: Literal[1]
     method: str = ""
     description: str = ""
+    files: list[str] | None = None
     weights: dict[str, dict[str, float]]
 
 

@@ -26,6 +26,11 @@ class Annotation:
     duration: float = 0.0
 
 
+def is_bad(label: str) -> bool:
+    """Whether an annotation marks time to leave out. As in MNE, it does so on every channel."""
+    return label.lower().startswith("bad")
+
+
 @dataclass(frozen=True)
 class GapSpan:
     """Signal that is missing: `length` samples from sample `start` of the timeline."""

@@ -1,5 +1,6 @@
 """A whole recording at a glance: every channel's trace, with the gaps and the events."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -26,10 +27,9 @@ def overview_figure(recording: Recording, channels: Sequence[int]) -> Figure:
     typical = float(np.median(spans[spans > 0])) if np.any(spans > 0) else 1.0
     step = float(f"{6 * typical:.1g}")
     counts = Counter(event.label for event in recording.annotations).most_common(len(COLOURS) - 1)
-    heights = [
-        max(len(shown) * (0.32 if len(shown) < 22 else 0.13), 1.2),
-        *([0.16 * len(counts) + 0.1] if counts else []),
-    ]
+    heights = [max(len(shown) * (0.32 if len(shown) < 22 else 0.13), 1.2)]
+    if counts:
+        heights.append(0.16 * len(counts) + 0.1)
     part = f", first {len(shown)} of {len(channels)} channels" if len(shown) < len(channels) else ""
     figure = new_figure(sum(heights) + 0.9, title=f"{label(info.name, 60)}: {info.rate:g} Hz{part}")
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
@@ -54,17 +54,15 @@ def overview_figure(recording: Recording, channels: Sequence[int]) -> Figure:
 
 def _extremes(recording: Recording, channels: list[int]) -> tuple[Floats, Floats, Floats]:
     """Each bin's time, and its lowest and highest value as (bins, channels), about a 2 s running mean."""
-    size = -(-recording.length // _BINS)
+    size = math.ceil(recording.length / _BINS)
     starts = np.arange(0, recording.length, size)
     low, high = np.empty((2, len(starts), len(channels)))
     group = max(_MOST_SAMPLES_A_BIN // size, 1)
     for k in range(0, len(starts), group):
         block = recording.read(starts[k], starts[k] + min(size * group, _MOST_SAMPLES_A_BIN), channels)
         edges = np.arange(0, len(block), size)
-        low[k : k + group], high[k : k + group] = (
-            np.fmin.reduceat(block, edges),
-            np.fmax.reduceat(block, edges),
-        )
+        low[k : k + group] = np.fmin.reduceat(block, edges)
+        high[k : k + group] = np.fmax.reduceat(block, edges)
     middle = (low + high) / 2
     known = np.isfinite(middle)
     width = 2 * int(recording.info.rate / size) + 1
@@ -77,14 +75,7 @@ def _draw_events(axes: Axes, recording: Recording, names: list[str]) -> None:
     for k, (name, colour) in enumerate(zip(names, COLOURS[1:], strict=False)):
         events = [event for event in recording.annotations if event.label == name]
         axes.broken_barh([(e.t, e.duration) for e in events], (-k - 0.3, 0.6), color=colour, alpha=0.3, lw=0)
-        axes.vlines(
-            [event.t for event in events],
-            -k - 0.35,
-            -k + 0.35,
-            color=colour,
-            linewidth=0.8,
-            clip_on=False,
-            zorder=3,
-        )
+        times = [event.t for event in events]
+        axes.vlines(times, -k - 0.35, -k + 0.35, color=colour, linewidth=0.8, clip_on=False, zorder=3)
     axes.set_yticks(-np.arange(len(names)), [label(name, 20) for name in names])
     axes.set_ylim(0.4 - len(names), 0.6)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 
-from alphamon.analysis.positions import flat_positions
+from alphamon.analysis.positions import EARS, flat_positions
 from alphamon.arrays import Bools, Floats
 from alphamon.report.style import label, nothing_to_show
 from alphamon.terms.channels import site
@@ -15,20 +15,17 @@ from alphamon.terms.channels import site
 _FEWEST_SITES = 4
 _REACH = 0.47
 """How far from an electrode there is colour, in head radii: enough to fill the head with the 10-20 sites."""
-_EARS = ("A1", "A2", "M1", "M2")
 _MOST_NAMED = 21
 
 
 def mappable(labels: Sequence[str], values: Floats) -> list[int]:
     """The channels that a map would show: none, unless enough have a value and are not all in one line."""
     places = flat_positions(labels)
-    places[[site(name) in _EARS for name in labels]] = np.nan
-    first_at = {
-        tuple(places[i]): i
-        for i in reversed(range(len(labels)))
-        if np.isfinite([*places[i], values[i]]).all()
-    }
-    used = sorted(first_at.values())
+    places[[site(name) in EARS for name in labels]] = np.nan
+    first_at: dict[tuple[float, ...], int] = {}
+    for i in np.flatnonzero(np.isfinite(places[:, 0]) & np.isfinite(values)).tolist():
+        first_at.setdefault(tuple(places[i]), i)
+    used = list(first_at.values())
     if len(used) < _FEWEST_SITES or np.linalg.matrix_rank(places[used] - places[used[0]], tol=0.1) < 2:
         return []
     return used
@@ -39,7 +36,7 @@ def scalp_map(
     labels: Sequence[str],
     values: Floats,
     *,
-    limits: tuple[float | None, float | None] = (None, None),
+    limits: tuple[float, float] | None = None,
     colours: str = "viridis",
     marked: Bools | None = None,
     names: bool = True,
@@ -65,7 +62,7 @@ def scalp_map(
         res=128,
         contours=0,
         cmap=colours,
-        vlim=(limits[0], limits[1]) if limits != (None, None) else (values[used].min(), values[used].max()),
+        vlim=limits or (values[used].min(), values[used].max()),
         mask=None if marked is None else marked[used],
         show=False,
     )[0]

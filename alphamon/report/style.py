@@ -84,6 +84,12 @@ def plain_log(axis: Axis) -> None:
     axis.set_minor_formatter("")
 
 
+def density_axes(axes: Axes) -> None:
+    """Label the axes of spectra on a logarithmic scale."""
+    plain_log(axes.yaxis)
+    axes.set(xlabel="Frequency (Hz)", ylabel="Power density (µV²/Hz)")
+
+
 def name_ticks(axis: Axis, names: Sequence[str], most: int) -> None:
     """Put `names` at 0, 1, 2, ..., thinned to at `most` of them."""
     places = range(0, len(names), math.ceil(len(names) / most))
@@ -95,10 +101,10 @@ def time_unit(seconds: float) -> tuple[str, float]:
     return ("s", 1.0) if seconds <= 600 else ("min", 60.0) if seconds <= 10800 else ("h", 3600.0)
 
 
-def nothing_to_show(axes: Axes, why: str) -> None:
-    """Words in place of a plot."""
+def nothing_to_show(axes: Axes, why: str, width: int = 90) -> None:
+    """Words in place of a plot, in lines of `width` characters."""
     axes.set_axis_off()
-    text = textwrap.fill(printable(why), 90)
+    text = textwrap.fill(printable(why), width)
     axes.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axes.transAxes)
 
 

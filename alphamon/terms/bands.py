@@ -22,7 +22,11 @@ RHYTHM: Band = (5.5, 14.0)
 """Where a person's dominant rhythm is looked for, slowed or not."""
 IAF_RANGE: Band = (7.0, 14.0)
 """Where the individual alpha frequency is looked for at rest (Vogels 2005)."""
+TRIAL_IAF_RANGE: Band = (6.0, 13.0)
+"""Where it is looked for in the trials of a task (Vogels 2005)."""
 USUAL_IAF = 10.0
+REACTIVE_RANGES: dict[str, Band] = {"theta": (3.0, 7.0), "alpha": (7.0, 14.0), "beta": (16.0, 24.0)}
+"""Where each rhythm's most reactive 2 Hz is looked for (Chládek)."""
 
 SLOW_WAVE_BELOW = 4.0
 """Blinks and movement lie under this."""

@@ -82,7 +82,7 @@ def test_blinks_clenches_and_movement_are_cut_from_a_real_recording():
 
 def test_time_annotated_as_bad_is_left_out():
     raw = mne.io.RawArray(resting(30)[None] * 1e-6, mne.create_info(["O1"], RATE, "eeg"), verbose="error")
-    raw.set_annotations(mne.Annotations([5, 20], [2.5, 3], ["BAD_muscle", "badminton"]))
+    raw.set_annotations(mne.Annotations([5, 20], [2.5, 3], ["BAD_muscle", "not bad"]))
     assert spoiled_seconds(screen(raw)) == {5, 6, 7}
     assert spoiled_seconds(screen(raw, reject=False)) == set()
 

@@ -12,36 +12,22 @@ from typing import Unpack, get_args
 
 import numpy as np
 
+from alphamon.analysis import statistics
 from alphamon.analysis.batch import Failure, grouped_notes, run_each
-from alphamon.analysis.cohort.people import (
-    MEASURES,
-    Measured,
-    Person,
-    fold,
-    from_recordings,
-    from_values,
-    measure,
-    unify,
-)
-from alphamon.analysis.cohort.table import Entry, encoding_notes, read_cohort
+from alphamon.analysis.cohort.people import MEASURES, Measured, Person, from_recordings, from_values, measure
+from alphamon.analysis.cohort.table import Entry, encoding_notes, fold, read_cohort, unify
 from alphamon.analysis.inputs import check_band, check_choice, check_range, split_names
-from alphamon.analysis.resting.ratios import BETA_HZ, RATIOS
+from alphamon.analysis.resting.ratios import RATIOS
 from alphamon.analysis.resting.screening import SignalOptions
 from alphamon.analysis.resting.signal import WIDE_HZ
-from alphamon.analysis.statistics import (
-    Correction,
-    Difference,
-    GrandMean,
-    corrected,
-    grand_mean,
-    paired_test,
-    welch_test,
-)
+from alphamon.analysis.statistics import Correction, Difference, GrandMean
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
+from alphamon.terms.bands import TBR_BETA
 from alphamon.text import listing
 
 FEW_PEOPLE = 10
+_Samples = defaultdict[tuple[str, str, str], dict[str, float]]
 
 
 @dataclass(frozen=True)
@@ -97,7 +83,7 @@ def compare(
     log: bool = False,
     correction: Correction = "holm",
     alpha: float = 0.05,
-    beta: tuple[float, float] = BETA_HZ,
+    beta: tuple[float, float] = TBR_BETA,
     jobs: int = 1,
     scheduler: str | None = None,
     advance: Callable[[float], None] | None = None,
@@ -121,7 +107,8 @@ def compare(
     check_choice("the correction", correction, get_args(Correction))
     check_range("alpha", alpha, 1e-12, 0.5, "")
     entries = read_entries(table)
-    pairs = _pairs(list(dict.fromkeys(entry.group for entry in entries)), control)
+    group_names = list(dict.fromkeys(entry.group for entry in entries))
+    pairs = _pairs(group_names, control)
     names = _measures(entries[0], measures)
     notes = encoding_notes(Path(table), entries) if isinstance(table, str | os.PathLike) else []
     notes += _pairing_notes(entries, paired)
@@ -131,9 +118,8 @@ def compare(
     else:
         beta = check_band("beta", beta, WIDE_HZ[1])
         work = functools.partial(measure, beta=beta, with_iaf="iaf" in names, options=options)
-        results = run_each(
-            work, [entry.data for entry in entries], jobs=jobs, scheduler=scheduler, advance=advance
-        )
+        data = [entry.data for entry in entries]
+        results = run_each(work, data, jobs=jobs, scheduler=scheduler, advance=advance)
         measured, failures = _sorted_out(entries, results)
         notes += grouped_notes((entry.name, note) for entry, result in measured for note in result.notes)
         people = from_recordings(measured, names)
@@ -142,7 +128,7 @@ def compare(
     sizes = Counter(person.group for person in people)
     groups = {
         group: Group(sizes[group], {m: {c: _mean(samples[group, m, c]) for c in channels} for m in names})
-        for group in dict.fromkeys(entry.group for entry in entries)
+        for group in group_names
     }
     tests = [_contrast(samples, *key, paired) for key in itertools.product(pairs, names, channels)]
     notes += _cohort_notes(people, groups)
@@ -200,17 +186,14 @@ def _pairs(groups: list[str], control: str | None) -> list[tuple[str, str]]:
 def _measures(entry: Entry, wanted: str | Sequence[str] | None) -> tuple[str, ...]:
     offered = tuple(entry.values) or MEASURES
     if not wanted:
-        usual = [[name for name in offered if name in known] for known in (RATIOS, MEASURES, offered)]
-        return tuple(next(filter(None, usual)))
+        ratios = tuple(name for name in offered if name in RATIOS)
+        return ratios or tuple(name for name in offered if name in MEASURES) or offered
     names = tuple(dict.fromkeys(fold(name).replace(" ", "_") for name in split_names(wanted)))
     if names == ("all",):
         return offered
     for name in names:
         check_choice("a measure", name, offered)
     return names
-
-
-_Samples = defaultdict[tuple[str, str, str], dict[str, float]]
 
 
 def _samples(people: Sequence[Person], log: bool) -> _Samples:
@@ -230,33 +213,27 @@ def _samples(people: Sequence[Person], log: bool) -> _Samples:
 
 
 def _mean(sample: dict[str, float]) -> GrandMean:
-    return grand_mean(np.array(list(sample.values())))
+    return statistics.grand_mean(np.array(list(sample.values())))
 
 
 def _contrast(samples: _Samples, pair: tuple[str, str], name: str, channel: str, paired: bool) -> Contrast:
-    first, second = (samples[group, name, channel] for group in pair)
+    group, against = pair
+    first, second = samples[group, name, channel], samples[against, name, channel]
     if paired:
-        differences = np.array(
-            [value - second[subject] for subject, value in first.items() if subject in second]
-        )
-        test, sizes = paired_test(differences), (len(differences), len(differences))
+        differences = [value - second[subject] for subject, value in first.items() if subject in second]
+        test = statistics.paired_test(np.array(differences))
+        n = n_against = len(differences)
     else:
-        test = welch_test(np.array(list(first.values())), np.array(list(second.values())))
-        sizes = len(first), len(second)
+        test = statistics.welch_test(np.array(list(first.values())), np.array(list(second.values())))
+        n, n_against = len(first), len(second)
     return Contrast(
-        **vars(test),
-        measure=name,
-        channel=channel,
-        group=pair[0],
-        against=pair[1],
-        n=sizes[0],
-        n_against=sizes[1],
+        **vars(test), measure=name, channel=channel, group=group, against=against, n=n, n_against=n_against
     )
 
 
 def _judged(tests: list[Contrast], correction: Correction, alpha: float) -> tuple[Contrast, ...]:
     made = {i: test.p for i, test in enumerate(tests) if test.p is not None}
-    adjusted = dict(zip(made, corrected(list(made.values()), correction).tolist(), strict=True))
+    adjusted = dict(zip(made, statistics.corrected(list(made.values()), correction).tolist(), strict=True))
     return tuple(
         replace(test, p_corrected=adjusted[i], significant=adjusted[i] < alpha) if i in adjusted else test
         for i, test in enumerate(tests)
@@ -264,9 +241,8 @@ def _judged(tests: list[Contrast], correction: Correction, alpha: float) -> tupl
 
 
 def _pairing_notes(entries: Sequence[Entry], paired: bool) -> list[str]:
-    memberships = Counter(
-        subject for subject, _ in dict.fromkeys((entry.subject, entry.group) for entry in entries)
-    )
+    members = dict.fromkeys((entry.subject, entry.group) for entry in entries)
+    memberships = Counter(subject for subject, _ in members)
     shared = [subject for subject, count in memberships.items() if count > 1]
     if paired and not shared:
         raise InputError("--paired needs subjects who are in two groups under one name, and there are none")
@@ -289,11 +265,11 @@ def _cohort_notes(people: Sequence[Person], groups: dict[str, Group]) -> list[st
     alike = defaultdict(list)
     for person in people:
         values = tuple(
-            value for each in person.values.values() for value in each.values() if value is not None
+            v for by_channel in person.values.values() for v in by_channel.values() if v is not None
         )
         if len(values) > 1:
             alike[values].append(f"{person.subject} ({person.group})")
-    twins = (names for names in alike.values() if len(names) > 1)
-    return notes + [
-        f"{listing(names, 8)} have the same values; is one recording there twice?" for names in twins
-    ]
+    for names in alike.values():
+        if len(names) > 1:
+            notes.append(f"{listing(names, 8)} have the same values; is one recording there twice?")
+    return notes

@@ -1,12 +1,9 @@
 """Each person's values, from their recordings or from the rows of a table."""
 
 import math
-import os
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,13 +11,13 @@ from alphamon.analysis.cohort.table import Entry
 from alphamon.analysis.resting.iaf import iaf
 from alphamon.analysis.resting.ratios import RATIOS, quotient, ratios, ratios_of
 from alphamon.analysis.resting.screening import SignalOptions
+from alphamon.analysis.statistics import finite
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
 from alphamon.terms.bands import BANDS
 from alphamon.terms.channels import select_channels
 
 MEASURES = (*RATIOS, *(f"{band}_{kind}" for kind in ("power", "relative") for band in BANDS), "iaf")
-MOST_GROUPS = 12
 
 
 @dataclass(frozen=True)
@@ -62,34 +59,6 @@ def measure(data: Data, *, beta: tuple[float, float], with_iaf: bool, options: S
     )
 
 
-def fold(name: str) -> str:
-    """What two spellings of one name share."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
-
-
-def unify(entries: Sequence[Entry]) -> list[Entry]:
-    """The entries with one spelling for each group and subject. Refuses what would be counted twice."""
-    groups: dict[str, str] = {}
-    subjects: dict[str, str] = {}
-    seen: dict[object, Entry] = {}
-    result = []
-    for entry in entries:
-        group = groups.setdefault(fold(entry.group), entry.group)
-        subject = subjects.setdefault(fold(entry.subject), entry.subject)
-        if isinstance(entry.data, Path) and seen.setdefault(os.path.realpath(entry.data), entry) is not entry:
-            raise InputError(f"{entry.name} is in the table twice; list each recording once")
-        if entry.values and (first := seen.setdefault((group, subject, entry.channel), entry)) is not entry:
-            raise InputError(
-                f"{first.name} and {entry.name} both give subject {subject!r} of {group!r}; keep one"
-            )
-        result.append(replace(entry, group=group, subject=subject))
-    if len(groups) > MOST_GROUPS:
-        raise InputError(
-            f"there are {len(groups)} groups, and the limit is {MOST_GROUPS}; check the group column"
-        )
-    return result
-
-
 def from_values(entries: Sequence[Entry], measures: Sequence[str], wanted: Sequence[str]) -> list[Person]:
     """The people of a table of values, with the channels that are `wanted`."""
     labels = list(dict.fromkeys(entry.channel for entry in entries))
@@ -99,7 +68,7 @@ def from_values(entries: Sequence[Entry], measures: Sequence[str], wanted: Seque
         blank = Person(entry.subject, entry.group, (), {name: {} for name in measures}, {})
         person = people.setdefault((entry.subject, entry.group), blank)
         for name in measures if entry.channel in channels else ():
-            person.values[name][entry.channel] = _number(entry.values[name])
+            person.values[name][entry.channel] = finite(entry.values[name])
     return list(people.values())
 
 
@@ -113,7 +82,7 @@ def from_recordings(measured: Sequence[tuple[Entry, Measured]], measures: Sequen
         files, recordings = zip(*named, strict=True)
         labels = dict.fromkeys(label for recording in recordings for label in recording.power)
         found = {label: _channel_values(recordings, label) for label in labels}
-        values = {name: {label: _number(found[label][name]) for label in labels} for name in measures}
+        values = {name: {label: finite(found[label][name]) for label in labels} for name in measures}
         seconds = {
             label: sum(recording.seconds.get(label, 0.0) for recording in recordings) for label in labels
         }
@@ -133,7 +102,3 @@ def _channel_values(recordings: Sequence[Measured], label: str) -> dict[str, flo
         **{f"{band}_relative": float(quotient(power[band], power["total"])) for band in BANDS},
         "iaf": float(np.mean(peaks)) if peaks else math.nan,
     }
-
-
-def _number(value: float) -> float | None:
-    return value if math.isfinite(value) else None

@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from alphamon.errors import InputError
@@ -17,6 +17,7 @@ from alphamon.terms.channels import standard_label
 from alphamon.text import listing
 
 NO_CHANNEL = "all"
+MOST_GROUPS = 12
 # The headings of each role, the likeliest first.
 _ROLES = {
     "file": ("file", "filename", "filepath", "path", "recording", "files"),
@@ -61,6 +62,34 @@ def read_cohort(path: Path, measures: Sequence[str]) -> list[Entry]:
         return _value_entries(rows, roles, others)
 
 
+def fold(name: str) -> str:
+    """What two spellings of one name share."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+
+
+def unify(entries: Sequence[Entry]) -> list[Entry]:
+    """The entries with one spelling for each group and subject. Refuses what would be counted twice."""
+    groups: dict[str, str] = {}
+    subjects: dict[str, str] = {}
+    seen: dict[object, Entry] = {}
+    result = []
+    for entry in entries:
+        group = groups.setdefault(fold(entry.group), entry.group)
+        subject = subjects.setdefault(fold(entry.subject), entry.subject)
+        if isinstance(entry.data, Path) and seen.setdefault(os.path.realpath(entry.data), entry) is not entry:
+            raise InputError(f"{entry.name} is in the table twice; list each recording once")
+        if entry.values and (first := seen.setdefault((group, subject, entry.channel), entry)) is not entry:
+            raise InputError(
+                f"{first.name} and {entry.name} both give subject {subject!r} of {group!r}; keep one"
+            )
+        result.append(replace(entry, group=group, subject=subject))
+    if len(groups) > MOST_GROUPS:
+        raise InputError(
+            f"there are {len(groups)} groups, and the limit is {MOST_GROUPS}; check the group column"
+        )
+    return result
+
+
 def encoding_notes(path: Path, entries: Sequence[Entry]) -> list[str]:
     """A warning if the table's names may be garbled: a file does not say which code page it is in."""
     stored = path.read_bytes()
@@ -74,9 +103,8 @@ def encoding_notes(path: Path, entries: Sequence[Entry]) -> list[str]:
 def _body(lines: _Rows) -> tuple[list[str], _Rows]:
     """The headings, and the rows under them, each as long as they are."""
     roles = [_roles(cells) for _, cells in lines[:_HEADER_LINES]]
-    top = next(
-        (k for k, found in enumerate(roles) if "group" in found and found.keys() & {"file", "subject"}), None
-    )
+    headers = (k for k, found in enumerate(roles) if "group" in found and found.keys() & {"file", "subject"})
+    top = next(headers, None)
     if top is None:
         raise InputError(f"no header was found; {_EXAMPLE}")
     headings, rows = lines[top][1], []
@@ -150,9 +178,8 @@ def _value_entries(rows: _Rows, roles: dict[str, int], names: dict[int, str]) ->
             raise InputError(f"line {line} ({subject}) sums up other lines, and is no person; delete it")
         channel = standard_label(_cell(line, row, roles, "channel")) if "channel" in roles else NO_CHANNEL
         values = {name: _value(row[i], decimal, line) for i, name in numeric.items()}
-        entries.append(
-            Entry(subject, _cell(line, row, roles, "group"), f"line {line}", None, channel, values)
-        )
+        group = _cell(line, row, roles, "group")
+        entries.append(Entry(subject, group, f"line {line}", None, channel, values))
     return entries
 
 

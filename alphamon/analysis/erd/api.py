@@ -7,8 +7,8 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 
 from alphamon.analysis.erd import bands, curves, maps
-from alphamon.analysis.erd.events import Source, open_sources
-from alphamon.analysis.erd.results import Bands, Curves, Maps
+from alphamon.analysis.erd.events import TaskRun, open_runs
+from alphamon.analysis.erd.results import BandChanges, Curves, Maps
 from alphamon.analysis.erd.settings import (
     BandName,
     Correction,
@@ -84,27 +84,27 @@ def erd_curve(
     `data` is a path, an MNE Raw or an array of (channels, samples), or a list of them to pool.
     """
     settings = make_settings(_choices(options) | {"iaf": iaf, "band_name": band_name, "reactive": reactive})
-    return curves.curves(prepare(_sources(data, options), settings, curves.curve_band(settings)), settings)
+    return curves.curves(prepare(_runs(data, options), settings, curves.curve_band(settings)), settings)
 
 
 def erd_map(data: Data, **options: Unpack[Options]) -> Maps:
     """ERD/ERS over time and frequency, for each channel, with each cell's significance. See `erd_curve`."""
     settings = make_settings(_choices(options))
-    return maps.maps(prepare(_sources(data, options), settings, maps.map_range(settings)), settings)
+    return maps.maps(prepare(_runs(data, options), settings, maps.map_range(settings)), settings)
 
 
-def erd_bands(data: Data, **options: Unpack[Options]) -> Bands:
+def erd_bands(data: Data, **options: Unpack[Options]) -> BandChanges:
     """The bands in which each channel's active intervals differ from its reference. See `erd_curve`."""
     settings = make_settings(bands.DEFAULTS | _choices(options))
-    return bands.bands(prepare(_sources(data, options), settings, bands.bands_range(settings)), settings)
+    return bands.bands(prepare(_runs(data, options), settings, bands.bands_range(settings)), settings)
 
 
 def _choices(options: Options) -> dict[str, Any]:
-    of_sources = ("events", "rate", "labels", "unit", "hardware")
-    return {key: value for key, value in options.items() if key not in of_sources and value is not None}
+    of_runs = ("events", "rate", "labels", "unit", "hardware")
+    return {key: value for key, value in options.items() if key not in of_runs and value is not None}
 
 
-def _sources(data: Data, options: Options) -> list[Source]:
+def _runs(data: Data, options: Options) -> list[TaskRun]:
     labels = split_names(options["labels"]) if options.get("labels") is not None else None
     overrides = Overrides(labels=labels, rate=options.get("rate"), unit=options.get("unit"))
     events = options.get("events")
@@ -112,7 +112,7 @@ def _sources(data: Data, options: Options) -> list[Source]:
         events = [events] if isinstance(events, str | os.PathLike) else events
     else:
         data, events = [data], [events]
-    return open_sources(data, events, overrides, options.get("hardware"))
+    return open_runs(data, events, overrides, options.get("hardware"))
 
 
 def _is_part_of_array(item: object) -> bool:

@@ -1,13 +1,14 @@
 """Spatial filters fitted to the trials: Infomax ICA, and ERDmax (Graimann 2006, appendix)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
+from alphamon.analysis.erd.derivations import Weights
 from alphamon.analysis.erd.power import band_passed, without_evoked
 from alphamon.analysis.erd.settings import Settings, Span
-from alphamon.analysis.erd.trials import Singles, Trials
+from alphamon.analysis.erd.trials import CutTrials, Singles
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
 
@@ -22,19 +23,26 @@ _BLOCKS_PER_KURTOSIS = 20
 """Estimating it after every block takes minutes where a component is Gaussian, and so never settles."""
 
 
-@dataclass(frozen=True)
-class Decomposition:
-    """Components in µV, as each appears at the electrode where it is largest."""
+def fit(trials: CutTrials, settings: Settings, band: Span) -> tuple[CutTrials, Weights, Weights]:
+    """The components of ICA or ERDmax, in µV as each appears at the electrode where it is largest.
 
-    weights: Floats
-    """(components, channels): what to multiply the channels by."""
-    patterns: Floats
-    """(components, channels): how much of each component a channel sees, at most 1."""
-    data: Singles
-    """(components, trials, samples)."""
+    With them come their weights, which multiply the channels, and their patterns: how much of each component
+    a channel sees, at most 1. Below, both are (components, channels).
+    """
+    if settings.spatial == "ica":
+        data, weights, patterns = _infomax(trials, settings)
+    else:
+        data, weights, patterns = _erdmax(trials, settings, band)
+    names = tuple(str(number) for number in range(1, len(weights) + 1))
+
+    def by_label(matrix: Floats) -> Weights:
+        rows = (dict(zip(trials.labels, row, strict=True)) for row in matrix.tolist())
+        return dict(zip(names, rows, strict=True))
+
+    return replace(trials, data=data, labels=names), by_label(weights), by_label(patterns)
 
 
-def infomax(trials: Trials, settings: Settings) -> Decomposition:
+def _infomax(trials: CutTrials, settings: Settings) -> tuple[Singles, Floats, Floats]:
     """Independent components of the windows at 5 to 40 Hz, the largest first. Events play no part."""
     from mne import use_log_level
     from mne.preprocessing import infomax as unmix
@@ -51,17 +59,17 @@ def infomax(trials: Trials, settings: Settings) -> Decomposition:
     if count > 1:
         with use_log_level("error"):  # MNE logs to stdout, where the results go
             white = (weights @ signal).T
-            weights = (
-                unmix(white, extended=True, ext_blocks=_BLOCKS_PER_KURTOSIS, random_state=settings.seed)
-                @ weights
+            rotation = unmix(
+                white, extended=True, ext_blocks=_BLOCKS_PER_KURTOSIS, random_state=settings.seed
             )
+        weights = rotation @ weights
     patterns = np.asarray(np.linalg.pinv(weights).T, np.float64)
     size = (patterns**2).sum(axis=1) * _power(weights, covariance)
     weights, patterns = _in_microvolts(weights[np.argsort(-size)], patterns[np.argsort(-size)])
-    return Decomposition(weights, patterns, mixed(weights, trials.data))
+    return mixed(weights, trials.data), weights, patterns
 
 
-def erdmax(trials: Trials, settings: Settings, band: Span) -> Decomposition:
+def _erdmax(trials: CutTrials, settings: Settings, band: Span) -> tuple[Singles, Floats, Floats]:
     """The components whose power in `band` falls (or rises) most from the reference to the first interval.
 
     `weights` are fitted to all trials, for use on other data. In `data`, each trial has passed a filter
@@ -81,7 +89,7 @@ def erdmax(trials: Trials, settings: Settings, band: Span) -> Decomposition:
         sign = np.where(np.einsum("ki,ij,kj->k", own, covariance, common) < 0, -1, 1)
         own = own * (sign * np.sqrt(_power(common, covariance) / _power(own, covariance)))[:, None]
         data[: len(own), held_out] = mixed(own[: len(weights)], trials.data[:, held_out])
-    return Decomposition(weights, patterns, data)
+    return data, weights, patterns
 
 
 def mixed(weights: Floats, data: Singles) -> Singles:
@@ -89,7 +97,7 @@ def mixed(weights: Floats, data: Singles) -> Singles:
     return np.tensordot(weights.astype(np.float32), data, 1)
 
 
-def _covariances(trials: Trials, settings: Settings, band: Span) -> tuple[Floats, Floats]:
+def _covariances(trials: CutTrials, settings: Settings, band: Span) -> tuple[Floats, Floats]:
     """Of the reference and the active interval, each (trials, channels, channels).
 
     Each trial's pair is scaled to one total power, so that no artefact outweighs the other trials.

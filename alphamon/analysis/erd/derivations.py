@@ -3,7 +3,6 @@
 Each is an output's name to its weight for every channel that it uses.
 """
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,8 +10,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
+import tomli_w
 
-from alphamon.analysis.positions import flat_positions, positions
+from alphamon.analysis.positions import EARS, flat_positions, positions
 from alphamon.engine.protocol import Montage, SavedFilter
 from alphamon.errors import InputError
 from alphamon.terms.channels import find_channel, site
@@ -21,10 +21,9 @@ from alphamon.tomlfile import convert, read_toml
 
 Weights: TypeAlias = dict[str, dict[str, float]]
 
-FAR_DEGREES = 50.0
+_FAR_DEGREES = 50.0
 """Neighbours of the 10-20 system lie 36° apart or a little more."""
 _CONTACT = re.compile(r"(.*?\D)(\d{1,3})")
-_EARS = ("A1", "A2", "M1", "M2")
 
 
 def common_average(outputs: Sequence[str], living: Sequence[str]) -> Weights:
@@ -57,7 +56,13 @@ def laplacian(outputs: Sequence[str], living: Sequence[str], *, strict: bool) ->
     return weights
 
 
-def degrees_from(label: str, others: Sequence[str]) -> list[float]:
+def coarse(weights: Weights) -> list[str]:
+    """The outputs of a Laplacian whose neighbours lie far off."""
+    neighbours = {label: [other for other in row if other != label] for label, row in weights.items()}
+    return [label for label in weights if np.mean(_degrees_from(label, neighbours[label])) > _FAR_DEGREES]
+
+
+def _degrees_from(label: str, others: Sequence[str]) -> list[float]:
     """The angles between one electrode and others, seen from the middle of the head."""
     cosines = np.clip(positions(others) @ positions([label])[0], -1, 1)
     return [round(float(angle), 1) for angle in np.degrees(np.arccos(cosines))]
@@ -70,7 +75,7 @@ def _on_scalp(labels: Sequence[str]) -> list[str]:
     return [
         label
         for label, placed in zip(labels, known, strict=True)
-        if placed and site(label) == label and label not in _EARS and label not in deep
+        if placed and site(label) == label and label not in EARS and label not in deep
     ]
 
 
@@ -81,7 +86,7 @@ def _neighbours(label: str, placed: Sequence[str]) -> dict[str, float]:
     near on one side, as O1 and O2 behind Pz, split its share.
     """
     others = [other for other in placed if other != label]
-    angles = np.array(degrees_from(label, others))
+    angles = np.array(_degrees_from(label, others))
     across, along = (flat_positions(others) - flat_positions([label])).T
     side = np.round(np.arctan2(along, across) / (np.pi / 2)).astype(int) % 4
     groups = [np.flatnonzero((side == k) & (angles == angles[side == k].min())) for k in np.unique(side)]
@@ -154,13 +159,10 @@ def _shafts(labels: Sequence[str]) -> list[dict[int, str]]:
     return [group for group in groups.values() if np.isnan(positions(list(group.values()))).any()]
 
 
-def filter_text(method: str, description: str, weights: Weights) -> str:
-    """The file's text, in version 1 of the format."""
-    lines = ["version = 1", f"method = {_quoted(method)}", f"description = {_quoted(printable(description))}"]
-    for name, row in weights.items():
-        lines += ["", f"[weights.{_key(name)}]"]
-        lines += [f"{_key(label)} = {float(weight)!r}" for label, weight in row.items()]
-    return "\n".join(lines) + "\n"
+def filter_text(method: str, description: str, weights: Weights, files: Sequence[str] = ()) -> str:
+    """The text of a `SavedFilter` that was made from these `files`."""
+    about = {"method": method, "description": printable(description), "files": list(map(printable, files))}
+    return tomli_w.dumps({"version": 1, **about, "weights": weights})
 
 
 def read_filter(path: Path) -> Weights:
@@ -172,20 +174,13 @@ def read_filter(path: Path) -> Weights:
 
 
 def reuse_notes(path: str | None, files: Sequence[str]) -> list[str]:
-    """A warning if a saved ERDmax filter is applied to files that its description names."""
+    """A warning if a saved ERDmax filter is applied to the files that it was fitted to."""
     saved = convert(read_toml(Path(path)), SavedFilter, path) if path else None
     if not saved or saved.method != "erdmax":
         return []
-    named = saved.description.rpartition(": ")[0].split(", ")
-    if reused := [name for name in files if name in named]:
+    fitted = saved.files
+    if fitted is None:  # 0.1.0 listed them only at the head of the description
+        fitted = saved.description.rpartition(": ")[0].split(", ")
+    if reused := [name for name in files if printable(name) in fitted]:
         return [f"The filter was fitted to {listing(reused)}, so it overstates the change there."]
     return []
-
-
-def _quoted(text: str) -> str:
-    """JSON's strings are TOML's too, once DEL is escaped."""
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _key(name: str) -> str:
-    return name if name.isascii() and name.isalnum() else _quoted(name)

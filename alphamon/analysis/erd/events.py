@@ -1,6 +1,7 @@
 """The recordings of an analysis, their events, and which of those make trials (Vogels, A.2)."""
 
 import bisect
+import itertools
 import math
 import numbers
 import os
@@ -18,7 +19,7 @@ from alphamon.analysis.erd.settings import Settings
 from alphamon.analysis.inputs import find_event, inventory, open_input
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data, main_file
-from alphamon.formats.recording import Annotation, Recording
+from alphamon.formats.recording import Annotation, Recording, is_bad
 from alphamon.formats.refusals import naming
 from alphamon.formats.tables.cells import decimal_mark, number
 from alphamon.formats.tables.columns import SECONDS_PER, split_unit
@@ -26,8 +27,11 @@ from alphamon.formats.tables.rows import read_rows
 from alphamon.terms.stream import Overrides
 from alphamon.text import listing
 
-UNLABELLED = "event"
+_UNLABELLED = "event"
 """The label of events that are given as times alone."""
+_NEGATION = "not:"
+_JOIN = re.compile(r"edge(?![a-z])|boundary$", re.IGNORECASE)
+"""How MNE and EEGLAB label the place where two pieces of a recording were joined."""
 
 # Each list is in order of preference.
 _TIMES = ("onset", "time", "t", "onsettime", "start", "starttime", "sample", "samples")
@@ -68,14 +72,12 @@ def read_event_table(path: Path, recording: Recording) -> tuple[list[Annotation]
 
 def _events(headings: Sequence[str], body: dict[int, list[str]], rate: float) -> dict[int, Annotation]:
     """By line. BIDS writes n/a for what is not known, and such a row is no event."""
-    at, named, lasting = (
-        _column(headings, _TIMES) or 0,
-        _label_column(headings),
-        _column(headings, ["duration"]),
-    )
+    at = _column(headings, _TIMES) or 0
+    named, lasting = _label_column(headings), _column(headings, ["duration"])
     rows = {line: dict(enumerate(cells)) for line, cells in body.items()}
     decimal = decimal_mark([row.get(at, "") for row in rows.values()], None)
     unit = _seconds_per_unit(headings[at], rate, 1.0)
+    duration_unit = unit if lasting is None else _seconds_per_unit(headings[lasting], rate, unit)
     events = {}
     for line, row in rows.items():
         if len(row) > len(headings):
@@ -84,16 +86,12 @@ def _events(headings: Sequence[str], body: dict[int, list[str]], rate: float) ->
                 "put quotes around a cell that holds the separator"
             )
         t = number(row.get(at, ""), decimal) * unit
-        label = UNLABELLED if named is None else re.sub(r"^(\d+)[.,]0+$", r"\1", row.get(named, ""))
+        label = _UNLABELLED if named is None else re.sub(r"^(\d+)[.,]0+$", r"\1", row.get(named, ""))
         if math.isnan(t) or label.lower() in ("", "n/a"):
             continue
         if not abs(t) < 1e12:
             raise InputError(f"line {line} has {row.get(at, '')!r:.40} for a time; give a plain number")
-        duration = 0.0
-        if lasting is not None:
-            duration = number(row.get(lasting, ""), decimal) * _seconds_per_unit(
-                headings[lasting], rate, unit
-            )
+        duration = 0.0 if lasting is None else number(row.get(lasting, ""), decimal) * duration_unit
         events[line] = Annotation(t, label, duration if math.isfinite(duration) else 0.0)
     return events
 
@@ -127,14 +125,9 @@ def _column(headings: Sequence[str], names: Sequence[str]) -> int | None:
 
 def _seconds_per_unit(heading: str, rate: float, default: float) -> float:
     name, unit = _split(heading)
-    return (
-        1 / rate if name.startswith("sample") or unit.startswith("sample") else SECONDS_PER.get(unit, default)
-    )
-
-
-NEGATION = "not:"
-SPOILED = re.compile(r"bad(?![a-z])|edge(?![a-z])|boundary$", re.IGNORECASE)
-"""The annotations with which MNE and EEGLAB mark artefacts and joins."""
+    if name.startswith("sample") or unit.startswith("sample"):
+        return 1 / rate
+    return SECONDS_PER.get(unit, default)
 
 
 @dataclass(frozen=True)
@@ -152,22 +145,27 @@ class Behaviour:
 
 
 @dataclass(frozen=True)
-class Onset:
+class TrialOnset:
     """The moment at which a trial is locked: `t` seconds into recording number `file`."""
 
     file: int
     t: float
 
 
+def spoils_trial(label: str) -> bool:
+    """Whether an annotation marks bad time; or a join, beyond which the time from the event is not known."""
+    return is_bad(label) or bool(_JOIN.match(label))
+
+
 def select_onsets(
     files: Sequence[Sequence[Annotation]], settings: Settings
-) -> tuple[list[Onset], Behaviour | None]:
+) -> tuple[list[TrialOnset], Behaviour | None]:
     """The trials' moments in order, and the behaviour if the settings name a response."""
     counts = Counter(event.label for events in files for event in events)
     if not counts:
         raise InputError("there are no events to cut trials at; give them in a table with --event-table")
     presses = _labels(settings.response, counts, set(counts))
-    others = {label for label in counts if label not in presses and not SPOILED.match(label)}
+    others = {label for label in counts if label not in presses and not spoils_trial(label)}
     stimuli = _labels(settings.stimuli, counts, others) or others
     if not settings.event and len(stimuli) != 1:
         raise InputError(f"choose the trials' events with --event; there are {inventory(counts)}")
@@ -185,13 +183,13 @@ def select_onsets(
         chosen, pressed = chosen + len(times), pressed + len(press_times)
         if presses and settings.keep != "all":
             times = [t for t in times if (t in answers) == (settings.keep == "answered")]
-        onsets += [Onset(file, answers[t] if settings.lock == "response" else t) for t in times]
+        onsets += [TrialOnset(file, answers[t] if settings.lock == "response" else t) for t in times]
+    if not chosen:
+        raise InputError(f"no event fits --event and --after; there are {inventory(counts)}")
     if not onsets:
         raise InputError(
             f"none of the {chosen} events is {settings.keep} within {settings.within:g} s; "
             "change --within or --keep"
-            if chosen
-            else f"no event fits --event and --after; there are {inventory(counts)}"
         )
     median = statistics.median(delays) if delays else None
     behaviour = Behaviour(chosen, len(delays), chosen - len(delays), pressed - len(delays), median)
@@ -207,7 +205,8 @@ def _target_times(
         return times
     shown = sorted({event.t for event in events if event.label in stimuli | targets | cues})
     cued = {event.t for event in events if event.label in cues}
-    return [t for t in times if (place := bisect.bisect_left(shown, t)) and shown[place - 1] in cued]
+    after_cue = {t for before, t in itertools.pairwise(shown) if before in cued}
+    return [t for t in times if t in after_cue]
 
 
 def _answers(targets: Sequence[float], presses: Sequence[float], within: float) -> dict[float, float]:
@@ -222,23 +221,25 @@ def _answers(targets: Sequence[float], presses: Sequence[float], within: float) 
 
 def _labels(names: Sequence[str], counts: Counter[str], among: set[str]) -> set[str]:
     """The labels that `names` mean; after ``not:``, all the others `among` those given."""
-    if names and names[0].startswith(NEGATION) and names[0] not in counts:
-        return among - _labels([names[0].removeprefix(NEGATION), *names[1:]], counts, among)
+    if names and names[0].startswith(_NEGATION) and names[0] not in counts:
+        return among - _labels([names[0].removeprefix(_NEGATION), *names[1:]], counts, among)
     if ",".join(names) in counts or ", ".join(names) in counts:  # one label with a comma in it
         return {",".join(names), ", ".join(names)} & counts.keys()
     return {find_event(name, counts) for name in names}
 
 
 @dataclass(frozen=True)
-class Source:
+class TaskRun:
+    """One recording of a task, with its events and the notes on reading both."""
+
     recording: Recording
     events: Sequence[Annotation]
     notes: Sequence[str] = ()
 
 
-def open_sources(
+def open_runs(
     data: Sequence[Data], events: Sequence[Any] | None, overrides: Overrides, hardware: str | None = None
-) -> list[Source]:
+) -> list[TaskRun]:
     """Open each recording once. `events`, one entry for each, replace the recordings' own."""
     if not data:
         raise InputError("there is no recording; give one or more")
@@ -246,37 +247,36 @@ def open_sources(
         raise InputError(
             f"there are {len(data)} recordings and {len(events)} event tables; give one for each, in order"
         )
-    sources: dict[object, Source] = {}
+    runs: dict[object, TaskRun] = {}
     for item, table in zip(data, events or [None] * len(data), strict=True):
         key = _identity(item), _identity(table)
-        if key in sources:
+        if key in runs:
             # Its trials twice over would make every test look surer than it is.
-            sources[key] = replace(
-                sources[key], notes=(*sources[key].notes, "named again, and counted once.")
-            )
-            continue
-        sources[key] = _source(open_input(item, overrides, hardware), table)
-    return list(sources.values())
+            notes = (*runs[key].notes, "named again, and counted once.")
+            runs[key] = replace(runs[key], notes=notes)
+        else:
+            runs[key] = _run(open_input(item, overrides, hardware), table)
+    return list(runs.values())
 
 
 def _identity(item: object) -> object:
     return main_file(Path(item)).resolve() if isinstance(item, str | os.PathLike) else id(item)
 
 
-def _source(recording: Recording, table: Any) -> Source:
+def _run(recording: Recording, table: Any) -> TaskRun:
     if table is None:
-        return Source(recording, recording.annotations, recording.info.notes)
+        return TaskRun(recording, recording.annotations, recording.info.notes)
     if isinstance(table, str | os.PathLike):
         events, notes = read_event_table(Path(table), recording)
-        return Source(recording, events, (*recording.info.notes, *notes))
+        return TaskRun(recording, events, (*recording.info.notes, *notes))
     if not isinstance(table, list | tuple | np.ndarray):
         raise InputError(f"the events are {table!r:.60}; give a table's path, or a list of (seconds, label)")
-    return Source(recording, [_event(entry) for entry in table], recording.info.notes)
+    return TaskRun(recording, [_event(entry) for entry in table], recording.info.notes)
 
 
 def _event(entry: Any) -> Annotation:
     pair = isinstance(entry, list | tuple | np.ndarray) and len(entry) == 2
-    t, label = entry if pair else (entry, UNLABELLED)
+    t, label = entry if pair else (entry, _UNLABELLED)
     if not (isinstance(t, numbers.Real) and math.isfinite(t) and abs(float(t)) < 1e12):
         raise InputError(f"an event is {entry!r:.60}; give its time in seconds, or (seconds, label)")
     return Annotation(float(t), f"{label:.15g}" if isinstance(label, float) else str(label))

@@ -10,13 +10,13 @@ from alphamon.analysis.erd.settings import Span, length
 from alphamon.analysis.erd.trials import Singles
 from alphamon.arrays import Floats
 
-Spectra: TypeAlias = NDArray[np.complex64]
+Phasors: TypeAlias = NDArray[np.complex64]
 Shape: TypeAlias = Literal["sharp", "hamming", "butterworth", "morlet"]
 
 _NEGLIGIBLE_GAIN = 0.01
 
 
-def spectra(data: Singles) -> Spectra:
+def spectra(data: Singles) -> Phasors:
     """The spectra along the last axis, scaled so that a bin holds the amplitude of its sine."""
     spectrum = np.asarray(scipy.fft.rfft(data, norm="forward"), np.complex64)
     spectrum *= 2
@@ -50,7 +50,7 @@ def gain(shape: Shape, freqs: Floats, band: Span, cycles: float = 7.0) -> Single
     return np.asarray(curve * (curve > _NEGLIGIBLE_GAIN) * (freqs > 0), np.float32)
 
 
-def analytic(spectrum: Spectra, gains: Singles, samples: int) -> Spectra:
+def analytic(spectrum: Phasors, gains: Singles, samples: int) -> Phasors:
     """The filtered signal and its Hilbert transform, as real and imaginary parts, at `samples` moments."""
     return np.asarray(scipy.fft.ifft(spectrum * gains, samples, norm="forward"))
 
@@ -69,7 +69,7 @@ class Envelope:
         needed = len(self._gains)
         self.samples = samples if samples >= needed else scipy.fft.next_fast_len(needed, real=True)
 
-    def __call__(self, spectrum: Spectra) -> Singles:
+    def __call__(self, spectrum: Phasors) -> Singles:
         """(..., bins) in, (..., self.samples) out."""
         moved = np.zeros((*spectrum.shape[:-1], self.samples), np.complex64)
         np.multiply(spectrum[..., self._bins], self._gains, out=moved[..., : len(self._gains)])

@@ -2,7 +2,6 @@
 
 import math
 
-import msgspec
 import numpy as np
 
 from alphamon.analysis.erd.power import FilterBank, blocks
@@ -42,9 +41,8 @@ def maps(study: Study, settings: Settings, advance: Advance = unwatched) -> Maps
             erd[channel] = percent_change(means[..., :-1], means[..., -1])
             p[channel] = bootstrap.p_values(means[..., :-1], means[..., -1])
             advance(1 / len(trials.labels))
-    stated = msgspec.structs.replace(settings, band=band, smooth=float(np.diff(spans[0])[0]))
     return Maps(
-        **study.account("map", stated),
+        **study.account("map", settings, band=band, smooth=float(length(spans[0]))),
         quantity=settings.quantity,
         times=spans.mean(axis=1),
         freqs=freqs,

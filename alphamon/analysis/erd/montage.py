@@ -8,15 +8,13 @@ import numpy as np
 
 from alphamon.analysis.erd import components, derivations
 from alphamon.analysis.erd.derivations import Weights, read_filter
-from alphamon.analysis.erd.settings import Settings, Span
-from alphamon.analysis.erd.trials import Trials
-from alphamon.arrays import Floats
+from alphamon.analysis.erd.settings import FITTED, Settings
+from alphamon.analysis.erd.trials import CutTrials
+from alphamon.analysis.inputs import named_channels
 from alphamon.errors import InputError
 from alphamon.formats.recording import Recording
 from alphamon.terms.channels import find_channel
 from alphamon.text import listing
-
-FITTED = ("ica", "erdmax")
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def shared_channels(recordings: Sequence[Recording], settings: Settings) -> Chan
     labels = [label for label in kept if all(label in info.labels for info in infos)]
     eeg = [label for label in kept if any(label == info.labels[i] for info in infos for i in info.eeg)]
     channels = Channels(labels, [e for e in eeg if e in labels], [e for e in eeg if e not in labels])
-    if not channels.labels or not (channels.eeg or chosen_names(settings)):
+    if not channels.labels or not (channels.eeg or named_channels(settings.channels)):
         raise InputError(
             f"the files share no EEG channel (they share {listing(labels)}); "
             "name one with --channels or --labels, or analyse them apart"
@@ -53,14 +51,9 @@ def shared_channels(recordings: Sequence[Recording], settings: Settings) -> Chan
     return channels
 
 
-def chosen_names(settings: Settings) -> tuple[str, ...]:
-    """What --channels names; nothing for all."""
-    return () if [name.lower() for name in settings.channels] == ["all"] else settings.channels
-
-
 def plan(channels: Channels, dead: Sequence[str], settings: Settings) -> Weights:
     """The outputs of a fixed filter, or the inputs of one to be fitted, as weights on the channels."""
-    names = chosen_names(settings)
+    names = named_channels(settings.channels)
     living = [label for label in channels.eeg if label not in dead]
     if settings.filter:
         return _saved(Path(settings.filter), names, channels)
@@ -97,33 +90,14 @@ def inputs_of(weights: Weights, dead: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(label for row in rows for label in row))
 
 
-def derive(trials: Trials, weights: Weights) -> Trials:
+def derive(trials: CutTrials, weights: Weights) -> CutTrials:
     """The outputs of a fixed filter. One that needs a dead channel, or cancels to nothing, is all zero."""
     if list(weights) == list(trials.labels) and all(row == {name: 1.0} for name, row in weights.items()):
         return trials
-    matrix = np.array(
-        [
-            [row.get(label, 0.0) * (row.keys() <= set(trials.labels)) for label in trials.labels]
-            for row in weights.values()
-        ]
-    )
+    matrix = np.array([[row.get(label, 0.0) for label in trials.labels] for row in weights.values()])
+    matrix[[not row.keys() <= set(trials.labels) for row in weights.values()]] = 0
     data = components.mixed(matrix, trials.data)
     # Rounding errors follow the size of the signal, and so would show its ERD.
     rounding = 1e-5 * np.abs(matrix) @ np.array([channel.std() for channel in trials.data])
     data[np.array([output.std() for output in data]) <= rounding] = 0
     return replace(trials, data=data, labels=tuple(weights))
-
-
-def fit(trials: Trials, settings: Settings, band: Span) -> tuple[Trials, Weights, Weights]:
-    """The components of ICA or ERDmax, with their weights and patterns."""
-    if settings.spatial == "ica":
-        found = components.infomax(trials, settings)
-    else:
-        found = components.erdmax(trials, settings, band)
-    names = tuple(str(number) for number in range(1, len(found.weights) + 1))
-
-    def by_label(matrix: Floats) -> Weights:
-        rows = (dict(zip(trials.labels, row, strict=True)) for row in matrix.tolist())
-        return dict(zip(names, rows, strict=True))
-
-    return replace(trials, data=found.data, labels=names), by_label(found.weights), by_label(found.patterns)

@@ -40,7 +40,7 @@ class Interval:
 
 
 @dataclass(frozen=True)
-class Peak:
+class CurvePeak:
     """The deepest fall or highest rise of a curve under one smoothing, with Chládek's credits."""
 
     kind: str
@@ -64,8 +64,9 @@ class ChannelCurve:
     reference: float
     evoked: Floats
     intervals: dict[str, Interval]
-    peaks: list[Peak]
+    peaks: list[CurvePeak]
     erd_area: float
+    """Percent times seconds below zero after the reference, so negative."""
     ers_area: float
 
 
@@ -108,7 +109,7 @@ class ReactiveBand:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class IntervalSpectrum:
     """One interval's spectrum against the reference's."""
 
     power: Floats
@@ -136,12 +137,12 @@ class ChannelBands:
     reference: Floats
     peak_hz: float | None
     gravity_hz: float
-    intervals: dict[str, Comparison]
+    intervals: dict[str, IntervalSpectrum]
     most_reactive: dict[str, MostReactive]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bands(Basis):
+class BandChanges(Basis):
     """The result of `alphamon.erd_bands`."""
 
     freqs: Floats

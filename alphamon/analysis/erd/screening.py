@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alphamon.analysis.erd.events import SPOILED, Onset, Source
+from alphamon.analysis.erd.events import TaskRun, TrialOnset, spoils_trial
 from alphamon.analysis.erd.settings import Settings, Span
 from alphamon.analysis.inputs import sample_span
 from alphamon.arrays import Bools, Floats
@@ -32,7 +32,7 @@ class Screening:
     """What each trial that lies inside its file holds; the arrays are (trials, channels)."""
 
     labels: Sequence[str]
-    onsets: Sequence[Onset]
+    onsets: Sequence[TrialOnset]
     missing: Bools
     flat: Bools
     swing: Floats
@@ -64,9 +64,9 @@ def detrended(block: Floats, fitted: slice = slice(None)) -> Floats:
     return np.asarray(centred - np.outer(ramp, slope))
 
 
-def survey(
-    sources: Sequence[Source],
-    onsets: Sequence[Onset],
+def screen_trials(
+    sources: Sequence[TaskRun],
+    onsets: Sequence[TrialOnset],
     labels: Sequence[str],
     settings: Settings,
     reach: float,
@@ -77,7 +77,7 @@ def survey(
     parts = [sample_span(source.recording, settings.start, settings.duration) for source in sources]
     dropped: Counter[str] = Counter()
     spoiled = [
-        {e for e in (*each.recording.annotations, *each.events) if SPOILED.match(e.label)} for each in sources
+        {e for e in (*each.recording.annotations, *each.events) if spoils_trial(e.label)} for each in sources
     ]
     for onset in onsets:
         advance(1 / len(onsets))
@@ -127,7 +127,7 @@ def _is_polar(label: str) -> bool:
 
 def judge(
     seen: Screening, inputs: Sequence[str], settings: Settings
-) -> tuple[list[Onset], dict[str, int], dict[str, int]]:
+) -> tuple[list[TrialOnset], dict[str, int], dict[str, int]]:
     """The trials to keep, the count of the others by reason, and the count over the limit by channel.
 
     Missing signal matters on the `inputs` alone; an artefact on any living channel spoils the trial.

@@ -10,12 +10,12 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from msgspec import Meta
 
-from alphamon.analysis.inputs import split_names
-from alphamon.analysis.resting.iaf_result import read_iaf
+from alphamon.analysis.inputs import ACTIVE, REFERENCE, WINDOW, split_names
+from alphamon.analysis.inputs import Span as Span
+from alphamon.analysis.resting.individual_bands import read_iaf
 from alphamon.errors import InputError
 from alphamon.tomlfile import TomlTable, convert
 
-Span: TypeAlias = tuple[float, float]
 Method: TypeAlias = Literal["classic", "variance", "tse", "hilbert", "demodulation", "wavelet", "ar"]
 Spatial: TypeAlias = Literal["none", "car", "bipolar", "laplacian", "ica", "erdmax"]
 Rhythm: TypeAlias = Literal["theta", "alpha", "beta"]
@@ -25,9 +25,9 @@ Lock: TypeAlias = Literal["stimulus", "response"]
 Correction: TypeAlias = Literal["none", "fdr"]
 Direction: TypeAlias = Literal["erd", "ers"]
 
-ALPHA_BAND = (8.0, 13.0)
+FITTED = ("ica", "erdmax")
+"""The spatial filters that are fitted to the trials."""
 MAP_RANGE = (4.0, 30.0)
-DEFAULT_ACTIVE = (0.5, 2.5)
 LONGEST_WINDOW = 300.0
 SHORTEST_INTERVAL = 0.01
 LOWEST_FREQUENCY = 0.5
@@ -50,8 +50,8 @@ class Settings(TomlTable, frozen=True, kw_only=True):
     keep: Keep = "answered"
     lock: Lock = "stimulus"
 
-    window: Span = (-3.0, 4.0)
-    reference: Span = (-2.0, -0.5)
+    window: Span = WINDOW
+    reference: Span = REFERENCE
     active: dict[str, Span] = {}  # noqa: RUF012  (msgspec copies it)
     reject: tuple[_Limit, _Limit] | None = (140.0, 300.0)
 
@@ -89,7 +89,7 @@ class Settings(TomlTable, frozen=True, kw_only=True):
             raise ValueError("only answered trials can be locked to the response; leave out --keep")
         if self.filter and self.spatial != "none":
             raise ValueError("--filter and --spatial both choose the spatial filter; give one of them")
-        if self.components and self.spatial not in ("ica", "erdmax"):
+        if self.components and self.spatial not in FITTED:
             raise ValueError("--components counts those of ICA or ERDmax; add --spatial ica or erdmax")
 
     def _check_times(self) -> None:
@@ -122,7 +122,7 @@ class Settings(TomlTable, frozen=True, kw_only=True):
     @property
     def intervals(self) -> dict[str, Span]:
         """The active intervals by name: the user's, or as much of the default one as the window holds."""
-        start, end = max(DEFAULT_ACTIVE[0], self.window[0]), min(DEFAULT_ACTIVE[1], self.window[1])
+        start, end = max(ACTIVE[0], self.window[0]), min(ACTIVE[1], self.window[1])
         return self.active or {"A": (start, end) if end - start >= 0.25 else self.after_reference}
 
     @property
@@ -137,11 +137,16 @@ class Settings(TomlTable, frozen=True, kw_only=True):
         return rest if length(rest) >= 0.25 else self.window
 
     @property
+    def resamples_drawn(self) -> int:
+        """Those asked for, or as many more as it takes for one to lie beyond each limit."""
+        return max(self.resamples, math.ceil(2 / self.alpha - 1e-9) - 1)
+
+    @property
     def removes_evoked(self) -> bool:
         return self.induced or self.method == "variance"
 
     @property
-    def quantity(self) -> str:
+    def quantity(self) -> Literal["amplitude", "power"]:
         """What the percentages are of."""
         return "amplitude" if self.method in ("tse", "hilbert") else "power"
 
@@ -169,8 +174,10 @@ def make_settings(options: Mapping[str, Any]) -> Settings:
         given[key] = split_names(given[key] if isinstance(given[key], list) else str(given[key]))
     if isinstance(given.get("iaf"), str):
         given["iaf"] = read_iaf(given["iaf"])
-    if isinstance(given.get("reject"), bool):
-        given |= {} if given.pop("reject") else {"reject": None}
+    if given.get("reject") is True:
+        del given["reject"]
+    elif given.get("reject") is False:
+        given["reject"] = None
     if isinstance(active := given.get("active"), list):
         given["active"] = name_intervals(active if not active or isinstance(active[0], list) else [active])
     try:

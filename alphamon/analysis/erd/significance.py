@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtr
 
 from alphamon.analysis import statistics
 from alphamon.analysis.erd.settings import Settings
@@ -28,11 +28,6 @@ HELD_OUT_WIDENING = 1.5
 MOST_DRAWS = 50_000_000
 _SMALLEST_ERROR = 1e-4  # trials without noise would make rounding errors significant
 _CACHED_VALUES = 32_768
-
-
-def fewest_resamples(alpha: float) -> int:
-    """How many resamples it takes for one to lie beyond each limit."""
-    return math.ceil(2 / alpha - 1e-9) - 1
 
 
 @dataclass(frozen=True)
@@ -50,14 +45,18 @@ class Bootstrap:
 
     def __init__(self, trials: int, settings: Settings, widening: float = 1.0) -> None:
         self.trials, self.alpha, self.widening = trials, settings.alpha, widening
-        self.resamples = max(settings.resamples, fewest_resamples(settings.alpha))
+        self.resamples = settings.resamples_drawn
         if trials * self.resamples > MOST_DRAWS:
             raise InputError(f"{trials} trials allow {MOST_DRAWS // trials:,} resamples; lower --resamples")
-        draws = np.random.default_rng(settings.seed).multinomial(
-            trials, [1 / trials] * trials, self.resamples
-        )
+        random = np.random.default_rng(settings.seed)
+        draws = random.multinomial(trials, [1 / trials] * trials, self.resamples)
         self.weights = np.ascontiguousarray(draws.T / trials, np.float32)
-        self.student = float(stdtrit(max(trials - 1, 1), 1 - self.alpha / 2))
+        self.student = statistics.student(max(trials - 1, 1), 1 - self.alpha)
+
+    def change(self, values: Singles, reference: Singles) -> Floats:
+        """Of one row, as (trials, cells) and (trials,): the change in percent, its two limits, and its p."""
+        row = values[None], reference[None]
+        return np.concatenate([percent_change(*row), *self.limits(*row), self.p_values(*row)])
 
     def p_values(self, values: Singles, reference: Singles) -> Floats:
         """Two-sided, as (rows, cells); NaN where there is no test. Any above alpha may be given as 1.
@@ -120,9 +119,8 @@ class Bootstrap:
         step = max(1, _CACHED_VALUES // self.resamples)
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
-            g, ee, ev = (factors[:, part].reshape(-1, self.trials) @ self.weights).reshape(
-                3, -1, self.resamples
-            )
+            means = factors[:, part].reshape(-1, self.trials) @ self.weights
+            g, ee, ev = means.reshape(3, -1, self.resamples)
             t, spread = mean_v[rows[part]], vv[rows[part]]
             with np.errstate(divide="ignore", invalid="ignore"):
                 g /= t
@@ -176,6 +174,15 @@ def log_differences(active: Floats | Singles, reference: Floats | Singles) -> Fl
     with np.errstate(divide="ignore", invalid="ignore"):
         differences = mean_log(active) - mean_log(reference)
     return np.where(np.isfinite(differences), differences, np.nan)
+
+
+def t_test(differences: Floats, alpha: float, widening: float) -> tuple[Floats, Floats, Floats]:
+    """The mean in dB over trials (the last axis but one), half the width of its t interval, and its p."""
+    count, mean = differences.shape[-2], differences.mean(axis=-2)
+    if count < FEWEST_TRIALS:
+        return mean, np.full_like(mean, np.nan), np.full_like(mean, np.nan)
+    error = widening * np.maximum(differences.std(axis=-2, ddof=1) / math.sqrt(count), 1e-3)
+    return mean, error * statistics.student(count - 1, 1 - alpha), 2 * stdtr(count - 1, -np.abs(mean) / error)
 
 
 def wilcoxon(differences: Floats, widening: float) -> float:

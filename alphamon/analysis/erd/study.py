@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import msgspec
-import numpy as np
 
-from alphamon.analysis.erd import derivations, montage
-from alphamon.analysis.erd.derivations import Weights, reuse_notes
-from alphamon.analysis.erd.events import Source, select_onsets
+from alphamon.analysis.erd import components, derivations, montage
+from alphamon.analysis.erd.derivations import Weights
+from alphamon.analysis.erd.events import TaskRun, select_onsets
 from alphamon.analysis.erd.power import reach
 from alphamon.analysis.erd.results import Basis
-from alphamon.analysis.erd.screening import judge, survey
-from alphamon.analysis.erd.settings import ALPHA_BAND, Settings, Span, length, words
-from alphamon.analysis.erd.significance import FEWEST_TRIALS, HELD_OUT_WIDENING, fewest_resamples
-from alphamon.analysis.erd.trials import Trials, cut_trials
+from alphamon.analysis.erd.screening import judge, screen_trials
+from alphamon.analysis.erd.settings import FITTED, Settings, Span, length, words
+from alphamon.analysis.erd.significance import FEWEST_TRIALS, HELD_OUT_WIDENING
+from alphamon.analysis.erd.trials import CutTrials, cut_trials
 from alphamon.errors import InputError
 from alphamon.formats.recording import Annotation
+from alphamon.terms.bands import ALPHA
 from alphamon.text import listing
 
 Advance: TypeAlias = Callable[[float], None]
@@ -36,8 +36,7 @@ def unwatched(part: float) -> None:
 class Study:
     """The spatially filtered trials, and the account of how they came about."""
 
-    trials: Trials
-    settings: Settings
+    trials: CutTrials
     basis: Basis
 
     @property
@@ -45,18 +44,21 @@ class Study:
         """The factor on standard errors, for trials that were filtered by a fit to the others."""
         return HELD_OUT_WIDENING if self.basis.cross_validated else 1.0
 
-    def account(self, kind: str, settings: Settings) -> dict[str, Any]:
-        """The fields of `Basis`, for a result of this `kind`."""
-        stated = msgspec.to_builtins(settings) | {
-            "active": settings.intervals,
-            "induced": settings.removes_evoked,
-            "resamples": max(settings.resamples, fewest_resamples(settings.alpha)),
+    def account(
+        self, kind: str, settings: Settings, notes: Sequence[str] = (), **used: object
+    ) -> dict[str, Any]:
+        """The fields of `Basis` for a result of this `kind`, with its own `notes` and the settings it `used`."""
+        used |= {"active": settings.intervals, "induced": settings.removes_evoked}
+        used["resamples"] = settings.resamples_drawn
+        return vars(self.basis) | {
+            "format": f"alphamon-erd-{kind}",
+            "settings": msgspec.to_builtins(settings) | used | self.basis.settings,
+            "notes": [*self.basis.notes, *notes],
         }
-        return vars(self.basis) | {"format": f"alphamon-erd-{kind}", "settings": stated | self.basis.settings}
 
 
 def prepare(
-    sources: Sequence[Source],
+    runs: Sequence[TaskRun],
     settings: Settings,
     freqs: Span,
     advance: Advance = unwatched,
@@ -66,19 +68,18 @@ def prepare(
 
     `fit` is the band for ERDmax where the settings name none.
     """
-    recordings = [source.recording for source in sources]
+    recordings = [run.recording for run in runs]
     fit_band = settings.fit_band or fit or _default_fit_band(freqs)
-    rate = _working_rate(sources, max(freqs[1], fit_band[1] if settings.spatial == "erdmax" else 0))
+    rate = _working_rate(runs, max(freqs[1], fit_band[1] if settings.spatial == "erdmax" else 0))
     margin = reach(settings, freqs[0])
-    onsets, behaviour = select_onsets(_events_in_part(sources, settings), settings)
+    onsets, behaviour = select_onsets(_events_in_part(runs, settings), settings)
     channels = montage.shared_channels(recordings, settings)
     # Planning now finds a wrong name before any signal is read.
-    watched = list(
-        dict.fromkeys([*channels.eeg, *montage.inputs_of(montage.plan(channels, [], settings), [])])
-    )
+    planned = montage.inputs_of(montage.plan(channels, [], settings), [])
+    watched = list(dict.fromkeys([*channels.eeg, *planned]))
 
     share = 0.1 if settings.spatial == "ica" else 0.5  # of the work, for each of the two readings
-    seen = survey(sources, onsets, watched, settings, margin, lambda part: advance(part * share))
+    seen = screen_trials(runs, onsets, watched, settings, margin, lambda part: advance(part * share))
     try:
         weights = montage.plan(channels, seen.dead, settings)
     except InputError as error:  # the same plan held before the dead channels were known
@@ -90,14 +91,15 @@ def prepare(
     trials = cut_trials(recordings, kept, inputs, settings, margin, rate, lambda part: advance(part * share))
 
     patterns = None
-    if settings.spatial in montage.FITTED:
-        trials, weights, patterns = montage.fit(trials, settings, fit_band)
+    if settings.spatial in FITTED:
+        trials, weights, patterns = components.fit(trials, settings, fit_band)
     else:
         trials = montage.derive(trials, weights)
     advance(1 - 2 * share)
+    files = [recording.info.name for recording in recordings]
     basis = Basis(
         format="",
-        files=[recording.info.name for recording in recordings],
+        files=files,
         trials=len(kept),
         trials_found=len(onsets),
         dropped=dropped,
@@ -108,34 +110,34 @@ def prepare(
         cross_validated=settings.spatial == "erdmax",
         settings={"fit_band": fit_band} if settings.spatial == "erdmax" else {},
         notes=[
-            *_source_notes(sources, channels),
+            *_run_notes(runs, channels),
             *_channel_notes(trials, weights, seen.dead, settings),
             *_statistical_notes(trials, settings),
-            *reuse_notes(settings.filter, [recording.info.name for recording in recordings]),
+            *derivations.reuse_notes(settings.filter, files),
         ],
     )
-    return Study(trials, settings, basis)
+    return Study(trials, basis)
 
 
-def _events_in_part(sources: Sequence[Source], settings: Settings) -> list[list[Annotation]]:
+def _events_in_part(runs: Sequence[TaskRun], settings: Settings) -> list[list[Annotation]]:
     """Each recording's events from --start on, for --duration."""
     first = settings.start or -math.inf
     last = math.inf if settings.duration is None else settings.start + settings.duration
-    events = [[event for event in source.events if first <= event.t < last] for source in sources]
-    if not any(events) and any(source.events for source in sources):
+    events = [[event for event in run.events if first <= event.t < last] for run in runs]
+    if not any(events) and any(run.events for run in runs):
         raise InputError("no event lies in the part that --start and --duration choose; widen it")
     return events
 
 
 def _default_fit_band(freqs: Span) -> Span:
     """The band under analysis; or alpha, of a range that reaches well beyond it."""
-    wide = length(freqs) > 10 and freqs[0] <= ALPHA_BAND[0] and freqs[1] >= ALPHA_BAND[1]
-    return ALPHA_BAND if wide else freqs
+    wide = length(freqs) > 10 and freqs[0] <= ALPHA[0] and freqs[1] >= ALPHA[1]
+    return ALPHA if wide else freqs
 
 
-def _working_rate(sources: Sequence[Source], highest: float) -> float:
+def _working_rate(runs: Sequence[TaskRun], highest: float) -> float:
     """The slowest recording's rate, or less where that is far more than the analysis needs."""
-    slowest = min((source.recording.info for source in sources), key=lambda info: info.rate)
+    slowest = min((run.recording.info for run in runs), key=lambda info: info.rate)
     if highest >= slowest.rate / 2:
         raise InputError(
             f"{slowest.name} has {slowest.rate:g} samples per second, and so nothing from "
@@ -144,34 +146,29 @@ def _working_rate(sources: Sequence[Source], highest: float) -> float:
     return min(slowest.rate, max(_LEAST_RATE, 4 * math.ceil(highest)))
 
 
-def _source_notes(sources: Sequence[Source], channels: montage.Channels) -> list[str]:
-    notes = [f"{source.recording.info.name}: {note}" for source in sources for note in source.notes]
-    if len(rates := {f"{source.recording.info.rate:.5g}" for source in sources}) > 1:
-        notes.append(
-            f"The files' rates differ ({listing(sorted(rates, key=float))}); all were brought to one."
-        )
+def _run_notes(runs: Sequence[TaskRun], channels: montage.Channels) -> list[str]:
+    notes = [f"{run.recording.info.name}: {note}" for run in runs for note in run.notes]
+    rates = sorted({f"{run.recording.info.rate:.5g}" for run in runs}, key=float)
+    if len(rates) > 1:
+        notes.append(f"The files' rates differ ({listing(rates)}); all were brought to one.")
     if channels.partial:
         notes.append(f"Left out, as not every file has them: {listing(channels.partial)}.")
     return notes
 
 
-def _channel_notes(trials: Trials, weights: Weights, dead: Sequence[str], settings: Settings) -> list[str]:
+def _channel_notes(trials: CutTrials, weights: Weights, dead: Sequence[str], settings: Settings) -> list[str]:
     notes = []
     if dead:
         notes.append(f"Flat or missing in most trials, and used for nothing: {listing(dead)}.")
     empty = [label for label, data in zip(trials.labels, trials.data, strict=True) if not data.any()]
     if empty := [label for label in empty if label not in dead]:
         notes.append(f"The spatial filter leaves no signal at {listing(empty)}.")
-    if settings.spatial == "laplacian":
-        spread = {
-            label: np.mean(derivations.degrees_from(label, [*row][1:])) for label, row in weights.items()
-        }
-        if far := [label for label, degrees in spread.items() if degrees > derivations.FAR_DEGREES]:
-            notes.append(f"The neighbours of {listing(far)} lie far off, so the Laplacian is a coarse one.")
+    if settings.spatial == "laplacian" and (far := derivations.coarse(weights)):
+        notes.append(f"The neighbours of {listing(far)} lie far off, so the Laplacian is a coarse one.")
     return notes
 
 
-def _statistical_notes(trials: Trials, settings: Settings) -> list[str]:
+def _statistical_notes(trials: CutTrials, settings: Settings) -> list[str]:
     notes = []
     if len(trials) < FEWEST_TRIALS:
         notes.append(
@@ -186,6 +183,6 @@ def _statistical_notes(trials: Trials, settings: Settings) -> list[str]:
             f"{crowded} trials overlap another within {words(settings.window)} s. A reference may then hold "
             "the response to an earlier event, and the tests take the trials to be independent."
         )
-    if settings.resamples < (least := fewest_resamples(settings.alpha)):
+    if settings.resamples < (least := settings.resamples_drawn):
         notes.append(f"An alpha of {settings.alpha:g} needs {least} resamples, so that many were drawn.")
     return notes

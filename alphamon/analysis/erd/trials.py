@@ -9,7 +9,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from alphamon.analysis.erd.events import Onset
+from alphamon.analysis.erd.events import TrialOnset
 from alphamon.analysis.erd.screening import detrended, sample_range, swing_limits
 from alphamon.analysis.erd.settings import Settings, Span, length
 from alphamon.arrays import Bools, Floats, Ints
@@ -21,11 +21,11 @@ Singles: TypeAlias = NDArray[np.float32]
 TAPER_SECONDS = 1.0
 MOST_SAMPLES = 500_000_000
 FOLDS = 4
-"""More folds would depend on each other more, and need a larger `bootstrap.HELD_OUT_WIDENING`."""
+"""More folds would depend on each other more, and need a larger `significance.HELD_OUT_WIDENING`."""
 
 
 @dataclass(frozen=True)
-class Trials:
+class CutTrials:
     """Trials with a margin at both ends that fades to zero."""
 
     data: Singles
@@ -34,7 +34,7 @@ class Trials:
     span: Span
     """The whole seconds around the event that `data` covers."""
     labels: tuple[str, ...]
-    onsets: Sequence[Onset]
+    onsets: Sequence[TrialOnset]
     """In order of file and time."""
 
     def __len__(self) -> int:
@@ -74,13 +74,13 @@ class Trials:
 
 def cut_trials(
     recordings: Sequence[Recording],
-    onsets: Sequence[Onset],
+    onsets: Sequence[TrialOnset],
     labels: Sequence[str],
     settings: Settings,
     reach: float,
     rate: float,
     advance: Callable[[float], None],
-) -> Trials:
+) -> CutTrials:
     """Trials at one `rate`, which is at most the slowest recording's, with `reach` s and a taper at each end.
 
     Vogels (6.1.2) tapers the one second next to the window, which dims the window's ends by some per cent:
@@ -100,7 +100,7 @@ def cut_trials(
         trial = _read(recordings[onset.file], onset.t, labels, span, settings.window, limits)
         data[:, number] = _resampled(trial, shape[2]).T
         advance(1 / len(onsets))
-    return Trials(data, shape[2] / length(span), span, tuple(labels), onsets)
+    return CutTrials(data, shape[2] / length(span), span, tuple(labels), onsets)
 
 
 def _read(

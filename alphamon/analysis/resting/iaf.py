@@ -1,40 +1,100 @@
 """The individual alpha frequency, by the three procedures of Vogels (2005, chapter 7.5.1)."""
 
-import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from typing import Unpack, get_args
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
 
-from alphamon.analysis.inputs import check_band, check_choice
-from alphamon.analysis.resting.iaf_result import (
-    Anchor,
-    ChannelIaf,
-    Frequencies,
-    Iaf,
-    Procedure,
-    Reactivity,
-    Spectra,
-)
+from alphamon.analysis.inputs import ACTIVE, REFERENCE, WINDOW, Span, check_band, check_choice
 from alphamon.analysis.resting.individual_bands import Widths, individual_bands, transition_frequency
 from alphamon.analysis.resting.screening import SignalOptions, screen
-from alphamon.analysis.resting.signal import ScreenedSignal
+from alphamon.analysis.resting.signal import ScreenedSignal, TimeShares
 from alphamon.analysis.resting.welch import PADDED_SECONDS, FineSpectra, event_onsets
+from alphamon.analysis.statistics import finite
 from alphamon.arrays import Floats
 from alphamon.dsp.peaks import background, find_peaks, highest_peak, mean_frequency, within
-from alphamon.dsp.spectra import MeanSpectrum
+from alphamon.dsp.spectra import MeanSpectrum, band_power
 from alphamon.errors import InputError
 from alphamon.formats.opening import Data
+from alphamon.terms.bands import IAF_RANGE, TRIAL_IAF_RANGE
 
-Span = tuple[float, float]
-EYES_CLOSED_HZ, TRIALS_HZ = (7.0, 14.0), (6.0, 13.0)
+Procedure: TypeAlias = Literal["eyes-closed", "single-trial", "reference"]
+Anchor: TypeAlias = Literal["peak", "gravity"]
 TRIAL_SITES = ("F3", "F4", "Cz", "Pz", "O1", "O2")
-WINDOW, REFERENCE, ACTIVE = (-3.0, 4.0), (-2.0, -0.5), (0.5, 2.5)
 LEAST_SECONDS = 8.0
 ENOUGH_TRIALS = 30
 _HIGHEST_HZ = 25.0
 _AGREEMENT_HZ = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frequencies:
+    """The alpha frequency by each definition. Without a peak, `reason` says why."""
+
+    peak_hz: float | None = None
+    gravity_hz: float | None = None
+    """The power-weighted mean over the whole search range. Noise has one too."""
+    centroid_hz: float | None = None
+    """The power-weighted mean within 2 Hz of the peak."""
+    peak_ratio: float | None = None
+    """The power within 0.5 Hz of the peak, over the background's."""
+    second_peak_hz: float | None = None
+    """Another peak in the range, of at least half the height."""
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelIaf(Frequencies):
+    seconds: float
+    """Signal that went into the spectrum."""
+    trials: int | None
+    quality: TimeShares
+
+
+@dataclass(frozen=True)
+class Reactivity:
+    """How power changes from eyes closed to eyes open, or from the reference period to the active one."""
+
+    band: Span
+    """Within 2 Hz of the IAF."""
+    rest_power: float
+    active_power: float
+    """µV² in `band`."""
+    change_percent: float
+    """A decrease is negative."""
+    bands: dict[str, float | None]
+    """The change in percent in each individual band."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """µV²/Hz, as the mean over the channels that count."""
+
+    freqs: Floats
+    rest: Floats
+    background: Floats
+    active: Floats | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iaf(Frequencies):
+    """The result of `iaf`. Its JSON is a stored format, which `read_iaf` reads."""
+
+    format: str = "alphamon-iaf"
+    version: int = 1
+    iaf_hz: float | None
+    """The peak or gravity frequency, as `anchor` says; None without an alpha peak."""
+    bands: dict[str, Span] | None
+    transition_hz: float | None
+    reactivity: Reactivity | None
+    procedure: Procedure
+    anchor: Anchor
+    band: Span
+    """The range that was searched."""
+    channels: dict[str, ChannelIaf]
+    spectra: Spectra | None
+    notes: tuple[str, ...]
 
 
 def iaf(
@@ -67,11 +127,11 @@ def iaf(
     """
     check_choice("the anchor", anchor, get_args(Anchor))
     check_choice("the widths", widths, get_args(Widths))
-    _check_procedure(
-        procedure, eyes_open, event, {"window": window, "reference": reference, "active": active}
-    )
+    spans = {"window": window, "reference": reference, "active": active}
+    _check_procedure(procedure, eyes_open, event, spans)
     resting = procedure == "eyes-closed"
-    band = check_band("the band", band, _HIGHEST_HZ) if band else EYES_CLOSED_HZ if resting else TRIALS_HZ
+    usual = IAF_RANGE if resting else TRIAL_IAF_RANGE
+    band = check_band("the band", band or usual, _HIGHEST_HZ)
     signal = screen(data, () if resting else TRIAL_SITES, band, **options)
     fine, notes = FineSpectra(signal), list(signal.notes)
     if resting:
@@ -87,7 +147,7 @@ def iaf(
         if procedure == "single-trial":
             channels = _trial_by_trial(fine, onsets, window, channels, band)
         found = _mean_of(channels.values())
-    iaf_hz = found.peak_hz and (found.peak_hz if anchor == "peak" else found.gravity_hz)
+    iaf_hz = found.gravity_hz if anchor == "gravity" and found.peak_hz else found.peak_hz
     bands = individual_bands(iaf_hz, widths) if iaf_hz else None
     spectra = _spectra(before, during, channels)
     reactivity = transition_hz = None
@@ -131,7 +191,7 @@ def _frequencies(freqs: Floats, density: Floats, seconds: float, band: Span) -> 
         reason = f"no alpha peak stands clear of the background from {band[0]:g} to {band[1]:g} Hz"
         if near := within(everywhere, (band[0] - 3, band[1] + 2)):
             reason += f"; there is a peak at {near[0].hz:.1f} Hz (see --band)"
-        return Frequencies(gravity_hz=gravity if math.isfinite(gravity) else None, reason=reason)
+        return Frequencies(gravity_hz=finite(gravity), reason=reason)
     top = peaks[0]
     return Frequencies(
         peak_hz=top.hz,
@@ -146,10 +206,10 @@ def _channels(signal: ScreenedSignal, mean: MeanSpectrum, band: Span, resting: b
     channels = {}
     for c, (label, density) in enumerate(zip(signal.labels, mean.density, strict=True)):
         seconds, quality = float(mean.seconds[c]), signal.quality[c]
-        reason = quality.shortage(seconds, LEAST_SECONDS)
-        found = (
-            Frequencies(reason=reason) if reason else _frequencies(mean.freqs, density, mean.weight[c], band)
-        )
+        if reason := quality.shortage(seconds, LEAST_SECONDS):
+            found = Frequencies(reason=reason)
+        else:
+            found = _frequencies(mean.freqs, density, mean.weight[c], band)
         trials = None if resting else int(mean.count[c])
         channels[label] = ChannelIaf(**vars(found), seconds=seconds, trials=trials, quality=quality)
     return channels
@@ -235,14 +295,12 @@ def _spectra(
 def _reactivity(
     freqs: Floats, rest: Floats, active: Floats, iaf_hz: float, bands: dict[str, Span]
 ) -> Reactivity:
-    def powers(band: Span) -> Span:
-        inside = (freqs >= band[0]) & (freqs < band[1])
-        return float(rest[inside].sum() * freqs[1]), float(active[inside].sum() * freqs[1])
-
     alpha = (iaf_hz - 2, iaf_hz + 2)
-    before, during = powers(alpha)
-    each = {name: powers(band) for name, band in bands.items()}
-    changes = {name: 100 * (after / first - 1) if first else None for name, (first, after) in each.items()}
+    before, during = band_power(freqs, rest, alpha), band_power(freqs, active, alpha)
+    changes = {
+        name: finite(100 * (band_power(freqs, active, band) / band_power(freqs, rest, band) - 1))
+        for name, band in bands.items()
+    }
     return Reactivity(alpha, before, during, 100 * (during / before - 1), changes)
 
 

@@ -8,13 +8,13 @@ from typing import Unpack
 import numpy as np
 
 from alphamon.analysis.inputs import check_band
-from alphamon.analysis.resting.drift import drift_slopes
 from alphamon.analysis.resting.screening import SignalOptions, screen
-from alphamon.analysis.resting.signal import WIDE_HZ, Quality, ScreenedSignal
+from alphamon.analysis.resting.signal import WIDE_HZ, ScreenedSignal, TimeShares
+from alphamon.analysis.statistics import finite
 from alphamon.arrays import Bools, Floats
 from alphamon.dsp.spectra import SMALLEST_POWER, Periodogram, band_bins, band_powers
 from alphamon.formats.opening import Data
-from alphamon.terms.bands import BANDS
+from alphamon.terms.bands import BANDS, TBR_BETA, Band
 
 RATIOS = {
     "tbr": ("theta", "beta"),
@@ -24,10 +24,13 @@ RATIOS = {
     "adr": ("alpha", "delta"),
     "dar": ("delta", "alpha"),
 }
-BETA_HZ = (13.0, 21.0)
 EPOCH_WINDOWS = 15
 FEWEST_WINDOWS = 5
 LITERAL_LIMIT = 100.0
+_NEIGHBOURS = 30
+_FEWEST_PAIRS = 5
+_STEADY = 0.85
+"""From second to second, drift keeps its direction more often than this, and EEG about half the time."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class ChannelRatios:
     seconds: float
     kept: float
     """The share of the time that went into the values."""
-    quality: Quality
+    quality: TimeShares
     reason: str | None
 
 
@@ -67,7 +70,7 @@ class Ratios:
 
     channels: dict[str, ChannelRatios]
     epochs: Epochs
-    bands: dict[str, tuple[float, float]]
+    bands: dict[str, Band]
     measure: str
     """``power`` or ``magnitude``."""
     literal: bool
@@ -79,7 +82,7 @@ class Ratios:
 def ratios(
     data: Data,
     *,
-    beta: tuple[float, float] = BETA_HZ,
+    beta: Band = TBR_BETA,
     magnitude: bool = False,
     literal: bool = False,
     **options: Unpack[SignalOptions],
@@ -99,7 +102,7 @@ def ratios(
     signal = screen(data, **options)
     size = round(signal.rate)
     bands["total"] = (WIDE_HZ[0], min(WIDE_HZ[1], size // 2))
-    sums, counts = _epoch_sums(signal, bands, magnitude, _joined(signal) if literal else _on_grid(signal))
+    sums, counts = _epoch_sums(signal, bands, magnitude, literal)
     channels, courses = {}, {}
     for c, (label, quality) in enumerate(zip(signal.labels, signal.quality, strict=True)):
         count = int(counts[:, c].sum())
@@ -124,18 +127,15 @@ def quotient(above: Floats, below: Floats) -> Floats:
 
 
 def _channel(
-    power: Mapping[str, Floats], count: int, kept: float, quality: Quality, reason: str | None
+    power: Mapping[str, Floats], count: int, kept: float, quality: TimeShares, reason: str | None
 ) -> ChannelRatios:
-    def numbers(values: Mapping[str, Floats]) -> dict[str, float | None]:
-        return {name: float(value) if math.isfinite(value) else None for name, value in values.items()}
-
-    found = numbers(ratios_of(power))
+    found = {name: finite(value) for name, value in ratios_of(power).items()}
     if reason is None and None in found.values():
         reason = "a band has no power, or lies above half the sampling rate"
     return ChannelRatios(
         **found,
-        power=numbers(power),
-        relative=numbers({band: quotient(power[band], power["total"]) for band in BANDS}),
+        power={band: finite(value) for band, value in power.items()},
+        relative={band: finite(quotient(power[band], power["total"])) for band in BANDS},
         seconds=float(count),
         kept=kept,
         quality=quality,
@@ -143,17 +143,14 @@ def _channel(
     )
 
 
-def _notes(signal: ScreenedSignal, bands: Mapping[str, tuple[float, float]]) -> tuple[str, ...]:
+def _notes(signal: ScreenedSignal, bands: Mapping[str, Band]) -> tuple[str, ...]:
     top = bands["total"][1]
     short = f"At this sampling rate the total ends at {top:g} Hz, and bands above that have no value."
     return (*signal.notes, short) if top < WIDE_HZ[1] else signal.notes
 
 
 def _epoch_sums(
-    signal: ScreenedSignal,
-    bands: Mapping[str, tuple[float, float]],
-    magnitude: bool,
-    epochs: Iterator[tuple[Floats, Bools]],
+    signal: ScreenedSignal, bands: Mapping[str, Band], magnitude: bool, literal: bool
 ) -> tuple[Floats, Floats]:
     """The sum over each epoch's clean windows (epochs, channels, bands), and their number."""
     size = round(signal.rate)
@@ -162,7 +159,7 @@ def _epoch_sums(
     bins = band_bins(list(bands.values()), periodogram.freqs, size)
     count = math.ceil(len(signal.span) / (EPOCH_WINDOWS * size))
     sums, counts = np.zeros((count, len(signal.labels), len(bands))), np.zeros((count, len(signal.labels)))
-    for epoch, (windows, cleans) in enumerate(epochs):
+    for epoch, (windows, cleans) in enumerate(_joined(signal) if literal else _on_grid(signal)):
         for window, clean in zip(windows, cleans, strict=True):
             density = periodogram(window)
             sums[epoch, clean] += band_powers(np.sqrt(density) if magnitude else density, bins, 1.0)[clean]
@@ -173,12 +170,41 @@ def _epoch_sums(
 def _on_grid(signal: ScreenedSignal) -> Iterator[tuple[Floats, Bools]]:
     """Each epoch's whole seconds (windows, samples, channels), less their drift, and which are clean."""
     size, channels = round(signal.rate), len(signal.labels)
-    ramp, slopes = (np.arange(size) / size)[:, None], drift_slopes(signal, size)
+    ramp, slopes = (np.arange(size) / size)[:, None], _drift_slopes(signal, size)
     for first in range(0, len(slopes), EPOCH_WINDOWS):
         drift, start = slopes[first : first + EPOCH_WINDOWS, None], signal.span[first * size]
         block, spoiled = signal.read(start, start + len(drift) * size)
         clean = np.asarray(~spoiled.reshape(-1, size, channels).any(axis=1))
         yield block.reshape(-1, size, channels) - ramp * drift, clean
+
+
+def _drift_slopes(signal: ScreenedSignal, size: int) -> Floats:
+    """µV per window of `size` samples, as (windows, channels); 0 in a minute that does not drift.
+
+    On a DC amplifier an electrode's drift would leak into the delta of 1 s windows. A high-pass would take some
+    of the delta with it, and spread every step over many seconds. The means of whole seconds hold next to
+    nothing from 1 Hz up, so their slope can be taken out instead.
+    """
+    means = np.full((len(signal.span) // size, len(signal.labels)), np.nan)
+    for row, (_, block, clean) in enumerate(signal.windows(size, size)):
+        means[row, clean] = block.mean(axis=0)[clean]
+    slopes = np.zeros_like(means)
+    for c, steps in enumerate(np.diff(means, axis=0).T):
+        known = np.flatnonzero(~np.isnan(steps))
+        if len(known) > _FEWEST_PAIRS:
+            steps = steps[known]
+            steady = _local_mean(steps[1:] * steps[:-1] > 0) > _STEADY
+            windows = np.arange(len(means))
+            drifting = np.interp(windows, known[1:], steady) > 0.5
+            slopes[:, c] = drifting * np.interp(windows, known + 0.5, steps)
+    return slopes
+
+
+def _local_mean(flags: Bools) -> Floats:
+    """The share of true among each flag's neighbours, of which the ends have as many as the middle."""
+    width = min(2 * _NEIGHBOURS + 1, len(flags))
+    means = np.convolve(flags, np.ones(width) / width, "valid")
+    return np.pad(means, ((width - 1) // 2, width // 2), "edge").astype(np.float64)
 
 
 def _joined(signal: ScreenedSignal) -> Iterator[tuple[Floats, Bools]]:
@@ -188,10 +214,8 @@ def _joined(signal: ScreenedSignal) -> Iterator[tuple[Floats, Bools]]:
     for start in signal.span[:: EPOCH_WINDOWS * size]:
         stop = start + EPOCH_WINDOWS * size
         wave, spoiled = signal.wide(start, stop)[0], signal.spoiled(start, stop)
-        windows, clean = (
-            np.zeros((EPOCH_WINDOWS, size, channels)),
-            np.zeros((EPOCH_WINDOWS, channels), np.bool_),
-        )
+        windows = np.zeros((EPOCH_WINDOWS, size, channels))
+        clean = np.zeros((EPOCH_WINDOWS, channels), np.bool_)
         for c in range(channels):
             kept = np.concatenate([left[c], wave[~spoiled[:, c], c]])
             count = len(kept) // size

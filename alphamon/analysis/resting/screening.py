@@ -8,7 +8,7 @@ import numpy as np
 
 from alphamon.analysis.inputs import check_range, open_input, sample_span, split_names
 from alphamon.analysis.resting.artefacts import robust_deviation, zero_crossing_cut, zero_phase
-from alphamon.analysis.resting.signal import SETTLING_SECONDS, WIDE_HZ, Quality, ScreenedSignal
+from alphamon.analysis.resting.signal import SETTLING_SECONDS, WIDE_HZ, ScreenedSignal, TimeShares
 from alphamon.arrays import Floats
 from alphamon.dsp.filters import bandpass
 from alphamon.errors import InputError
@@ -123,7 +123,7 @@ def _mark_spoiled(signal: ScreenedSignal, rhythm: tuple[float, float], limit: fl
         counts += [np.count_nonzero(mask[spare:-spare], axis=0) for mask in (missing, absent, spoiled)]
     shares = (counts.T / len(signal.span)).tolist()
     signal.quality = tuple(
-        Quality(1 - lost, gone, still - gone, lost - still, float(most) if signal.reject else None)
+        TimeShares(1 - lost, gone, still - gone, lost - still, float(most) if signal.reject else None)
         for (gone, still, lost), most in zip(shares, limits, strict=True)
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 from alphamon.analysis.resting.artefacts import bridge, find_stuck, zero_phase
 from alphamon.arrays import Bools, Floats
 from alphamon.dsp.filters import LARGEST, bandpass, mains_notches
-from alphamon.formats.recording import Recording
+from alphamon.formats.recording import Annotation, Recording, is_bad
 from alphamon.text import listing
 
 WIDE_HZ = (1.0, 47.0)
@@ -21,7 +21,7 @@ _BLOCK_VALUES = 1 << 19
 
 
 @dataclass(frozen=True)
-class Quality:
+class TimeShares:
     """What became of one channel's signal. The four shares add up to 1."""
 
     clean: float
@@ -55,15 +55,18 @@ class ScreenedSignal:
         self.highest = 0.45 * self.rate
         """The highest frequency that can be measured."""
         self.labels = tuple(recording.info.labels[i] for i in channels)
-        self.quality: tuple[Quality, ...] = ()
+        self.quality: tuple[TimeShares, ...] = ()
         # A multiple of 8 samples, so that each block fills whole bytes of the mask.
         self.block = 8 * math.ceil(max(_BLOCK_VALUES / len(channels), 8 * self.rate) / 8)
         self._mask = np.zeros((math.ceil(len(span) / 8), len(channels)), np.uint8)
         self._bad = [
-            (round(event.t * self.rate), round((event.t + event.duration) * self.rate) + 1)
-            for event in recording.annotations
-            if reject and event.label.casefold().replace("_", " ").split()[:1] == ["bad"]
+            self._samples_under(event) for event in recording.annotations if reject and is_bad(event.label)
         ]
+
+    def _samples_under(self, event: Annotation) -> tuple[int, int]:
+        """Those that MNE omits. One without length gets a sample, to spoil its window as it would an epoch."""
+        start = round(event.t * self.rate)
+        return start, max(round((event.t + event.duration) * self.rate), start + 1)
 
     @property
     def seconds(self) -> float:

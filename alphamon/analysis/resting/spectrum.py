@@ -6,15 +6,15 @@ from typing import Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
 
-from alphamon.analysis.inputs import check_band, check_choice, check_range
+from alphamon.analysis.inputs import check_band, check_choice, check_range, named_channels
 from alphamon.analysis.resting.screening import RHYTHM_HZ, SignalOptions, screen
-from alphamon.analysis.resting.signal import Quality, ScreenedSignal
-from alphamon.analysis.resting.welch import mean_of_rows
+from alphamon.analysis.resting.signal import ScreenedSignal, TimeShares
+from alphamon.analysis.resting.welch import Welch, mean_of_rows
 from alphamon.arrays import Floats
 from alphamon.dsp.peaks import Peak, band_around, find_peaks, mean_frequency, within
-from alphamon.dsp.spectra import MeanSpectrum, Periodogram
+from alphamon.dsp.spectra import MeanSpectrum
 from alphamon.formats.opening import Data
-from alphamon.terms.bands import RHYTHM
+from alphamon.terms.bands import RHYTHM, Band
 from alphamon.terms.channels import posterior_channels
 
 Mode: TypeAlias = Literal["single", "averaged", "weighted"]
@@ -31,7 +31,7 @@ class ChannelSummary:
     mean_hz: float | None
     seconds: float
     """Signal that went into the spectrum."""
-    quality: Quality
+    quality: TimeShares
     reason: str | None
 
 
@@ -76,7 +76,7 @@ def spectrum(
     mode: Mode = "averaged",
     over: float = 16.0,
     smooth: bool = False,
-    band: tuple[float, float] | None = None,
+    band: Band | None = None,
     **options: Unpack[SignalOptions],
 ) -> Spectrum:
     """Power spectra of a path, an MNE Raw or a (channels, samples) array, as a whole and over time.
@@ -95,19 +95,19 @@ def spectrum(
     band = band and check_band("the band", band, STACK_HZ)
     signal = screen(data, None, band or RHYTHM_HZ, **options)
     stacked = _stacked_channels(signal, options)
-    mean, pooled = _periodograms(signal, record_length, stacked)
-    summary = {
-        label: _summary(mean.freqs, density, seconds, quality, record_length, band)
-        for label, density, seconds, quality in zip(
-            signal.labels, mean.density, mean.seconds.tolist(), signal.quality, strict=True
-        )
-    }
-    channels = {
-        label: None if facts.quality.shortage(facts.seconds, 1) else _smoothed(density, smooth)
-        for (label, facts), density in zip(summary.items(), mean.density, strict=True)
-    }
-    length = 2 * _hop(signal, record_length) / signal.rate
-    rows, step = _rows(pooled[::2], length, mode, over)
+    welch = Welch(signal, record_length, HIGHEST_HZ)
+    mean, pooled = _periodograms(welch, len(signal.span), stacked)
+    summary = {}
+    channels: dict[str, Floats | None] = {}
+    for c, (label, density) in enumerate(zip(signal.labels, mean.density, strict=True)):
+        seconds, quality = float(mean.seconds[c]), signal.quality[c]
+        if quality.shortage(seconds, 1):
+            reason = quality.shortage(seconds, record_length)
+            summary[label], channels[label] = ChannelSummary(None, None, seconds, quality, reason), None
+        else:
+            summary[label] = _summary(mean.freqs, density, seconds, quality, band)
+            channels[label] = _smoothed(density, smooth)
+    rows, step = _rows(pooled[::2], welch.seconds, mode, over)
     rows, freqs = _smoothed(rows, smooth), mean.freqs[: pooled.shape[1]]
     stack = Stack(
         channels=tuple(signal.labels[c] for c in stacked),
@@ -115,51 +115,34 @@ def spectrum(
         step=step,
         freqs=freqs,
         density=rows,
-        mean_hz=_track(freqs, rows, step, pooled, length / 2, band),
+        mean_hz=_track(freqs, rows, step, pooled, welch.seconds / 2, band),
     )
     return Spectrum(mean.freqs, channels, summary, stack, record_length, mode, over, smooth, signal.notes)
-
-
-def _hop(signal: ScreenedSignal, record_length: float) -> int:
-    return round(record_length * signal.rate / 2)
 
 
 def _stacked_channels(signal: ScreenedSignal, options: SignalOptions) -> list[int]:
     """The channels that were named, or else those farthest back, of the ones that can be trusted."""
     usable = [c for c, quality in enumerate(signal.quality) if not quality.shortage(quality.clean, 1e-3)]
-    named = options.get("channels") or "all"
-    if not usable or "".join(named).lower() != "all":
+    if not usable or named_channels(options.get("channels")):
         return usable
     return [usable[k] for k in posterior_channels([signal.labels[c] for c in usable], ["eeg"] * len(usable))]
 
 
-def _periodograms(
-    signal: ScreenedSignal, record_length: float, stacked: list[int]
-) -> tuple[MeanSpectrum, Floats]:
-    """The mean spectra, and each half-overlapping window's spectrum pooled over the `stacked` channels."""
-    hop = _hop(signal, record_length)
-    periodogram = Periodogram(2 * hop, signal.rate, HIGHEST_HZ)
-    mean = MeanSpectrum(periodogram.freqs, len(signal.labels), 2 * hop / signal.rate)
-    bins = np.count_nonzero(periodogram.freqs <= STACK_HZ)
-    pooled = np.full((max(len(signal.span) // hop - 1, 0), bins), np.nan)
-    for row, (start, block, clean) in enumerate(signal.windows(2 * hop, hop)):
-        density = periodogram(block)
-        mean.add(start / signal.rate, density, clean)
+def _periodograms(welch: Welch, samples: int, stacked: list[int]) -> tuple[MeanSpectrum, Floats]:
+    """The mean spectra, and each window's spectrum pooled over the `stacked` channels."""
+    mean = welch.new_mean()
+    bins = np.count_nonzero(mean.freqs <= STACK_HZ)
+    pooled = np.full((max(samples // welch.hop - 1, 0), bins), np.nan)
+    for row, (t, density, clean) in enumerate(welch):
+        mean.add(t, density, clean)
         if used := [c for c in stacked if clean[c]]:
             pooled[row] = density[:bins, used].mean(axis=1)
     return mean, pooled
 
 
 def _summary(
-    freqs: Floats,
-    density: Floats,
-    seconds: float,
-    quality: Quality,
-    record_length: float,
-    band: tuple[float, float] | None,
+    freqs: Floats, density: Floats, seconds: float, quality: TimeShares, band: Band | None
 ) -> ChannelSummary:
-    if seconds == 0 or quality.shortage(seconds, 1):
-        return ChannelSummary(None, None, seconds, quality, quality.shortage(seconds, record_length))
     low, high = band or RHYTHM
     peaks = within(find_peaks(freqs, density, seconds), (low, high))
     if not peaks:
@@ -194,7 +177,7 @@ def _rows(records: Floats, length: float, mode: Mode, over: float) -> tuple[Floa
 
 
 def _track(
-    freqs: Floats, rows: Floats, step: float, windows: Floats, hop: float, band: tuple[float, float] | None
+    freqs: Floats, rows: Floats, step: float, windows: Floats, hop: float, band: Band | None
 ) -> Floats:
     """Each row's mean frequency, where the `windows` around it, `hop` seconds apart, show a peak."""
 

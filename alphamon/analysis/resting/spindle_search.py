@@ -13,12 +13,13 @@ import numpy as np
 
 from alphamon.analysis.resting.artefacts import zero_phase
 from alphamon.analysis.resting.signal import SETTLING_SECONDS, ScreenedSignal
+from alphamon.analysis.resting.welch import Welch
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp import spindles as columns
 from alphamon.dsp.filters import bandpass, power_envelope
 from alphamon.dsp.peaks import Peak, background, band_around, find_peaks, within
-from alphamon.dsp.spectra import MeanSpectrum, Periodogram
-from alphamon.terms.bands import ALPHA, RHYTHM
+from alphamon.dsp.spectra import MeanSpectrum
+from alphamon.terms.bands import ALPHA, RHYTHM, USUAL_IAF, Band
 
 STRETCH_SECONDS = 60.0
 WINDOW_SECONDS = 2.0
@@ -27,11 +28,18 @@ BACKGROUND_FACTOR = 3.0
 HIGHEST_HZ = 45.0
 _BY_CHANCE = 0.02
 """The share of a long recording's minutes in which a peak proves nothing."""
+PEAK_EDGES = np.linspace(0, 10, 41)
+"""Bins for the envelope's peaks, in multiples of the mean power."""
+_STEADY = 0.4
+"""The envelope of a steady rhythm varies by less than this share of its mean; that of noise by about 0.9."""
+_SPECTRUM_SECONDS = 8.0
+_EDGE_SECONDS = 0.15
+"""The band-pass fades a rhythm over this long before spoiled signal."""
 
 
 @dataclass(frozen=True, eq=False)
 class SearchPlan:
-    band: tuple[float, float]
+    band: Band
     stretches: list[range]
     floors: Floats
     """The lowest threshold in µV², as (stretches, channels); infinite where not to look."""
@@ -41,7 +49,7 @@ class SearchPlan:
 
 
 @dataclass(frozen=True, eq=False)
-class _Survey:
+class _Outline:
     """Spectra in brief: each channel's peaks, and the background under them."""
 
     freqs: Floats
@@ -49,13 +57,13 @@ class _Survey:
     backgrounds: Floats
     seconds: Floats
 
-    def background_power(self, band: tuple[float, float]) -> Floats:
+    def background_power(self, band: Band) -> Floats:
         inside = (self.freqs >= band[0]) & (self.freqs <= band[1])
         power: Floats = self.backgrounds[:, inside].mean(axis=1) * (band[1] - band[0])
         return power
 
 
-def literal_plan(signal: ScreenedSignal, band: tuple[float, float] | None) -> SearchPlan:
+def literal_plan(signal: ScreenedSignal, band: Band | None) -> SearchPlan:
     """Look everywhere, with no floor under the threshold."""
     stretches = _stretches(signal)
     reasons = [quality.shortage(quality.clean * signal.seconds, 1) for quality in signal.quality]
@@ -63,10 +71,10 @@ def literal_plan(signal: ScreenedSignal, band: tuple[float, float] | None) -> Se
     return SearchPlan(band or ALPHA, stretches, floors, reasons, [])
 
 
-def guarded_plan(signal: ScreenedSignal, given: tuple[float, float] | None) -> SearchPlan:
+def guarded_plan(signal: ScreenedSignal, given: Band | None) -> SearchPlan:
     """Look only where the spectrum has a peak, and above its background."""
     stretches = _stretches(signal)
-    whole, parts = _survey(signal, stretches)
+    whole, parts = _outlines(signal, stretches)
     shortages = [
         q.shortage(seconds, 2 * WINDOW_SECONDS)
         for q, seconds in zip(signal.quality, whole.seconds, strict=True)
@@ -86,12 +94,8 @@ def guarded_plan(signal: ScreenedSignal, given: tuple[float, float] | None) -> S
             absent = not within(part.peaks[c], band)
             elsewhere = absent and not given and bool(within(part.peaks[c], RHYTHM))
             strayed += elsewhere and not reasons[c]
-            if (
-                reasons[c]
-                or not part.seconds[c]
-                or elsewhere
-                or (absent and not within(whole.peaks[c], band))
-            ):
+            nowhere = absent and not within(whole.peaks[c], band)
+            if reasons[c] or not part.seconds[c] or elsewhere or nowhere:
                 floors[k, c] = np.inf
     notes = []
     if not given and abs(band[0] - ALPHA[0]) >= 1:
@@ -107,34 +111,28 @@ def _stretches(signal: ScreenedSignal) -> list[range]:
     return list(map(range, edges, edges[1:]))
 
 
-def _survey(signal: ScreenedSignal, stretches: list[range]) -> tuple[_Survey, list[_Survey]]:
-    """The survey of the whole signal, and of each stretch."""
-    hop = round(WINDOW_SECONDS * signal.rate / 2)
-    periodogram = Periodogram(2 * hop, signal.rate, HIGHEST_HZ + 5)
-
-    def empty() -> MeanSpectrum:
-        return MeanSpectrum(periodogram.freqs, len(signal.labels), 2 * hop / signal.rate)
-
-    whole, part = empty(), empty()
-    parts: list[_Survey] = []
-    for start, block, clean in signal.windows(2 * hop, hop):
-        if start + hop >= stretches[len(parts)].stop:
-            parts.append(_in_brief(part))
-            part = empty()
-        density = periodogram(block)
-        whole.add(start / signal.rate, density, clean)
-        part.add(start / signal.rate, density, clean)
-    return _in_brief(whole), [*parts, _in_brief(part)]
+def _outlines(signal: ScreenedSignal, stretches: list[range]) -> tuple[_Outline, list[_Outline]]:
+    """The outline of the whole signal, and of each stretch."""
+    welch = Welch(signal, WINDOW_SECONDS, HIGHEST_HZ + 5)
+    whole, part = welch.new_mean(), welch.new_mean()
+    parts: list[_Outline] = []
+    for t, density, clean in welch:
+        if round(t * signal.rate) + welch.hop >= stretches[len(parts)].stop:
+            parts.append(_outline(part))
+            part = welch.new_mean()
+        whole.add(t, density, clean)
+        part.add(t, density, clean)
+    return _outline(whole), [*parts, _outline(part)]
 
 
-def _in_brief(mean: MeanSpectrum) -> _Survey:
+def _outline(mean: MeanSpectrum) -> _Outline:
     spectra = list(zip(mean.density, mean.seconds.tolist(), strict=True))
     peaks = [find_peaks(mean.freqs, density, seconds) if seconds else [] for density, seconds in spectra]
     fits = [background(mean.freqs, density, seconds) if seconds else density for density, seconds in spectra]
-    return _Survey(mean.freqs, peaks, np.array(fits), mean.seconds)
+    return _Outline(mean.freqs, peaks, np.array(fits), mean.seconds)
 
 
-def _rhythm_hz(whole: _Survey, parts: list[_Survey], c: int, search: tuple[float, float]) -> float | None:
+def _rhythm_hz(whole: _Outline, parts: list[_Outline], c: int, search: Band) -> float | None:
     """The frequency of a channel's rhythm, which in a long recording may show in some minutes only."""
     if peaks := within(whole.peaks[c], search):
         return peaks[0].hz
@@ -142,25 +140,16 @@ def _rhythm_hz(whole: _Survey, parts: list[_Survey], c: int, search: tuple[float
     return float(np.median(found)) if len(found) > max(1, _BY_CHANCE * len(parts)) else None
 
 
-def _absence(hz: float | None, peaks: list[Peak], band: tuple[float, float]) -> str | None:
+def _absence(hz: float | None, peaks: list[Peak], band: Band) -> str | None:
     """Why a channel has nothing to measure in `band`, or None if it has."""
     if hz is not None and (band[0] <= hz <= band[1] or within(peaks, band)):
         return None
-    name = "alpha peak" if band[0] < 10 < band[1] else "peak"
+    name = "alpha peak" if band[0] < USUAL_IAF < band[1] else "peak"
     reason = f"no {name} from {band[0]:g} to {band[1]:g} Hz"
     if others := within(peaks, (3.5, RHYTHM[1] + 2)):
         low, high = band_around(others[0].hz)
         return f"{reason}; for the rhythm at {others[0].hz:.1f} Hz give --band {low:g} {high:g}"
     return reason
-
-
-PEAK_EDGES = np.linspace(0, 10, 41)
-"""Bins for the envelope's peaks, in multiples of the mean power."""
-_STEADY = 0.4
-"""The envelope of a steady rhythm varies by less than this share of its mean; that of noise by about 0.9."""
-_SPECTRUM_SECONDS = 8.0
-_EDGE_SECONDS = 0.15
-"""The band-pass fades a rhythm over this long before spoiled signal."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -202,6 +191,7 @@ class Search:
         self.peak_counts: Ints = np.zeros(len(PEAK_EDGES) - 1, np.int64)
         self._sections = bandpass(*plan.band, signal.rate)
         self._spare = round(2 * SETTLING_SECONDS * signal.rate)
+        self._starts = [stretch.start for stretch in plan.stretches]
         self._previous: dict[int, tuple[int, int]] = {}
 
     def levels(self) -> Levels:
@@ -285,12 +275,9 @@ class Search:
 
     def _unbroken(self, c: int, start: int, stop: int) -> bool:
         """Whether all of a channel's signal was searched from `start` to `stop`."""
-        first, last = (
-            bisect_right(self.plan.stretches, at, key=lambda s: s.start) for at in (start, stop - 1)
-        )
-        return self.signal.is_clean(c, start, stop) and bool(
-            np.isfinite(self.plan.floors[first - 1 : last, c]).all()
-        )
+        first = bisect_right(self._starts, start) - 1
+        floors = self.plan.floors[first : bisect_right(self._starts, stop - 1), c]
+        return self.signal.is_clean(c, start, stop) and bool(np.isfinite(floors).all())
 
     def _spectral_hz(self, parts: Iterable[Floats]) -> float:
         """The mean frequency of an isolated spindle, which if very long comes in parts."""

@@ -5,11 +5,65 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from alphamon.analysis.inputs import find_event, inventory, split_names
+from alphamon.analysis.inputs import Span, find_event, inventory, split_names
 from alphamon.analysis.resting.signal import ScreenedSignal
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.spectra import MeanSpectrum
+from alphamon.dsp.spectra import MeanSpectrum, Periodogram
 from alphamon.errors import InputError
+
+PADDED_SECONDS = 32.0
+_FINE_HIGHEST_HZ = 32.0
+_FINE_SECONDS = 4.0
+
+
+class Welch:
+    """The spectra, up to `highest` Hz, of a signal's windows of about `seconds` that overlap by half."""
+
+    def __init__(self, signal: ScreenedSignal, seconds: float, highest: float, padded: int | None = None):
+        self._signal = signal
+        self.hop = round(seconds * signal.rate / 2)
+        self.seconds = 2 * self.hop / signal.rate
+        self._periodogram = Periodogram(2 * self.hop, signal.rate, highest, padded)
+
+    def __iter__(self) -> Iterator[tuple[float, Floats, Bools]]:
+        """Each window's start in seconds, its spectra as (frequencies, channels), and the clean channels."""
+        for start, block, clean in self._signal.windows(2 * self.hop, self.hop):
+            yield start / self._signal.rate, self._periodogram(block), clean
+
+    def new_mean(self) -> MeanSpectrum:
+        return MeanSpectrum(self._periodogram.freqs, len(self._signal.labels), self.seconds)
+
+
+class FineSpectra:
+    """The spectra of a signal's windows and trials, all padded to the same close frequencies `freqs`."""
+
+    def __init__(self, signal: ScreenedSignal) -> None:
+        self.signal = signal
+        self._padded = round(PADDED_SECONDS * signal.rate)
+        self._windows = Welch(signal, _FINE_SECONDS, _FINE_HIGHEST_HZ, self._padded)
+        self.freqs = self._windows.new_mean().freqs
+
+    def welch(self) -> MeanSpectrum:
+        mean = self._windows.new_mean()
+        for window in self._windows:
+            mean.add(*window)
+        return mean
+
+    def trials(self, onsets: Sequence[float], span: Span) -> Iterator[tuple[float, Floats, Bools]]:
+        """As `Welch` gives windows, but of `span` seconds around each onset."""
+        rate = self.signal.rate
+        size = round((span[1] - span[0]) * rate)
+        periodogram = Periodogram(size, rate, _FINE_HIGHEST_HZ, self._padded)
+        for onset in onsets:
+            start = round((onset + span[0]) * rate)
+            block, spoiled = self.signal.read(start, start + size)
+            yield start / rate, periodogram(block), np.asarray(~spoiled.any(axis=0))
+
+    def trial_mean(self, onsets: Sequence[float], span: Span) -> MeanSpectrum:
+        mean = MeanSpectrum(self.freqs, len(self.signal.labels), span[1] - span[0])
+        for trial in self.trials(onsets, span):
+            mean.add(*trial)
+        return mean
 
 
 def mean_of_rows(rows: Floats) -> Floats:
@@ -17,53 +71,6 @@ def mean_of_rows(rows: Floats) -> Floats:
     present = rows[~np.isnan(rows[:, 0])]
     mean: Floats = present.mean(axis=0) if len(present) else np.full(rows.shape[1], np.nan)
     return mean
-
-
-PADDED_SECONDS = 32.0
-HIGHEST_HZ = 32.0
-WINDOW_SECONDS = 4.0
-
-
-class FineSpectra:
-    """The spectra of a signal's windows and trials, all on the frequencies `freqs`."""
-
-    def __init__(self, signal: ScreenedSignal) -> None:
-        self.signal = signal
-        self._padded = round(PADDED_SECONDS * signal.rate)
-        freqs = np.fft.rfftfreq(self._padded, 1 / signal.rate)
-        self.freqs: Floats = freqs[freqs <= HIGHEST_HZ].astype(np.float64)
-
-    def welch(self) -> MeanSpectrum:
-        """The mean over the clean ones of 4 s windows that overlap by half."""
-        rate = self.signal.rate
-        hop = round(WINDOW_SECONDS * rate / 2)
-        mean = MeanSpectrum(self.freqs, len(self.signal.labels), 2 * hop / rate)
-        for start, block, clean in self.signal.windows(2 * hop, hop):
-            if clean.any():
-                mean.add(start / rate, self._density(block), clean)
-        return mean
-
-    def trials(
-        self, onsets: Sequence[float], span: tuple[float, float]
-    ) -> Iterator[tuple[float, Floats, Bools]]:
-        """For `span` seconds around each onset: its start, its spectra, and the clean channels."""
-        rate = self.signal.rate
-        for onset in onsets:
-            start = round((onset + span[0]) * rate)
-            block, spoiled = self.signal.read(start, start + round((span[1] - span[0]) * rate))
-            yield start / rate, self._density(block), np.asarray(~spoiled.any(axis=0))
-
-    def trial_mean(self, onsets: Sequence[float], span: tuple[float, float]) -> MeanSpectrum:
-        mean = MeanSpectrum(self.freqs, len(self.signal.labels), span[1] - span[0])
-        for trial in self.trials(onsets, span):
-            mean.add(*trial)
-        return mean
-
-    def _density(self, block: Floats) -> Floats:
-        from scipy.signal import periodogram
-
-        density: Floats = periodogram(block, self.signal.rate, "hann", self._padded, axis=0)[1]
-        return density[: len(self.freqs)]
 
 
 def event_onsets(signal: ScreenedSignal, names: str | Sequence[str] | None) -> list[float]:

@@ -9,17 +9,24 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
+import tomli_w
 from msgspec import Meta
 
 from alphamon import paths
 from alphamon.engine.training.blinding import is_sham
 from alphamon.engine.training.settings import LONGEST_SUBJECT
 from alphamon.errors import InputError
+from alphamon.files import replacing
 from alphamon.text import listing, path_part
 from alphamon.tomlfile import TomlTable, convert, read_toml
 
 MOST_SUBJECTS = 2000
 Code = Annotated[str, Meta(max_length=64)]
+_ALLOCATION_HEADER = (
+    "# For the practitioner: alphamon train --allocation THIS_FILE --subject ID --sham SESSION. "
+    "Do not edit it.\n"
+)
+_KEY_HEADER = "# Keep this from the practitioner and the trainees until the trial is over.\n"
 
 
 class Allocation(TomlTable, frozen=True, kw_only=True):
@@ -52,9 +59,8 @@ class Key(TomlTable, frozen=True, kw_only=True):
 def subject_name(text: str) -> str:
     """A subject's ID in one spelling, however its accents were typed."""
     name = unicodedata.normalize("NFC", text.strip())
-    if not 0 < len(name) <= LONGEST_SUBJECT or any(
-        unicodedata.category(char) in ("Cc", "Cs") for char in name
-    ):
+    hidden = any(unicodedata.category(char) in ("Cc", "Cs") for char in name)
+    if hidden or not 0 < len(name) <= LONGEST_SUBJECT:
         raise InputError(f"the subject is {text[:60]!r}; give 1 to {LONGEST_SUBJECT} printable characters")
     return name
 
@@ -89,18 +95,9 @@ def make_allocation(subjects: Sequence[str]) -> tuple[str, str]:
         while is_sham(trial, token := secrets.token_hex(12)) != sham:
             pass
         tokens[name], arms[name] = token, "sham" if sham else "real"
-    allocation = (
-        "# For the practitioner: alphamon train --allocation THIS_FILE --subject ID --sham SESSION. Do not edit it.\n"
-        f'version = 1\ntrial = "{trial}"\nchecksum = "{_checksum(trial, tokens)}"\n\n[subjects]\n{_lines(tokens)}'
-    )
-    return allocation, (
-        "# Keep this from the practitioner and the trainees until the trial is over.\n"
-        f'version = 1\nkey = "{key}"\n\n[arms]\n{_lines(arms)}'
-    )
-
-
-def _lines(values: dict[str, str]) -> str:
-    return "".join(f'{json.dumps(name, ensure_ascii=False)} = "{value}"\n' for name, value in values.items())
+    allocation = {"version": 1, "trial": trial, "checksum": _checksum(trial, tokens), "subjects": tokens}
+    secret = {"version": 1, "key": key, "arms": arms}
+    return _ALLOCATION_HEADER + tomli_w.dumps(allocation), _KEY_HEADER + tomli_w.dumps(secret)
 
 
 def read_allocation(path: Path) -> Allocation:
@@ -131,7 +128,8 @@ def unblind(path: Path, key_path: Path) -> Allocation:
         raise InputError(f"{key_path} is the key of another allocation; give the one made with {path}")
     if not unblinded_on(allocation.trial):
         _record(allocation.trial).parent.mkdir(parents=True, exist_ok=True)
-        _record(allocation.trial).write_text(f"{date.today()}\n")
+        with replacing(_record(allocation.trial)) as file:
+            file.write(f"{date.today()}\n".encode())
     return allocation
 
 

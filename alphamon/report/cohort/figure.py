@@ -1,13 +1,16 @@
 """The figures of `compare`: each person's value beside the grand means, and the effect sizes."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alphamon.analysis.cohort.compare import Comparison
+from alphamon.arrays import Floats
 from alphamon.report.cohort.tables import measure_title
 from alphamon.report.scalp import mappable, scalp_map
-from alphamon.report.style import COLOURS, GREY, label, name_ticks, new_figure
+from alphamon.report.style import COLOURS, GREY, label, name_ticks, new_figure, nothing_to_show
 
 _MOST_MEASURES = 24
 _MARKERS = "os^Dv<>"
@@ -18,7 +21,8 @@ def draw(result: Comparison, name: str, measures: tuple[str, ...] | None = None)
     measures = (measures or result.measures)[:_MOST_MEASURES]
     one_pair = len({(test.group, test.against) for test in result.tests}) == 1
     figure = new_figure(0.6 + 1.65 * len(measures), title=name)
-    grid = figure.subplots(len(measures), 1 + one_pair, squeeze=False, width_ratios=[3.3, 1][: 1 + one_pair])
+    widths = [3.3, 1] if one_pair else [1]
+    grid = figure.subplots(len(measures), len(widths), squeeze=False, width_ratios=widths)
     for row, measure in zip(grid, measures, strict=True):
         _values(row[0], result, measure)
         if one_pair:
@@ -34,45 +38,27 @@ def draw(result: Comparison, name: str, measures: tuple[str, ...] | None = None)
 def _values(axes: Axes, result: Comparison, measure: str) -> None:
     count, width = len(result.channels), 0.7 / len(result.groups)
     size = 4 if count <= 24 else 2
+    dots: dict[str, Any] = {
+        "alpha": 0.4,
+        "markersize": size * (1.8 if count <= 4 else 1),
+        "markeredgewidth": 0,
+    }
     for k, (name, group) in enumerate(result.groups.items()):
         x, colour = np.arange(count) - 0.35 + width * (k + 0.5), COLOURS[k % len(COLOURS)]
-        people = [person.values[measure] for person in result.people if person.group == name]
-        values = np.array(
-            [[each.get(channel) for channel in result.channels] for each in people], float
-        ).reshape(-1, count)
+        values = _people(result, measure, name)
         spread = np.linspace(-0.3, 0.3, len(values))[:, None] * width * min(1, count / 3)
-        shown = np.log10(values) if result.log else values
         axes.plot(
-            (x + spread).ravel(),
-            shown.ravel(),
-            ".",
-            color=colour,
-            alpha=0.4,
-            markersize=size * (1.8 if count <= 4 else 1),
-            markeredgewidth=0,
-            rasterized=values.size > 2000,
+            (x + spread).ravel(), values.ravel(), ".", color=colour, rasterized=values.size > 2000, **dots
         )
         mean, high = np.array([(m.mean, m.high) for m in group.measures[measure].values()], float).T
-        axes.errorbar(
-            x,
-            mean,
-            high - mean,
-            fmt=_MARKERS[k % len(_MARKERS)],
-            color=colour,
-            markersize=size,
-            linewidth=size / 4,
-        )
+        marker = _MARKERS[k % len(_MARKERS)]
+        axes.errorbar(x, mean, high - mean, fmt=marker, color=colour, markersize=size, linewidth=size / 4)
+    top = axes.get_xaxis_transform()
     for channel in {test.channel for test in result.tests if test.measure == measure and test.significant}:
         axes.text(
-            result.channels.index(channel),
-            0.99,
-            "*",
-            transform=axes.get_xaxis_transform(),
-            ha="center",
-            va="top",
-            fontsize=10,
+            result.channels.index(channel), 0.99, "*", transform=top, ha="center", va="top", fontsize=10
         )
-    _keep_to_people(axes, result, measure)
+    _keep_to_people(axes, np.concatenate([_people(result, measure, name) for name in result.groups]))
     counts = [(m.n, g.n) for g in result.groups.values() for m in g.measures[measure].values()]
     fewer = [known for known, people in counts if known < people]
     remark = f"; values are missing, down to n = {min(fewer)}" if fewer else ""
@@ -81,12 +67,16 @@ def _values(axes: Axes, result: Comparison, measure: str) -> None:
     axes.tick_params("x", labelrotation=90 if count > 16 else 0, labelsize=5 if count > 32 else 7)
 
 
-def _keep_to_people(axes: Axes, result: Comparison, measure: str) -> None:
+def _people(result: Comparison, measure: str, group: str) -> Floats:
+    """A group's values as they are shown, as (people, channels)."""
+    people = [person.values[measure] for person in result.people if person.group == group]
+    values = np.array([[each.get(channel) for channel in result.channels] for each in people], float)
+    return (np.log10(values) if result.log else values).reshape(-1, len(result.channels))
+
+
+def _keep_to_people(axes: Axes, values: Floats) -> None:
     """Let a very wide interval run off the axes, rather than flatten everyone's values."""
-    values = np.array(
-        [v for person in result.people for v in person.values[measure].values() if v is not None]
-    )
-    values = np.log10(values) if result.log else values
+    values = values[~np.isnan(values)]
     axes.margins(y=0.12)
     if values.size and (reach := np.ptp(values) / 3):
         low, high = axes.get_ylim()
@@ -95,15 +85,11 @@ def _keep_to_people(axes: Axes, result: Comparison, measure: str) -> None:
 
 def _effects(axes: Axes, result: Comparison, measure: str) -> None:
     tests = [test for test in result.tests if test.measure == measure]
-    effect, low, high = np.array(
-        [(test.effect, test.effect_low, test.effect_high) for test in tests], float
-    ).T
-    axes.set_title(
-        f"g: {label(tests[0].group, 10)} − {label(tests[0].against, 10)}", loc="center", fontsize=8
-    )
+    effect, low, high = np.array([(t.effect, t.effect_low, t.effect_high) for t in tests], float).T
+    title = f"g: {label(tests[0].group, 10)} − {label(tests[0].against, 10)}"
+    axes.set_title(title, loc="center", fontsize=8)
     if np.isnan(effect).all():
-        axes.set_axis_off()
-        axes.text(0.5, 0.5, "too few values\nfor a test", ha="center", color=GREY, transform=axes.transAxes)
+        nothing_to_show(axes, "too few values for a test", width=15)
         return
     if len(tests) > 6 and mappable(result.channels, effect):
         reach = max(float(np.nanmax(np.abs(effect))), 1.0)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from alphamon.analysis.cohort.compare import Comparison
 from alphamon.analysis.cohort.people import Person
-from alphamon.report.cohort import tables as tables
+from alphamon.report.cohort import tables
 from alphamon.report.cohort.figure import draw
 from alphamon.report.page import render
 from alphamon.report.style import inline, paper
@@ -15,6 +15,7 @@ _MOST_SECTIONS = 24
 _CLEAREST = 10
 _FEW = 24
 """A table with more rows or columns starts folded."""
+_PERSON = Column("Subject"), Column("Group")
 
 
 @paper()
@@ -26,9 +27,7 @@ def page(result: Comparison, name: str) -> str:
         name=name,
         result=result,
         verdict=tables.verdict(result),
-        clearest=tables.contrasts(
-            clearest, "The clearest differences", without=("n", "n_against", "t", "df")
-        ),
+        clearest=tables.contrasts(clearest, "The clearest differences", ("n", "n_against", "t", "df")),
         sections=[_section(result, measure) for measure in result.measures[:_MOST_SECTIONS]],
         left_out=result.measures[_MOST_SECTIONS:],
         recordings=_recordings(result.people),
@@ -42,11 +41,7 @@ def _section(result: Comparison, measure: str) -> dict[str, object]:
         [person.subject, person.group, *map(person.values[measure].get, result.channels)]
         for person in result.people
     ]
-    columns = [
-        Column("Subject"),
-        Column("Group"),
-        *(Column(channel, format="#.3g") for channel in result.channels),
-    ]
+    columns = [*_PERSON, *(Column(channel, format="#.3g") for channel in result.channels)]
     tests = [test for test in result.tests if test.measure == measure]
     return {
         "title": title,
@@ -60,18 +55,19 @@ def _section(result: Comparison, measure: str) -> dict[str, object]:
 
 
 def _recordings(people: tuple[Person, ...]) -> Table:
-    columns = [Column("Subject"), Column("Group"), Column("Files"), Column("Channels", format="d")]
+    columns = [*_PERSON, Column("Files"), Column("Channels", format="d")]
     columns += [Column("Least clean signal (s)", format=".0f"), Column("Most (s)", format=".0f")]
-    rows = [
-        [
-            p.subject,
-            p.group,
-            listing(p.files),
-            len(p.seconds),
-            min(p.seconds.values()),
-            max(p.seconds.values()),
-        ]
-        for p in people
-        if p.seconds
-    ]
+    rows = []
+    for person in people:
+        if seconds := person.seconds.values():
+            rows.append(
+                [
+                    person.subject,
+                    person.group,
+                    listing(person.files),
+                    len(seconds),
+                    min(seconds),
+                    max(seconds),
+                ]
+            )
     return Table(columns, rows)

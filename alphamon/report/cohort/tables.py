@@ -9,6 +9,7 @@ from alphamon.report.table import Column, Table, table_of
 from alphamon.terms.bands import BANDS
 
 _MEASURE, _GROUP = Column("measure", "Measure"), Column("group", "Group")
+_N = Column("n", "n", "d")
 _LOW, _HIGH = Column("low", "95% from", "#.3g"), Column("high", "to", "#.3g")
 _CORRECTIONS = {
     "holm": "Holm's correction",
@@ -22,12 +23,10 @@ def measure_title(name: str, log: bool = False) -> str:
     band, _, kind = name.rpartition("_")
     if name in RATIOS:
         name = f"{name.upper()} ({'/'.join(RATIOS[name]).replace('_', ' ')})"
-    elif band in BANDS and kind in ("power", "relative"):
-        name = (
-            f"{band_title(band)} power (µV²)"
-            if kind == "power"
-            else f"Relative {band_title(band).lower()} power"
-        )
+    elif band in BANDS and kind == "power":
+        name = f"{band_title(band)} power (µV²)"
+    elif band in BANDS and kind == "relative":
+        name = f"Relative {band_title(band).lower()} power"
     elif name == "iaf":
         name = "IAF (Hz)"
     return f"log10 of {name}" if log else name
@@ -40,14 +39,8 @@ def grand_means(result: Comparison, only: str | None = None) -> Table:
         for channel in result.channels
         for label, group in result.groups.items()
     )
-    columns = [
-        CHANNEL,
-        _GROUP,
-        Column("n", "n", "d"),
-        Column("mean", "Mean", "#.3g"),
-        Column("sd", "SD", "#.3g"),
-    ]
-    return table_of([*([] if only else [_MEASURE]), *columns, _LOW, _HIGH], records, "Grand means")
+    columns = [CHANNEL, _GROUP, _N, Column("mean", "Mean", "#.3g"), Column("sd", "SD", "#.3g"), _LOW, _HIGH]
+    return table_of(columns if only else [_MEASURE, *columns], records, "Grand means")
 
 
 def contrasts(tests: Sequence[Contrast], title: str = "Differences", without: Sequence[str] = ()) -> Table:
@@ -56,7 +49,7 @@ def contrasts(tests: Sequence[Contrast], title: str = "Differences", without: Se
         CHANNEL,
         _GROUP,
         Column("against", "Minus"),
-        Column("n", "n", "d"),
+        _N,
         Column("n_against", "n", "d"),
         Column("difference", "Difference", "#.3g"),
         _LOW,

@@ -12,34 +12,23 @@ from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 
 from alphamon.analysis.erd.bands import MEAN
-from alphamon.analysis.erd.results import Bands, Basis, ChannelBands, ChannelCurve, Curves, Maps
+from alphamon.analysis.erd.results import BandChanges, Basis, ChannelBands, ChannelCurve, Curves, Maps
 from alphamon.analysis.erd.settings import words
 from alphamon.analysis.positions import flat_positions
 from alphamon.arrays import Floats, Ints
+from alphamon.report import style
 from alphamon.report.erd.tables import band_words, confidence_words, level_words, method_words, trial_words
 from alphamon.report.scalp import mappable, scalp_map
-from alphamon.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PAGE_WIDTH,
-    PALE,
-    PURPLE,
-    RED,
-    SKY,
-    label,
-    new_figure,
-    paper,
-    plain_log,
-)
 
 MOST_LARGE = 6
 _MARGINS = (0.75, 0.95, 0.6, 0.5)  # inches at the left, right, top and bottom
+_LINES = (style.GREEN, style.ORANGE, style.PURPLE, style.SKY, "#8c564b")
+_COLOUR_MAP = "RdBu"
+_MAP_LIMITS = (-100, 150)
 
 
 @dataclass(frozen=True)
-class Panels:
+class _Panels:
     figure: Figure
     main: list[Axes]
     beside: list[Axes]
@@ -62,41 +51,40 @@ class Panels:
         key.tick_params(labelsize=6)
 
 
-def make_panels(
-    result: Basis, labels: Sequence[str], title: str, detail: str, beside: bool = False
-) -> Panels:
+def _panels(result: Basis, labels: Sequence[str], title: str, detail: str, beside: bool = False) -> _Panels:
     """A titled figure with a panel for each label, and the scalp map of each component."""
     large = len(labels) <= MOST_LARGE
     panels = _large(result, labels, beside) if large else _small(result, labels)
     wrap = round(panels.figure.get_figwidth() * 15)
-    lines = [label(title, wrap), *textwrap.wrap(label(detail, 2 * wrap), wrap)]
-    panels.figure.suptitle(
-        "\n".join(lines), fontsize=8.5, y=None if large else 1 - 0.1 / panels.figure.get_figheight()
-    )
+    lines = [style.label(title, wrap), *textwrap.wrap(style.label(detail, 2 * wrap), wrap)]
+    top = None if large else 1 - 0.1 / panels.figure.get_figheight()
+    panels.figure.suptitle("\n".join(lines), fontsize=8.5, y=top)
     for axes, name in zip(panels.main, labels, strict=True):
-        text = f"Component {name}" if result.patterns and large else label(name, 40 if large else 14)
+        text = f"Component {name}" if result.patterns and large else style.label(name, 40 if large else 14)
         axes.set_title(text, fontsize=9 if large else 7, pad=3 if large else 1.5)
     return panels
 
 
-def _large(result: Basis, labels: Sequence[str], beside: bool) -> Panels:
-    figure = new_figure(0.9 + (2.8 if len(labels) == 1 else 1.6) * len(labels))
-    widths = [3.0, *[1.7][:beside], *[0.9][: bool(result.patterns)]]
+def _large(result: Basis, labels: Sequence[str], beside: bool) -> _Panels:
+    figure = style.new_figure(0.9 + (2.8 if len(labels) == 1 else 1.6) * len(labels))
+    widths = [3.0, 1.7] if beside else [3.0]
+    if result.patterns:
+        widths.append(0.9)
     grid = figure.subplots(len(labels), len(widths), squeeze=False, width_ratios=widths)
     if result.patterns:
         for axes, name in zip(grid[:, -1], labels, strict=True):
             _pattern(axes, result.patterns[name])
-    return Panels(figure, list(grid[:, 0]), list(grid[:, 1]) if beside else [], large=True)
+    return _Panels(figure, list(grid[:, 0]), list(grid[:, 1]) if beside else [], large=True)
 
 
-def _small(result: Basis, labels: Sequence[str]) -> Panels:
+def _small(result: Basis, labels: Sequence[str]) -> _Panels:
     cells = grid_cells(labels)
     columns, rows = cells.max(axis=0) + 1
     left, right, top, bottom = _MARGINS
-    wide = max((1.5 if result.patterns else 0.9), (PAGE_WIDTH - left - right) / columns)
+    wide = max((1.5 if result.patterns else 0.9), (style.PAGE_WIDTH - left - right) / columns)
     high = min(0.85 * wide, 1.1) if not result.patterns else 0.85
     size = np.array([left + columns * wide + right, top + rows * high + bottom])
-    figure = new_figure(size[1], size[0])
+    figure = style.new_figure(size[1], size[0])
     figure.set_layout_engine("none")  # it would take seconds over so many panels
 
     def add(x: float, y: float, width: float) -> Axes:
@@ -108,7 +96,7 @@ def _small(result: Basis, labels: Sequence[str]) -> Panels:
         main.append(add(x, y, (0.6 * wide if result.patterns else wide - 0.08)))
         if result.patterns:
             _pattern(add(x + 0.62 * wide, y, 0.33 * wide), result.patterns[name])
-    return Panels(figure, main, [], large=False)
+    return _Panels(figure, main, [], large=False)
 
 
 def grid_cells(labels: Sequence[str]) -> Ints:
@@ -139,47 +127,39 @@ def _snapped(places: Floats) -> Ints:
 
 
 def _pattern(axes: Axes, pattern: dict[str, float]) -> None:
-    scalp_map(
-        axes, list(pattern), np.array(list(pattern.values())), limits=(-1, 1), colours="PuOr_r", names=False
-    )
+    values = np.array(list(pattern.values()))
+    scalp_map(axes, list(pattern), values, limits=(-1, 1), colours="PuOr_r", names=False)
 
 
-def mark_times(axes: Axes, result: Basis) -> None:
+def _limits(axes: Axes, x: Floats, low: Floats, high: Floats) -> None:
+    axes.fill_between(x, low, high, color=style.PALE, linewidth=0)
+    axes.axhline(0, color=style.GREY, linewidth=0.5)
+
+
+def _mark_times(axes: Axes, result: Basis) -> None:
     """The event as dashes and dots, and the reference between dotted lines, as Graimann draws them."""
     axes.axvline(0, color="black", linestyle="-.", linewidth=0.5)
     for edge in result.settings["reference"]:
-        axes.axvline(edge, color=GREY, linestyle=":", linewidth=0.6)
+        axes.axvline(edge, color=style.GREY, linestyle=":", linewidth=0.6)
     axes.set_xlim(result.settings["window"])
 
 
-def time_words(result: Basis) -> str:
+def _time_words(result: Basis) -> str:
     return f"Seconds from the {'response' if result.settings['lock'] == 'response' else 'event'}"
 
 
-def mark_empty(axes: Axes, text: str = "no signal") -> None:
-    axes.text(
-        0.5,
-        0.55,
-        text,
-        ha="center",
-        va="bottom",
-        color=GREY,
-        fontsize=7,
-        transform=axes.transAxes,
-        backgroundcolor="white",
-    )
+def _mark_empty(axes: Axes, text: str = "no signal") -> None:
+    font = {"color": style.GREY, "fontsize": 7, "backgroundcolor": "white"}
+    axes.text(0.5, 0.55, text, font, ha="center", va="bottom", transform=axes.transAxes)
 
 
-_LINES = (GREEN, ORANGE, PURPLE, SKY, "#8c564b")
-
-
-@paper()
-def bands_figure(result: Bands) -> Figure:
+@style.paper()
+def bands_figure(result: BandChanges) -> Figure:
     """Each channel's difference of log spectra; beside a large one, the spectra themselves."""
     intervals = result.settings["active"]
     lead = MEAN if len(intervals) > 1 else next(iter(intervals))
     shown = "The mean of the intervals" if lead == MEAN else f"Power at {words(intervals[lead])} s"
-    panels = make_panels(
+    panels = _panels(
         result,
         list(result.channels),
         f"{shown} against the reference ({words(result.settings['reference'])} s): {trial_words(result)}",
@@ -191,16 +171,17 @@ def bands_figure(result: Bands) -> Figure:
     most = 1.1 * np.nan_to_num(np.abs([[c.low, c.high, c.difference] for c in comparisons])).max() or 1
     for axes, own in zip(panels.main, result.channels.values(), strict=True):
         main = own.intervals[lead]
-        axes.fill_between(result.freqs, main.low, main.high, color=PALE, linewidth=0)
+        _limits(axes, result.freqs, main.low, main.high)
         for band in main.bands:
-            axes.axvspan(*band.band, color=RED if band.kind == "erd" else BLUE, alpha=0.25, linewidth=0)
+            axes.axvspan(
+                *band.band, color=style.RED if band.kind == "erd" else style.BLUE, alpha=0.25, linewidth=0
+            )
         for name in colours if lead == MEAN and panels.large else ():
             axes.plot(result.freqs, own.intervals[name].difference, color=colours[name], linewidth=0.6)
-        axes.axhline(0, color=GREY, linewidth=0.5)
         axes.plot(result.freqs, main.difference, color="black", linewidth=1.1 if panels.large else 0.6)
         axes.set(xlim=result.settings["band"], ylim=(-most, most))
         if np.isnan(own.reference).all():
-            mark_empty(axes)
+            _mark_empty(axes)
     for axes, own in zip(panels.beside, result.channels.values(), strict=False):
         _spectra(axes, result, own, colours)
     if panels.beside:
@@ -210,26 +191,21 @@ def bands_figure(result: Bands) -> Figure:
     return panels.figure
 
 
-def _spectra(axes: Axes, result: Bands, own: ChannelBands, colours: dict[str, str]) -> None:
+def _spectra(axes: Axes, result: BandChanges, own: ChannelBands, colours: dict[str, str]) -> None:
     axes.plot(result.freqs, own.reference, color="black", label="reference")
     for name, colour in colours.items():
-        axes.plot(
-            result.freqs,
-            own.intervals[name].power,
-            color=colour,
-            linewidth=0.8,
-            label=label(name, 16).lstrip("_"),
-        )
+        title = style.label(name, 16).lstrip("_")  # a legend leaves out what begins so
+        axes.plot(result.freqs, own.intervals[name].power, color=colour, linewidth=0.8, label=title)
     if np.nan_to_num(own.reference).any():
         axes.set_yscale("log")
-        plain_log(axes.yaxis)
+        style.plain_log(axes.yaxis)
     axes.set(title="Spectra", ylabel="µV²/Hz", xlim=result.settings["band"])
 
 
-@paper()
+@style.paper()
 def curve_figure(result: Curves, scale: str = "percent") -> Figure:
     """Each channel's curve, in percent or as z-scores; beside a large one, the evoked potential."""
-    panels = make_panels(
+    panels = _panels(
         result,
         list(result.channels),
         f"Change of {result.quantity} in {band_words(result)}: {method_words(result)}",
@@ -247,57 +223,53 @@ def curve_figure(result: Curves, scale: str = "percent") -> Figure:
     room = 0.3 * (np.ptp(values) or 1)
     lowest = min(values.min(), 0) - room
     for axes, curve, (middle, low, high) in zip(panels.main, result.channels.values(), lines, strict=True):
-        axes.fill_between(result.times, low, high, color=PALE, linewidth=0)
-        axes.axhline(0, color=GREY, linewidth=0.5)
+        _limits(axes, result.times, low, high)
         axes.plot(result.times, middle, color="black", linewidth=1.0 if panels.large else 0.5)
         _mark_significant(axes, result, curve, middle)
-        mark_times(axes, result)
+        _mark_times(axes, result)
         axes.set_ylim(lowest if scale == "z" else max(lowest, -100), max(values.max(), 0) + room)
         if result.settings["reactive"] and curve.band:
             axes.set_title(f"{words(curve.band)} Hz", loc="right", fontsize=8 if panels.large else 5, pad=2)
         if np.isnan(curve.erd).all():
-            mark_empty(axes)
+            _mark_empty(axes)
     for axes, curve in zip(panels.beside, result.channels.values(), strict=False):
-        axes.plot(result.evoked_times, curve.evoked, color=GREY, linewidth=0.5)
+        axes.plot(result.evoked_times, curve.evoked, color=style.GREY, linewidth=0.5)
         axes.set(title="Evoked potential", ylabel="µV", xlabel="Seconds" if axes is panels.beside[-1] else "")
-        mark_times(axes, result)
+        _mark_times(axes, result)
     unit = "z" if scale == "z" else "%"
-    panels.name_axes(time_words(result), f"{result.quantity.capitalize()}, {unit}")
+    panels.name_axes(_time_words(result), f"{result.quantity.capitalize()}, {unit}")
     return panels.figure
 
 
 def _mark_significant(axes: Axes, result: Curves, curve: ChannelCurve, values: Floats) -> None:
     half = result.settings["smooth"] / 2
     edges = np.column_stack([result.times - half, result.times + half]).ravel()
-    for colour, side in ((RED, curve.erd < 0), (BLUE, curve.erd > 0)):
+    steps = np.repeat(values, 2)
+    for colour, side in ((style.RED, curve.erd < 0), (style.BLUE, curve.erd > 0)):
         marked = np.repeat(curve.significant & side, 2)
-        axes.fill_between(
-            edges, np.repeat(values, 2), where=marked.tolist(), color=colour, alpha=0.75, linewidth=0
-        )
+        axes.fill_between(edges, steps, where=marked.tolist(), color=colour, alpha=0.75, linewidth=0)
 
 
-@paper()
+@style.paper()
 def area_figure(result: Curves) -> Figure:
     """The areas of ERD and ERS of every channel, as bars (Vogels, A.6)."""
     count = len(result.channels)
-    figure = new_figure(2.4)
+    figure = style.new_figure(2.4)
     axes = figure.subplots()
-    axes.bar(
-        range(count), [curve.ers_area for curve in result.channels.values()], 0.6, color=BLUE, label="ERS"
-    )
-    axes.bar(
-        range(count), [curve.erd_area for curve in result.channels.values()], 0.6, color=RED, label="ERD"
-    )
+    curves = result.channels.values()
+    axes.bar(range(count), [curve.ers_area for curve in curves], 0.6, color=style.BLUE, label="ERS")
+    axes.bar(range(count), [curve.erd_area for curve in curves], 0.6, color=style.RED, label="ERD")
     axes.axhline(0, color="black", linewidth=0.5)
-    axes.set_xticks(range(count), [label(name, 14) for name in result.channels])
+    axes.set_xticks(range(count), [style.label(name, 14) for name in result.channels])
     if count > 12:
         axes.tick_params(axis="x", rotation=90, labelsize=min(8, 400 / count))
-    axes.set(ylabel="Area, %·s", xlim=(-max(1, (9 - count) / 2), count - 1 + max(1, (9 - count) / 2)))
+    margin = max(1, (9 - count) / 2)
+    axes.set(ylabel="Area, %·s", xlim=(-margin, count - 1 + margin))
     figure.legend(loc="outside right upper")
     return figure
 
 
-@paper()
+@style.paper()
 def scalp_figure(result: Curves) -> Figure | None:
     """The mean of each of the first five intervals on the scalp; None if the channels make no map."""
     labels, names = list(result.channels), list(result.settings["active"])[:5]
@@ -305,27 +277,23 @@ def scalp_figure(result: Curves) -> Figure | None:
     values = np.array([[mean.erd for mean in row] for row in means])
     if not mappable(labels, values[0]):
         return None
-    figure = new_figure(2.6)
+    figure = style.new_figure(2.6)
     figure.set_layout_engine("compressed")
     grid = figure.subplots(1, len(names), squeeze=False)[0]
     most = max(float(np.nanmax(np.abs(values))), 1.0)
     for axes, name, row, own in zip(grid, names, means, values, strict=True):
         marked = np.array([mean.significant for mean in row])
-        image = scalp_map(axes, labels, own, limits=(-most, most), colours=COLOURS, marked=marked)
-        axes.set_title(f"{label(name, 16)}: {words(result.settings['active'][name])} s", loc="center")
+        image = scalp_map(axes, labels, own, limits=(-most, most), colours=_COLOUR_MAP, marked=marked)
+        axes.set_title(f"{style.label(name, 16)}: {words(result.settings['active'][name])} s", loc="center")
     if image:
         figure.colorbar(image, ax=grid, label=f"Change of {result.quantity}, %", shrink=0.8)
     return figure
 
 
-COLOURS = "RdBu"
-LIMITS = (-100, 150)
-
-
-@paper()
+@style.paper()
 def map_figure(result: Maps) -> Figure:
     """A few channels large, or many as on the scalp."""
-    panels = make_panels(
+    panels = _panels(
         result,
         list(result.channels),
         f"Change of {result.quantity}: {method_words(result)}",
@@ -336,30 +304,26 @@ def map_figure(result: Maps) -> Figure:
     for axes, own in zip(panels.main, result.channels.values(), strict=True):
         image = axes.imshow(
             np.where(own.significant, own.erd, np.nan),
-            cmap=COLOURS,
-            norm=TwoSlopeNorm(0, *LIMITS),
+            cmap=_COLOUR_MAP,
+            norm=TwoSlopeNorm(0, *_MAP_LIMITS),
             extent=extent,
             origin="lower",
             aspect="auto",
             interpolation="nearest",
         )
         axes.spines[:].set_visible(True)
-        mark_times(axes, result)
+        _mark_times(axes, result)
         if np.isnan(own.erd).all():
-            mark_empty(axes)
+            _mark_empty(axes)
         elif panels.large and not own.significant.any():
-            mark_empty(axes, "nothing significant")
-    panels.name_axes(time_words(result), "Hz")
+            _mark_empty(axes, "nothing significant")
+    panels.name_axes(_time_words(result), "Hz")
     figure = panels.figure
-    words = f"ERD ← {result.quantity}, % → ERS"
+    width, height = figure.get_size_inches()
     if panels.large:
-        bar = figure.colorbar(
-            image, ax=figure.axes, label=words, extend="max", shrink=min(1, 3 / figure.get_figheight())
-        )
+        bar = figure.colorbar(image, ax=figure.axes, extend="max", shrink=min(1, 3 / height))
     else:
-        width = figure.get_figwidth()
-        bar = figure.colorbar(
-            image, cax=figure.add_axes((1 - 0.8 / width, 0.3, 0.12 / width, 0.4)), label=words, extend="max"
-        )
+        bar = figure.colorbar(image, figure.add_axes((1 - 0.8 / width, 0.3, 0.12 / width, 0.4)), extend="max")
+    bar.set_label(f"ERD ← {result.quantity}, % → ERS")
     bar.ax.set_yscale("linear")
     return figure

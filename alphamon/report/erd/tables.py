@@ -1,14 +1,13 @@
 """ERD/ERS results as tables and sentences, for the terminal, CSV files and the HTML page."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
 
 import numpy as np
 
-from alphamon.analysis.erd.results import Bands, Basis, ChannelMap, Curves, Maps
+from alphamon.analysis.erd.results import BandChanges, Basis, ChannelMap, Curves, Maps
 from alphamon.analysis.erd.screening import describe
 from alphamon.analysis.erd.settings import Span, words
-from alphamon.report.table import Column, Table
+from alphamon.report.table import Column, Table, table_of
 from alphamon.text import listing
 
 METHODS = {
@@ -72,11 +71,8 @@ def band_words(result: Curves) -> str:
 
 def level_words(result: Basis) -> str:
     alpha = result.settings["alpha"]
-    return (
-        f"false discovery rate {alpha:g}"
-        if result.settings["correction"] == "fdr"
-        else f"p ≤ {alpha:g}, uncorrected"
-    )
+    corrected = result.settings["correction"] == "fdr"
+    return f"false discovery rate {alpha:g}" if corrected else f"p ≤ {alpha:g}, uncorrected"
 
 
 def confidence_words(result: Basis) -> str:
@@ -89,40 +85,45 @@ def _band(band: Span | None) -> str | None:
 
 def curve_summary(result: Curves) -> list[Table | str]:
     """The means in the intervals, and each channel's peaks and areas."""
-    chosen = result.settings
-    own_band = [Column("band", "Band Hz")] if chosen["reactive"] else []
-    means = [
-        [label, *[_band(curve.band)][: len(own_band)], name, words(chosen["active"][name]), *astuple(mean)]
+    return [curve_sentence(result), *behaviour_account(result), mean_table(result), peak_table(result, 0.2)]
+
+
+def curve_sentence(result: Curves) -> str:
+    return (
+        f"Change of {result.quantity} in {band_words(result)} from the reference "
+        f"({words(result.settings['reference'])} s): {method_words(result)}."
+    )
+
+
+def mean_table(result: Curves) -> Table:
+    seconds = {name: words(span) for name, span in result.settings["active"].items()}
+    records = (
+        {
+            "channel": label,
+            "band": _band(curve.band),
+            "interval": name,
+            "seconds": seconds[name],
+            **vars(mean),
+        }
         for label, curve in result.channels.items()
         for name, mean in curve.intervals.items()
-    ]
+    )
+    own_band = [Column("band", "Band Hz")] if result.settings["reactive"] else []
     columns = [_CHANNEL, *own_band, Column("interval", "Interval"), Column("seconds", "Seconds"), *_CHANGE]
-    return [
-        f"Change of {result.quantity} in {band_words(result)} from the reference "
-        f"({words(chosen['reference'])} s): {method_words(result)}.",
-        *behaviour_account(result),
-        Table(
-            [*columns, _SIGNIFICANT, Column("wilcoxon_p", "Wilcoxon p", ".2g")],
-            means,
-            f"Means, with {confidence_words(result)}; tests at {level_words(result)}",
-        ),
-        peak_table(result, smoothing=0.2),
-    ]
+    columns += [_SIGNIFICANT, Column("wilcoxon_p", "Wilcoxon p", ".2g")]
+    return table_of(
+        columns, records, f"Means, with {confidence_words(result)}; tests at {level_words(result)}"
+    )
 
 
 def peak_table(result: Curves, smoothing: float | None = None) -> Table:
     """Peaks under one smoothing, or under all."""
-    rows = [
-        [
-            label,
-            peak.kind.upper(),
-            *astuple(peak)[1:],
-            curve.erd_area if peak.kind == "erd" else curve.ers_area,
-        ]
-        for label, curve in result.channels.items()
-        for peak in curve.peaks
-        if smoothing in (None, peak.smoothing)
-    ]
+    records = []
+    for label, curve in result.channels.items():
+        for peak in curve.peaks:
+            if smoothing in (None, peak.smoothing):
+                area = curve.erd_area if peak.kind == "erd" else curve.ers_area
+                records.append({**vars(peak), "channel": label, "kind": peak.kind.upper(), "area": area})
     columns = [
         _CHANNEL,
         Column("kind", "Kind"),
@@ -133,7 +134,7 @@ def peak_table(result: Curves, smoothing: float | None = None) -> Table:
         Column("credit_baseline", "Credit CB", "+.1f"),
         Column("area", "Area %·s", "+.1f"),
     ]
-    return Table(columns, rows, "Peaks and areas after the reference (not tests: noise has peaks too)")
+    return table_of(columns, records, "Peaks and areas after the reference (not tests: noise has peaks too)")
 
 
 def curve_rows(result: Curves) -> Table:
@@ -184,15 +185,14 @@ def map_rows(result: Maps) -> Table:
     return Table([Column(key) for key in ("channel", "frequency", "time", "erd", "significant")], rows)
 
 
-def bands_summary(result: Bands) -> list[Table | str]:
-    return [
-        f"Spectra against the reference's ({words(result.settings['reference'])} s): {trial_words(result)}.",
-        *behaviour_account(result),
-        *_band_tables(result),
-    ]
+def bands_summary(result: BandChanges) -> list[Table | str]:
+    heading = (
+        f"Spectra against the reference's ({words(result.settings['reference'])} s): {trial_words(result)}."
+    )
+    return [heading, *behaviour_account(result), *_band_tables(result)]
 
 
-def _band_tables(result: Bands) -> Iterator[Table | str]:
+def _band_tables(result: BandChanges) -> Iterator[Table | str]:
     channels = result.channels.items()
     found = [
         [label, name, band.kind.upper(), _band(band.band), band.peak_hz, band.peak_db]
@@ -203,16 +203,13 @@ def _band_tables(result: Bands) -> Iterator[Table | str]:
     if found:
         columns = [_CHANNEL, Column("Interval"), Column("Kind"), Column("Band Hz")]
         columns += [Column("Strongest at Hz", format="g"), Column("dB", format="+.1f")]
-        yield Table(
-            columns,
-            found,
-            f"Reactive bands: the {confidence_words(result)} exclude 0, at {level_words(result)}",
-        )
+        title = f"Reactive bands: the {confidence_words(result)} exclude 0, at {level_words(result)}"
+        yield Table(columns, found, title)
         yield "These trials chose the bands, so the same trials overstate their ERD; test a band on others."
     else:
         yield f"No band is reactive at {level_words(result)}."
     best = [
-        [label, rhythm, _band(band.band), *astuple(band)[1:]]
+        [label, rhythm, _band(band.band), band.erd, band.low, band.high, band.significant]
         for label, own in channels
         for rhythm, band in own.most_reactive.items()
     ]
@@ -228,7 +225,7 @@ def _band_tables(result: Bands) -> Iterator[Table | str]:
     yield Table([_CHANNEL, *columns], marks, "Alpha in the reference")
 
 
-def bands_rows(result: Bands) -> Table:
+def bands_rows(result: BandChanges) -> Table:
     keys = ("power", "difference", "low", "high", "significant")
     rows = [
         [label, name, *values]

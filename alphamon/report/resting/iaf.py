@@ -4,9 +4,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from alphamon.analysis.resting.iaf_result import Iaf, Spectra
+from alphamon.analysis.resting.iaf import Iaf, Spectra
 from alphamon.report.resting.tables import band_title, iaf_sentence
-from alphamon.report.style import BLUE, GREY, RED, label, name_ticks, new_figure, nothing_to_show, plain_log
+from alphamon.report.style import (
+    BLUE,
+    GREY,
+    RED,
+    density_axes,
+    label,
+    name_ticks,
+    new_figure,
+    nothing_to_show,
+)
 
 _SHOWN_HZ = (2.0, 20.0)
 
@@ -27,22 +36,16 @@ def draw(result: Iaf, name: str) -> Figure:
 def _spectra(axes: Axes, result: Iaf, spectra: Spectra) -> None:
     span = _SHOWN_HZ[0], max(_SHOWN_HZ[1], result.band[1] + 2)
     shown = (spectra.freqs >= span[0]) & (spectra.freqs <= span[1])
-    rest, active = (
-        ("Eyes closed", "Eyes open") if result.procedure == "eyes-closed" else ("Reference", "Active")
-    )
+    resting = result.procedure == "eyes-closed"
+    rest, active = ("Eyes closed", "Eyes open") if resting else ("Reference", "Active")
     axes.semilogy(spectra.freqs[shown], spectra.rest[shown], color=BLUE, label=rest)
     if spectra.active is not None:
         change = f" (alpha {result.reactivity.change_percent:+.0f}%)" if result.reactivity else ""
         axes.semilogy(spectra.freqs[shown], spectra.active[shown], color=RED, label=active + change)
     axes.semilogy(spectra.freqs[shown], spectra.background[shown], ":", color=GREY, label="Background")
-    plain_log(axes.yaxis)
+    density_axes(axes)
     axes.margins(y=0.2)
-    axes.set(
-        xlabel="Frequency (Hz)",
-        ylabel="Power density (µV²/Hz)",
-        xlim=span,
-        xticks=np.arange(2, span[1] + 1, 2),
-    )
+    axes.set(xlim=span, xticks=np.arange(2, span[1] + 1, 2))
     axes.legend(loc="upper right")
 
 
@@ -60,25 +63,14 @@ def _landmarks(axes: Axes, result: Iaf) -> None:
 
 
 def _channels(axes: Axes, result: Iaf) -> None:
-    values = np.array([(c.peak_hz, c.gravity_hz) for c in result.channels.values()], float)
-    places = np.arange(len(values))
-    axes.plot(values[:, 0], places, "o", color=BLUE, label="Peak")
+    peaks, gravities = np.array([(c.peak_hz, c.gravity_hz) for c in result.channels.values()], float).T
+    count = len(peaks)
+    axes.plot(peaks, range(count), "o", color=BLUE, label="Peak")
     axes.plot(
-        values[:, 1],
-        places,
-        "s",
-        color="black",
-        fillstyle="none",
-        markersize=4,
-        markeredgewidth=0.6,
-        label="Gravity",
+        gravities, range(count), "ks", fillstyle="none", markersize=4, markeredgewidth=0.6, label="Gravity"
     )
-    axes.set(
-        title="b  By channel",
-        xlabel="Frequency (Hz)",
-        xlim=result.band,
-        ylim=(len(values) - 0.5, -0.5 - 0.15 * len(values)),
-    )
+    axes.set(title="b  By channel", xlabel="Frequency (Hz)", xlim=result.band)
+    axes.set_ylim(count - 0.5, -0.5 - 0.15 * count)
     name_ticks(axes.yaxis, list(result.channels), 22)
     axes.grid(axis="y")
     axes.legend(loc="upper center", ncols=2, handletextpad=0, columnspacing=0.5, borderaxespad=0)

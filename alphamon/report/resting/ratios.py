@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from alphamon.analysis.resting.ratios import RATIOS, Ratios
 from alphamon.arrays import Floats
-from alphamon.report.resting.tables import band_title
+from alphamon.report.resting.tables import RATIO_UNITS, band_title
 from alphamon.report.scalp import mappable, scalp_map
 from alphamon.report.style import BLUE, COLOURS, GREY, label, name_ticks, new_figure, nothing_to_show
 from alphamon.report.table import Column
@@ -18,33 +18,35 @@ _NUMBER = Column("", format=".3g")
 
 def draw(result: Ratios, name: str) -> Figure:
     labels, channels = list(result.channels), result.channels.values()
-    unit = "µV²" if result.measure == "power" else "µV"
+    powers = {band_title(band): [c.power[band] for c in channels] for band in BANDS}
+    shares = {band_title(band): [c.relative[band] for c in channels] for band in BANDS}
+    ratios = {ratio.upper(): [getattr(c, ratio) for c in channels] for ratio in RATIOS}
     rows = {
-        f"a  Absolute {result.measure} ({unit})": {
-            band_title(b): [c.power[b] for c in channels] for b in BANDS
-        },
-        f"b  Relative {result.measure} (%)": {
-            band_title(b): [c.relative[b] and 100 * (c.relative[b] or 0) for c in channels] for b in BANDS
-        },
-        "c  Ratios": {ratio.upper(): [getattr(c, ratio) for c in channels] for ratio in RATIOS},
+        f"a  Absolute {result.measure} ({RATIO_UNITS[result.measure]})": _arrays(powers),
+        f"b  Relative {result.measure} (%)": _arrays(shares, 100),
+        "c  Ratios": _arrays(ratios),
     }
     maps = bool(mappable(labels, np.array([c.power["total"] for c in channels], float)))
     if not maps and len(labels) <= len(COLOURS):
         return _side_by_side(result, name, rows)
+    draw_panel = _map if maps else _bars
     figure = new_figure(6.0, title=label(name))
     *parts, last = figure.subfigures(4, squeeze=False, height_ratios=[1, 1, 1, 0.75]).flat
     for part, (title, panels) in zip(parts, rows.items(), strict=True):
         part.supylabel(title, fontsize=8)
-        for axes, (heading, values) in zip(
-            part.subplots(1, len(panels), sharey=not maps), panels.items(), strict=True
-        ):
+        row = part.subplots(1, len(panels), sharey=not maps)
+        for axes, (heading, values) in zip(row, panels.items(), strict=True):
             axes.set_title(heading, loc="center", fontsize=8)
-            (_map if maps else _bars)(axes, labels, np.array(values, float))
+            draw_panel(axes, labels, values)
     _kept(last, result)
     return figure
 
 
-def _side_by_side(result: Ratios, name: str, rows: dict[str, dict[str, list[float | None]]]) -> Figure:
+def _arrays(panels: dict[str, list[float | None]], scale: float = 1) -> dict[str, Floats]:
+    return {heading: scale * np.array(values, float) for heading, values in panels.items()}
+
+
+def _side_by_side(result: Ratios, name: str, rows: dict[str, dict[str, Floats]]) -> Figure:
     """For a few channels: the bands along one axis, and a colour for each channel."""
     figure, count = new_figure(5.2, title=label(name)), len(result.channels)
     width = min(0.8 / count, 0.4)

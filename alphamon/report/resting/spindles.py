@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from alphamon.analysis.resting.spindle_statistics import Histogram
-from alphamon.analysis.resting.spindles import Spindles
+from alphamon.analysis.resting.spindles import Histogram, Spindles
 from alphamon.report.resting.tables import spindle_sentence
 from alphamon.report.style import BLUE, COLOURS, GREY, RED, label, new_figure, nothing_to_show, time_unit
 
@@ -39,15 +38,9 @@ def draw(result: Spindles, name: str) -> Figure:
 
 
 def _dots(count: int) -> dict[str, Any]:
-    few = count < _MANY
-    return {
-        "marker": "o",
-        "linestyle": "",
-        "markersize": 3 if few else 1,
-        "markeredgewidth": 0,
-        "alpha": 0.7 if few else 0.3,
-        "rasterized": not few,
-    }
+    if count < _MANY:
+        return {"markersize": 3, "markeredgewidth": 0, "alpha": 0.7}
+    return {"markersize": 1, "markeredgewidth": 0, "alpha": 0.3, "rasterized": True}
 
 
 def _course(axes: Axes, result: Spindles) -> None:
@@ -59,11 +52,10 @@ def _course(axes: Axes, result: Spindles) -> None:
         points = np.array(
             [(s.t / seconds, s.hz) for s in result.spindles if s.channel == name or not apart], float
         )
-        lines[label(name, 16)] = axes.plot(*points.T, **_dots(result.count))[0]
+        lines[label(name, 16)] = axes.plot(*points.T, "o", **_dots(result.count))[0]
     axes.legend(lines.values(), lines, loc="upper left", bbox_to_anchor=(1, 1), handletextpad=0)
-    axes.set(
-        title=f"a  {spindle_sentence(result)[:-1]}", xlabel=f"Time ({unit})", ylabel="Zero-crossing (Hz)"
-    )
+    axes.set_title(f"a  {spindle_sentence(result).removesuffix('.')}")
+    axes.set(xlabel=f"Time ({unit})", ylabel="Zero-crossing (Hz)")
     axes.update_datalim([(result.spindles[0].t / seconds, edge) for edge in result.band])
     axes.grid(axis="y")
 
@@ -71,7 +63,7 @@ def _course(axes: Axes, result: Spindles) -> None:
 def _agreement(axes: Axes, result: Spindles) -> None:
     pairs = np.array([(spindle.spectral_hz, spindle.hz) for spindle in result.spindles], float)
     axes.plot(result.band, result.band, color=GREY, linewidth=0.6)
-    axes.plot(*pairs.T, color=BLUE, **_dots(result.count))
+    axes.plot(*pairs.T, "o", color=BLUE, **_dots(result.count))
     axes.set(title="b  The two frequencies", xlabel="Spectral mean (Hz)", ylabel="Zero-crossing (Hz)")
 
 
@@ -80,22 +72,17 @@ def _by_duration(axes: Axes, result: Spindles) -> None:
     if not result.by_duration:
         nothing_to_show(axes, "no spindle was seen whole")
         return
-    rows = [
-        (c.shortest, c.mean_hz, c.sd_hz or 0, c.mean_spectral_hz, c.sd_spectral_hz or 0)
-        for c in result.by_duration
-    ]
-    start, crossing, crossing_sd, spectral, spectral_sd = np.array(rows, float).T
-    axes.errorbar(
-        start + 0.035, crossing, crossing_sd, fmt="o", color=BLUE, linewidth=0.7, label="Zero-crossing"
-    )
-    axes.errorbar(
-        start + 0.065, spectral, spectral_sd, fmt="s", color=RED, linewidth=0.7, label="Spectral mean"
-    )
+    classes = result.by_duration
+    start = np.array([c.shortest for c in classes])
+    for shift, marker, colour, name, pairs in (
+        (0.035, "o", BLUE, "Zero-crossing", [(c.mean_hz, c.sd_hz or 0) for c in classes]),
+        (0.065, "s", RED, "Spectral mean", [(c.mean_spectral_hz, c.sd_spectral_hz or 0) for c in classes]),
+    ):
+        mean, sd = np.array(pairs, float).T
+        axes.errorbar(start + shift, mean, sd, fmt=marker, color=colour, linewidth=0.7, label=name)
     axes.update_datalim([(start[0], edge) for edge in result.band])
-    axes.set(
-        xlabel="Duration (s); 2 s and more are one class" if start[-1] >= 2 else "Duration (s)",
-        ylabel="Frequency (Hz)",
-    )
+    axes.set_xlabel("Duration (s); 2 s and more are one class" if start[-1] >= 2 else "Duration (s)")
+    axes.set_ylabel("Frequency (Hz)")
     axes.legend(loc="upper right", ncols=2)
 
 

@@ -1,11 +1,12 @@
 """The tables of `spectrum`, `spindles`, `ratios` and `iaf`. docs/analysis.md defines each column."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from alphamon.analysis.resting.iaf_result import Iaf
+from alphamon.analysis.resting.iaf import Iaf
 from alphamon.analysis.resting.individual_bands import BAND_NAMES
 from alphamon.analysis.resting.ratios import RATIOS, Ratios
 from alphamon.analysis.resting.spectrum import Spectrum
@@ -13,15 +14,13 @@ from alphamon.analysis.resting.spindles import Spindles
 from alphamon.report.table import Column, Table, table_of
 from alphamon.terms.bands import BANDS
 
-CHANNEL, TIME, REASON = (
-    Column("channel", "Channel"),
-    Column("t", "Time (s)", ".2f"),
-    Column("reason", "Remark"),
-)
+CHANNEL, REASON = Column("channel", "Channel"), Column("reason", "Remark")
+TIME = Column("t", "Time (s)", ".2f")
 CLEAN, SECONDS = Column("clean", "Clean", ".0%"), Column("seconds", "Used (s)", ".0f")
 HZ, DENSITY = Column("hz"), Column("density")
 PEAK, GRAVITY = Column("peak_hz", "Peak (Hz)", ".2f"), Column("gravity_hz", "Gravity (Hz)", ".2f")
 CENTROID = Column("centroid_hz", "Centroid (Hz)", ".2f")
+REACTIVITY = Column("change_percent", "Reactivity (%)", "+.0f")
 COUNT = Column("count", "Spindles", "d")
 STATISTICS = (
     COUNT,
@@ -33,6 +32,7 @@ STATISTICS = (
 )
 ENERGY = (Column("mean_energy", "Energy (µV²·s)", ".1f"), Column("sd_energy", "SD", ".1f"))
 RATIO_COLUMNS = tuple(Column(name, name.upper(), ".3f") for name in RATIOS)
+RATIO_UNITS = {"power": "µV²", "magnitude": "µV"}
 KEPT = Column("kept", "Kept", ".0%")
 
 
@@ -52,14 +52,10 @@ def spectrum_channels(result: Spectrum) -> Table:
 
 
 def spectrum_densities(result: Spectrum) -> Table:
-    unknown = np.full(len(result.freqs), np.nan)
-    rows = [
-        (label, *point)
-        for label, density in result.channels.items()
-        for point in zip(
-            result.freqs.tolist(), (unknown if density is None else density).tolist(), strict=True
-        )
-    ]
+    rows = []
+    for label, density in result.channels.items():
+        values = [np.nan] * len(result.freqs) if density is None else density.tolist()
+        rows += [(label, *point) for point in zip(result.freqs.tolist(), values, strict=True)]
     return Table([CHANNEL, HZ, DENSITY], rows)
 
 
@@ -88,9 +84,7 @@ def spindle_rows(result: Spindles) -> Table:
         Column("interval", "Interval (s)", ".2f"),
         Column("whole", "Whole"),
     ]
-    return Table(
-        columns, [[getattr(spindle, column.key) for column in columns] for spindle in result.spindles]
-    )
+    return table_of(columns, map(asdict, result.spindles))
 
 
 def spindle_channels(result: Spindles) -> Table:
@@ -99,13 +93,8 @@ def spindle_channels(result: Spindles) -> Table:
 
 
 def spindle_durations(result: Spindles) -> Table:
-    columns = [
-        Column("shortest", "From (s)", ".1f"),
-        Column("longest", "To (s)", ".1f"),
-        *STATISTICS,
-        *ENERGY,
-    ]
-    return table_of(columns, map(vars, result.by_duration), "By duration")
+    limits = Column("shortest", "From (s)", ".1f"), Column("longest", "To (s)", ".1f")
+    return table_of([*limits, *STATISTICS, *ENERGY], map(vars, result.by_duration), "By duration")
 
 
 def spindle_distributions(result: Spindles) -> Table:
@@ -125,7 +114,7 @@ def ratio_powers(result: Ratios) -> Table:
     columns = [Column(name, band_title(name), ".2f") for name in (*BANDS, "total")]
     records = ({"channel": label, **channel.power} for label, channel in result.channels.items())
     return table_of(
-        [CHANNEL, *columns], records, "Power (µV²)" if result.measure == "power" else "Magnitude (µV)"
+        [CHANNEL, *columns], records, f"{result.measure.capitalize()} ({RATIO_UNITS[result.measure]})"
     )
 
 
@@ -136,20 +125,14 @@ def ratio_shares(result: Ratios) -> Table:
 
 
 def ratio_everything(result: Ratios) -> Table:
-    records = [
-        {
-            **record,
-            **{f"{band}_{result.measure}": value for band, value in record["power"].items()},
-            **{f"{band}_relative": value for band, value in record["relative"].items()},
-        }
-        for record in _channels(result.channels)
-    ]
-    keys = [
-        *RATIOS,
-        *(f"{band}_{result.measure}" for band in result.bands),
-        *(f"{band}_relative" for band in BANDS),
-    ]
-    return table_of([CHANNEL, *map(Column, keys), SECONDS, KEPT, Column("limit_uv"), REASON], records)
+    powers = [Column(f"{band}_{result.measure}") for band in result.bands]
+    shares = [Column(f"{band}_relative") for band in BANDS]
+    records = list(_channels(result.channels))
+    for record in records:
+        record |= {f"{band}_{result.measure}": value for band, value in record["power"].items()}
+        record |= {f"{band}_relative": value for band, value in record["relative"].items()}
+    columns = [CHANNEL, *map(Column, RATIOS), *powers, *shares, SECONDS, KEPT, Column("limit_uv"), REASON]
+    return table_of(columns, records)
 
 
 def ratio_epochs(result: Ratios) -> Table:
@@ -168,15 +151,10 @@ def iaf_channels(result: Iaf) -> Table:
 
 
 def iaf_brief(result: Iaf) -> Table:
-    columns = [Column("iaf_hz", "IAF (Hz)", ".2f"), PEAK, GRAVITY, CENTROID]
-    columns += [
-        Column("transition_hz", "Transition (Hz)", ".2f"),
-        Column("change_percent", "Reactivity (%)", "+.0f"),
-    ]
+    iaf, transition = Column("iaf_hz", "IAF (Hz)", ".2f"), Column("transition_hz", "Transition (Hz)", ".2f")
     change = result.reactivity and result.reactivity.change_percent
-    return table_of(
-        [*columns, REASON], [{**vars(result), "change_percent": change, "reason": result.reason or ""}]
-    )
+    record = {**vars(result), "change_percent": change, "reason": result.reason or ""}
+    return table_of([iaf, PEAK, GRAVITY, CENTROID, transition, REACTIVITY, REASON], [record])
 
 
 def iaf_summary(result: Iaf) -> Table:
@@ -190,10 +168,10 @@ def iaf_bands(result: Iaf) -> Table:
     columns = [Column("band", "Band"), Column("low", "From (Hz)", ".2f"), Column("high", "To (Hz)", ".2f")]
     changes = result.reactivity.bands if result.reactivity else {}
     records = (
-        {"band": band_title(name), "low": low, "high": high, "change": changes.get(name)}
+        {"band": band_title(name), "low": low, "high": high, "change_percent": changes.get(name)}
         for name, (low, high) in (result.bands or {}).items()
     )
-    return table_of([*columns, Column("change", "Reactivity (%)", "+.0f")] if changes else columns, records)
+    return table_of([*columns, REACTIVITY] if changes else columns, records)
 
 
 def spindle_sentence(result: Spindles) -> str:

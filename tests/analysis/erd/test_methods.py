@@ -4,7 +4,7 @@ from scipy import signal
 
 from alphamon import erd_curve, erd_map
 from alphamon.analysis.erd import filters
-from alphamon.analysis.erd.events import open_sources
+from alphamon.analysis.erd.events import open_runs
 from alphamon.analysis.erd.power import Averager, FilterBank, ar_power, blocks, time_course
 from alphamon.analysis.erd.settings import make_settings
 from alphamon.analysis.erd.study import prepare
@@ -119,7 +119,7 @@ def test_vogels_three_tones_with_his_own_window():
 
 def test_vogels_three_tones_in_a_trial():
     settings = make_settings({"window": (-1.5, 1.5), "reference": (-1, 0), "method": "classic"})
-    sources = open_sources([three_tones(np.arange(8 * 512) / 512)], [[3.5]], Overrides(rate=512))
+    sources = open_runs([three_tones(np.arange(8 * 512) / 512)], [[3.5]], Overrides(rate=512))
     trials = prepare(sources, settings, (5, 6)).trials
     window = trials.during(settings.window)
     tone = np.sin(2 * np.pi * 5.5 * (trials.times[window] + 3.5))
@@ -137,7 +137,7 @@ def test_wavelet_power_is_mnes():
     from mne.time_frequency import tfr_array_morlet
 
     settings = make_settings({"event": "T1,T2", "channels": "C3", "method": "wavelet", "reject": False})
-    sources = open_sources(s001()[:1], None, Overrides())
+    sources = open_runs(s001()[:1], None, Overrides())
     trials = prepare(sources, settings, (4, 30)).trials
     freqs = np.arange(4.0, 31)
     whole = sources[0].recording.read(0, 20_000, [sources[0].recording.info.labels.index("C3")])[:, 0]
@@ -168,7 +168,7 @@ def test_demodulation_is_a_shift_and_a_low_pass():
     planted = Planted(3, rate=250, noise=10)
     settings = make_settings({"method": "demodulation"})
     trials = prepare(
-        open_sources([planted.data], [planted.onsets], Overrides(rate=250)), settings, (8, 13)
+        open_runs([planted.data], [planted.onsets], Overrides(rate=250)), settings, (8, 13)
     ).trials
     shifted = planted.data[0] * np.exp(-2j * np.pi * 10.5 * planted.times)
     power = 2 * np.abs(signal.sosfiltfilt(signal.butter(4, 2.5, fs=250, output="sos"), shifted)) ** 2

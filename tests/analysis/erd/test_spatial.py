@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from alphamon import InputError, erd_curve
-from alphamon.analysis.erd.derivations import bipolar, filter_text, laplacian
-from alphamon.analysis.erd.events import open_sources
+from alphamon.analysis.erd.derivations import bipolar, filter_text, laplacian, reuse_notes
+from alphamon.analysis.erd.events import open_runs
 from alphamon.analysis.erd.settings import make_settings
 from alphamon.analysis.erd.study import prepare
 from alphamon.terms.stream import Overrides
@@ -115,9 +115,7 @@ def test_erdmax_reports_no_erd_in_noise_though_its_own_fit_shows_one(tmp_path):
 def test_held_out_trials_share_no_signal_with_the_training_ones():
     settings = make_settings({})
     onsets = np.arange(10, 150, 2.0)
-    trials = prepare(
-        open_sources([Planted(15).data], [onsets], Overrides(rate=128)), settings, (8, 13)
-    ).trials
+    trials = prepare(open_runs([Planted(15).data], [onsets], Overrides(rate=128)), settings, (8, 13)).trials
     folds = trials.folds(settings)
     assert (sum(held_out.astype(int) for _, held_out in folds) == 1).all()
     assert min(np.abs(onsets[training, None] - onsets[held_out]).min() for training, held_out in folds) == 6
@@ -133,6 +131,13 @@ def test_ica_separates_the_sources():
     assert change(result, "1") == pytest.approx(0, abs=3)
     assert change(result, "2") == pytest.approx(-75, abs=3)
     assert list(result.patterns["2"].values()) == pytest.approx(PATTERN[:8], abs=0.15)
+
+
+def test_a_saved_filter_knows_its_files_whatever_its_description_says(tmp_path):
+    path = tmp_path / "f.toml"
+    path.write_text(filter_text("erdmax", "b.edf: my own words", {"1": {"C3": 1.0}}, ["left, right.edf"]))
+    assert reuse_notes(str(path), ["left, right.edf"])
+    assert not reuse_notes(str(path), ["b.edf", "right.edf"])
 
 
 @given(st.dictionaries(TEXT, st.floats(-1e3, 1e3), min_size=1), TEXT)

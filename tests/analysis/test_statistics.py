@@ -39,6 +39,11 @@ def test_too_few_or_equal_values_allow_no_test():
     assert grand_mean(FIRST[:1]).low is None
 
 
+@pytest.mark.filterwarnings("error")
+def test_one_group_without_spread_is_tested_without_a_warning():
+    assert welch_test(np.full(3, 0.1), SECOND).df == pytest.approx(len(SECOND) - 1)
+
+
 def test_holm():
     assert corrected([0.04, 0.01, 0.03, 0.6], "holm") == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
