@@ -1,7 +1,7 @@
-"""Files that only their user can read, and that are never left half written."""
+"""Files that are never left half written, and that by default only their user can read."""
 
 import os
-import tempfile
+import secrets
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,14 +9,14 @@ from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO
 
-_FLAGS = os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_APPEND | getattr(os, "O_BINARY", 0)
+_NEW = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 
 
 class AppendFile:
     """A new file, never one that was there before. It only grows, and only by whole pieces."""
 
     def __init__(self, path: Path) -> None:
-        self._descriptor = os.open(path, _FLAGS, 0o600)
+        self._descriptor = os.open(path, _NEW | os.O_APPEND, 0o600)
         self._size = 0
         self._torn = False
 
@@ -54,19 +54,21 @@ class AppendFile:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is whole."""
+def replacing(path: Path, *, private: bool = True) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is whole. Unless `private`, the umask says who reads it."""
     if path.exists() and not path.is_file():  # a pipe cannot be replaced
         with path.open("wb") as pipe:
             yield pipe
         return
     target = path.resolve()
-    descriptor, draft = tempfile.mkstemp(".part", f".{target.name[:50]}.", target.parent)
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
     try:
-        with os.fdopen(descriptor, "wb") as file:
+        with os.fdopen(os.open(draft, _NEW, 0o600 if private else 0o666), "wb") as file:
             yield file
-        Path(draft).replace(target)
+        draft.replace(target)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, error.filename or str(path)) from error
+        name = str(path) if error.filename in (None, str(draft)) else error.filename
+        raise OSError(error.errno, error.strerror, name) from error
     finally:
-        Path(draft).unlink(missing_ok=True)
+        with suppress(OSError):  # it is gone, or was never made
+            draft.unlink()

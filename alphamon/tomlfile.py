@@ -42,6 +42,11 @@ def find_toml(name: str, folder: paths.Folder, what: str) -> Path:
     raise InputError(f"there is no {what} {name!r}; give a TOML file or one of {listing(names)}")
 
 
+def decode_toml(raw: bytes) -> str:
+    """UTF-8, or UTF-16 with its mark. Unlike a recording's text, settings are never guessed at."""
+    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a file, as any editor may have saved it."""
     try:
@@ -49,7 +54,7 @@ def read_toml(path: Path) -> dict[str, Any]:
             raw = file.read(MAX_BYTES + 1)
         if len(raw) > MAX_BYTES:
             raise InputError(f"{path}: over the limit of {MAX_BYTES:,} bytes; give a TOML settings file")
-        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return tomllib.loads(decode_toml(raw))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; give a file that you can read") from None
     except UnicodeDecodeError:

@@ -98,9 +98,9 @@ class LiveFlags:
         A `demo` is neither recorded nor named by default. With `feedback`, no sample is kept waiting.
         """
         from alphamon.daemon.plan import Plan
-        from alphamon.sources.opening import open_source
+        from alphamon.sources.opening import open_source, source_kind
 
-        live = spec.partition(":")[0].lower() in ("brainflow", "lsl")
+        live = source_kind(spec) == "live"
         real = live and not demo
         unpaced = "--speed and --chunk are for files and the simulator; this source keeps its own pace."
         return Plan(

@@ -18,6 +18,7 @@ from rich.cells import cell_len
 
 from alphamon.cli.options import stack
 from alphamon.errors import InputError
+from alphamon.files import replacing
 from alphamon.formats.opening import files_of
 from alphamon.report.table import Table, is_missing
 from alphamon.sessions.reader import session_folder
@@ -113,19 +114,8 @@ def _identity(path: Path) -> tuple[int, int] | None:
 
 def write_file(path: Path, content: bytes | str) -> None:
     """Write a whole file, or leave what was there."""
-    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    if path.exists() and not path.is_file():  # a pipe or /dev/stdout cannot be replaced
-        path.write_bytes(data)
-        return
-    target = path.resolve()
-    draft = target.with_name(f".{target.name[:50]}.{os.getpid()}.part")
-    try:
-        draft.write_bytes(data)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path, private=False) as file:
+        file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 
 
 def plain(value: Any) -> Any:

@@ -12,7 +12,7 @@ from alphamon.errors import InputError
 from alphamon.report.table import Column, Table, table_of
 from alphamon.sources.discovery import Discovery, discover
 from alphamon.text import clock, flag_for, listing, printable
-from alphamon.tomlfile import find_toml, known_tomls
+from alphamon.tomlfile import decode_toml, find_toml, known_tomls
 
 _SOURCE, _RATE = Column("Source"), Column("Hz", format="g")
 _BOARD_COLUMNS = (_SOURCE, Column("EEG", format="d"), _RATE, Column("Needs"), Column("Electrodes"))
@@ -108,7 +108,7 @@ def show(protocol: str, json: bool) -> None:
         print_json(protocol_to_dict(loaded))
         return
     raw = find_toml(protocol, "protocols", "protocol").read_bytes()
-    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    text = decode_toml(raw)
     # As bytes, so that a copy made with `>` is UTF-8 whatever the terminal's encoding.
     click.echo("\n".join(printable(line.expandtabs(4)) for line in text.splitlines()).encode())
 

@@ -16,6 +16,7 @@ from alphamon.daemon.display import display_problem
 from alphamon.engine.protocol import Protocol, amend, protocol_to_dict
 from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.output import Output
+from alphamon.sources.opening import source_kind
 from alphamon.terms.bands import IAF_RANGE
 from alphamon.terms.displays import DISPLAY_NAMES
 from alphamon.terms.events import CueEvent, Event, StartEvent
@@ -67,15 +68,15 @@ def train_command(
 
 def _seed_for(source: str, flags: LiveFlags) -> int:
     """A new seed for a live source. A file or the simulator gets the same one whenever it is run alike."""
-    if source.partition(":")[0].lower() in ("brainflow", "lsl"):
+    if source_kind(source) == "live":
         return secrets.randbits(32)
     return zlib.crc32(f"{Path(source).name!a} {flags.source.seed}".encode())
 
 
 def _can_check(source: str, flags: LiveFlags) -> bool:
     """Whether there will be a window to end the check in, and a source that does not run out meanwhile."""
-    scheme = source.partition(":")[0].lower()
-    endless = scheme in ("brainflow", "lsl") or (scheme == "sim" and flags.source.speed is not None)
+    kind = source_kind(source)
+    endless = kind == "live" or (kind == "simulator" and flags.source.speed is not None)
     return endless and not (flags.headless or flags.jsonl or flags.source.duration) and not display_problem()
 
 

@@ -11,7 +11,7 @@ from alphamon.errors import InputError
 from alphamon.formats.recording import MAX_CHANNELS, MAX_DAYS, MAX_RATE, Annotation, Recording
 from alphamon.terms.channels import Kind, channel_kind, site, standard_labels
 from alphamon.terms.stream import Overrides, StreamInfo
-from alphamon.terms.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
+from alphamon.terms.units import assumed_unit_note, is_like_eeg, likely_unit, microvolts_per, typical_spread
 from alphamon.text import listing
 
 _PROBES = 9
@@ -35,12 +35,15 @@ def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
     info = relabelled(native.info, overrides.labels)
     rate = float(overrides.rate or info.rate)
     _check_size(native, rate)
-    units, notes = _units(native, info, overrides.unit)
+    units, assumed, notes = _units(native, info, overrides.unit)
     gains = [microvolts_per(unit) or 1.0 for unit in units]
     if abs(rate / info.rate - 1) > 1e-9:
         notes.append(f"The rate of {rate:g} Hz was given; the file says {info.rate:g} Hz.")
     stretch = info.rate / rate
-    rails = tuple(r and (r[0] * gain, r[1] * gain) for r, gain in zip(info.rails, gains, strict=False))
+    rails = tuple(
+        None if own is None else (own[0] * gain, own[1] * gain)
+        for own, gain in zip(info.rails, gains, strict=False)
+    )
     events = (
         Annotation(event.t * stretch, _typed(event.label), event.duration * stretch)
         for event in native.annotations
@@ -52,6 +55,7 @@ def calibrate(native: Recording, overrides: Overrides, name: str) -> Recording:
         gaps=native.gaps,
         annotations=sorted(events, key=lambda event: event.t),
         units=units,
+        unit_assumed=assumed,
         native=native,
         gains=np.array(gains),
     )
@@ -87,8 +91,10 @@ def relabelled(info: StreamInfo, names: Sequence[str] | None) -> StreamInfo:
     labels, kinds = list(info.labels), list(info.kinds)
     for i, name in zip(targets, names, strict=True):
         labels[i], kinds[i] = name, _new_kind(name, kinds[i])
-    notes = tuple(note for note in info.notes if "--labels" not in note)
-    return replace(info, labels=standard_labels(labels), kinds=tuple(kinds), preferred=(), notes=notes)
+    notes = tuple(note for note in info.notes if note != info.labels_note)
+    return replace(
+        info, labels=standard_labels(labels), kinds=tuple(kinds), preferred=(), notes=notes, labels_note=""
+    )
 
 
 def _new_kind(name: str, old: Kind) -> Kind:
@@ -96,44 +102,46 @@ def _new_kind(name: str, old: Kind) -> Kind:
     return kind if kind != "eeg" or site(name) or name.lower().startswith("eeg") else old
 
 
-def _units(native: Recording, info: StreamInfo, given: str | None) -> tuple[list[str | None], list[str]]:
-    """Each channel's unit (given, else stated, else judged from the signal's size), and what to note."""
-    units: list[str | None] = list(
-        native.units or [None if k == "other" else "uV" for k in native.info.kinds]
-    )
+def _units(
+    native: Recording, info: StreamInfo, given: str | None
+) -> tuple[list[str | None], bool, list[str]]:
+    """Each channel's unit (given, else stated, else judged by size), whether any was judged, and the notes."""
+    units = list(native.units or [None if kind == "other" else "uV" for kind in native.info.kinds])
     electrical = [i for i, kind in enumerate(info.kinds) if kind != "other"]
     spreads = typical_spreads(native, electrical)
     notes = []
-    unknown = [i for i in electrical if given or microvolts_per(units[i]) is None]
-    if unknown:
+    unknown = [] if given else [i for i in electrical if microvolts_per(units[i]) is None]
+    if given:
+        units = [given if i in electrical else old for i, old in enumerate(units)]
+    elif unknown:
         judged = [i for i in unknown if i in info.eeg] or unknown
-        unit = given or likely_unit(typical_spread([spreads[i] for i in judged]))
+        unit = likely_unit(typical_spread([spreads[i] for i in judged]))
         units = [unit if i in unknown else old for i, old in enumerate(units)]
-        if not given:
-            whose = "" if unknown == electrical else f" for {listing((info.labels[i] for i in unknown), 8)}"
-            shown = unit.replace("u", "µ")
-            notes.append(f"No unit is stated{whose}; {shown} was assumed from the signal's size (--unit).")
+        which = "" if unknown == electrical else listing((info.labels[i] for i in unknown), 8)
+        notes.append(assumed_unit_note(unit, which))
     size = typical_spread([spreads[i] * (microvolts_per(units[i]) or 1.0) for i in info.eeg])
-    if size and not PLAUSIBLE_SPREAD[0] <= size <= PLAUSIBLE_SPREAD[1]:
+    if size and not is_like_eeg(size):
         notes.append(
             f"A typical second varies by {size:.3g} µV, which is unlike EEG; check the unit (--unit)."
         )
-    return units, notes
+    return units, bool(unknown), notes
 
 
 def typical_spreads(native: Recording, channels: list[int]) -> dict[int, float]:
     """Per channel, the median standard deviation of seconds taken from all over the recording."""
     size = min(max(round(native.info.rate), 16), 8192, native.length)
-    edges = np.array([0, *(x for gap in native.gaps for x in (gap.start, gap.start + gap.length))])
-    stored = np.linspace(0, max(native.length - sum(h.length for h in native.gaps) - size, 0), _PROBES)
+    # The probes lie evenly among the stored samples, and each then moves on by the gaps before it.
     skipped = np.cumsum([0, *(gap.length for gap in native.gaps)])
-    starts = stored + skipped[np.searchsorted(edges[::2] - skipped, stored, side="right") - 1]
+    stored = np.linspace(0, max(native.length - skipped[-1] - size, 0), _PROBES)
+    breaks = np.array([gap.stop for gap in native.gaps]) - skipped[1:]
+    starts = stored + skipped[np.searchsorted(breaks, stored, side="right")]
     with np.errstate(all="ignore"):
         seconds = [_spread(native.read(at, at + size, channels)) for at in sorted(set(map(int, starts)))]
     return {channel: typical_spread([second[k] for second in seconds]) for k, channel in enumerate(channels)}
 
 
 def _spread(block: Floats) -> Floats:
+    """The standard deviation of each channel's finite values, taken about the first so that a constant gives 0."""
     finite = np.isfinite(block)
     offsets = np.where(finite, block - block[finite.argmax(axis=0), np.arange(block.shape[1])], 0.0)
     count = finite.sum(axis=0)

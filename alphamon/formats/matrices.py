@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from alphamon.errors import InputError
 from alphamon.formats.matlab5 import check_framing
-from alphamon.formats.mne import read_with_mne
+from alphamon.formats.mne import read_eeglab
 from alphamon.formats.recording import MAX_CHANNELS, MAX_VALUES, Recording
 from alphamon.formats.refusals import foreign_reader
 from alphamon.formats.tables.columns import RATE_NAME, Column, Sheet, is_time_name, split_unit
@@ -78,7 +78,7 @@ def read_matlab(path: Path, overrides: Overrides) -> Recording:
         variables = {} if eeglab <= sizes.keys() else read_mat(path)
     dataset = variables.get("EEG", variables.get("ALLEEG"))
     if eeglab <= sizes.keys() or (isinstance(dataset, dict) and eeglab <= dataset.keys()):
-        return read_with_mne(path, "EEGLAB")
+        return read_eeglab(path)
     return _from_variables(variables, "MATLAB", overrides)
 
 

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from alphamon.formats.recording import MAX_CHANNELS, Annotation, GapSpan, Record
 from alphamon.formats.refusals import foreign_reader
 from alphamon.formats.triggers import trigger_events
 from alphamon.terms.channels import channel_kind, standard_labels
-from alphamon.terms.stream import StreamInfo
+from alphamon.terms.stream import Overrides, StreamInfo
 from alphamon.terms.units import microvolts_per
 from alphamon.text import listing
 
@@ -25,10 +26,13 @@ _VOLTS = 107
 _UNITS = {"1e-09": "nV", "1e-06": "uV", "1e-03": "mV"}
 _MISSING = ("BAD_ACQ_SKIP", "BAD_disconnection")
 _JOINS = ("boundary", "BAD boundary", "New Segment/")
+_FIF_END = bytes.fromhex("0000006c0000000000000000ffffffff")
+_MAX_EVENT_TEXT = 16 << 20
+_BESA_SECONDS = {"Tmu": 1e-6, "Tms": 1e-3, "Tsec": 1.0}
 
 
 @dataclass(kw_only=True, eq=False)
-class RawRecording(Recording):
+class _RawRecording(Recording):
     """Samples are in `units`, each of which is so many `volts`. MNE keeps them in volts."""
 
     raw: Any
@@ -38,34 +42,32 @@ class RawRecording(Recording):
         picks = list(range(len(self.info.labels)) if channels is None else channels)
         stop = min(stop, self.length)
         if start >= stop or not picks:
-            return np.empty((max(stop - start, 0), len(picks)))
+            return self._blank(start, stop, len(picks))
         unique, order = np.unique(picks, return_inverse=True)
         with foreign_reader(self.format):
-            block = np.array(
-                self.raw.get_data(unique, int(start), int(stop), verbose="error")[order].T,
-                np.float64,
-                order="C",
-            )
+            rows = self.raw.get_data(unique, int(start), int(stop), verbose="error")
+        block = np.array(rows[order].T, np.float64, order="C")
         block /= self.volts[picks]
         for gap in self.gaps:
-            block[max(gap.start - start, 0) : max(gap.start + gap.length - start, 0)] = np.nan
+            block[max(gap.start - start, 0) : max(gap.stop - start, 0)] = np.nan
         return block
 
 
-def from_raw(raw: Any, format: str = "MNE Raw", volts: Sequence[float] | float = 1.0) -> RawRecording:
+def from_raw(
+    raw: Any, format: str = "MNE Raw", volts: Sequence[float] | float = 1.0, notes: Sequence[str] = ()
+) -> Recording:
     """Wrap a Raw. Its annotations and stimulus channels give the events.
 
     `volts` is the size of each channel's unit in the file, so that --unit overrules that, and not MNE's.
     """
     types = raw.get_channel_types()
+    sizes = np.broadcast_to(volts, len(types))
     units = [
         _UNITS.get(f"{size:.0e}", "V") if channel["unit"] == _VOLTS and kind != "stim" else None
-        for channel, kind, size in zip(
-            raw.info["chs"], types, np.broadcast_to(volts, len(types)), strict=True
-        )
+        for channel, kind, size in zip(raw.info["chs"], types, sizes, strict=True)
     ]
     rate = float(raw.info["sfreq"])
-    recording = RawRecording(
+    recording = _RawRecording(
         info=StreamInfo(
             rate=rate,
             labels=standard_labels(raw.ch_names),
@@ -90,7 +92,7 @@ def from_raw(raw: Any, format: str = "MNE Raw", volts: Sequence[float] | float =
         events += trigger_events((block[:, 0] for block in recording.blocks(1 << 16, [channel])), rate)
     recording.annotations = [event for event in events if event.label not in _MISSING]
     recording.gaps = _gaps(events, rate, recording.length)
-    recording.info = replace(recording.info, notes=_notes(raw, events))
+    recording.info = replace(recording.info, notes=(*notes, *_notes(raw, events)))
     return recording
 
 
@@ -114,45 +116,14 @@ def _notes(raw: Any, events: list[Annotation]) -> tuple[str, ...]:
     return tuple(notes)
 
 
-_SIGNATURES = {
-    "BrainVision": re.compile(rb"(?:\xef\xbb\xbf)?Brain ?Vision.{0,40} Header File"),
-    "FIF": re.compile(rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"),
-    "GDF": re.compile(rb"GDF \d\.\d\d"),
-    "ANT": re.compile(rb"(?:RIFF.{4}|RF64.{8})CNT ", re.DOTALL),
-    "Neuroscan": re.compile(rb"Version \d\.\d\0"),
-}
-_FIF_END = bytes.fromhex("0000006c0000000000000000ffffffff")
-_MAX_EVENT_TEXT = 16 << 20
-
-
-def mne_format(head: bytes) -> str | None:
-    """The format of a file that begins so. EEGLAB is told from other MATLAB files by its variables."""
-    return next((name for name, signature in _SIGNATURES.items() if signature.match(head)), None)
-
-
-def read_with_mne(path: Path, format: str) -> Recording:
-    """Open a file of a format that `mne_format` named, or ``EEGLAB``."""
-    notes: list[str] = []
+@contextmanager
+def _mne_io(format: str) -> Iterator[Any]:
+    """`mne.io`, silenced, with its failures as refusals. It reads samples later, so give it absolute paths."""
     with foreign_reader(format):
         import mne
 
         with mne.use_log_level("error"):
-            raw = _READERS[format](mne.io, path.absolute(), notes)
-            recording = from_raw(raw, format, _volts_per_unit(raw, format))
-    if format in ("ANT", "Neuroscan") and not recording.annotations:
-        recording.annotations = _side_events(path, notes)
-    recording.info = replace(recording.info, notes=(*notes, *recording.info.notes))
-    return recording
-
-
-def _volts_per_unit(raw: Any, format: str) -> list[float] | float:
-    """What MNE multiplied the file's values by."""
-    if format == "BrainVision":
-        return [channel["range"] for channel in raw.info["chs"]]
-    if format == "GDF":  # MNE tells this nowhere in public
-        sizes = list(getattr(raw, "_raw_extras", [{}])[0].get("units", ()))
-        return sizes if len(sizes) == len(raw.ch_names) else 1.0
-    return 1.0 if format == "FIF" else 1e-6
+            yield mne.io
 
 
 def _need_suffix(path: Path, *suffixes: str) -> None:
@@ -160,88 +131,103 @@ def _need_suffix(path: Path, *suffixes: str) -> None:
         raise InputError(f"its reader goes by the name; rename it to {path.stem}{suffixes[0]}")
 
 
-def _brainvision(io: Any, path: Path, notes: list[str]) -> Any:
-    _need_suffix(path, ".vhdr", ".ahdr")
-    with open_text(path) as file:
-        header = file.read(1 << 20)
-    claimed = dict(re.findall(r"(?m)^(NumberOfChannels|DataPoints)=(\d{1,18})", header))
-    if int(claimed.get("NumberOfChannels", 0)) > MAX_CHANNELS:
-        raise InputError(
-            f"it claims {claimed['NumberOfChannels']} channels, and the limit is {MAX_CHANNELS:,}"
-        )
-    raw = io.read_raw_brainvision(path)
-    if raw.n_times < int(claimed.get("DataPoints", 0)):
-        if "VECTORIZED" in header.replace("VECTORIZED=", ""):
-            raise InputError("its data file is shorter than its header says; copy it again")
-        notes.append("The data file is cut short; it was read to its last whole sample.")
-    return raw
+def read_brainvision(path: Path, overrides: Overrides) -> Recording:
+    with _mne_io("BrainVision") as io:
+        _need_suffix(path, ".vhdr", ".ahdr")
+        with open_text(path) as file:
+            header = file.read(1 << 20)
+        claimed = dict(re.findall(r"(?m)^(NumberOfChannels|DataPoints)=(\d{1,18})", header))
+        if int(count := claimed.get("NumberOfChannels", 0)) > MAX_CHANNELS:
+            raise InputError(f"it claims {count} channels, and the limit is {MAX_CHANNELS:,}")
+        raw, notes = io.read_raw_brainvision(path.absolute()), []
+        if raw.n_times < int(claimed.get("DataPoints", 0)):
+            if "VECTORIZED" in header.replace("VECTORIZED=", ""):
+                raise InputError("its data file is shorter than its header says; copy it again")
+            notes.append("The data file is cut short; it was read to its last whole sample.")
+        return from_raw(raw, "BrainVision", [channel["range"] for channel in raw.info["chs"]], notes)
 
 
-def _eeglab(io: Any, path: Path, notes: list[str]) -> Any:
-    try:
-        return io.read_raw_eeglab(path)
-    except TypeError as error:
-        if "trials" in str(error):
+def read_eeglab(path: Path) -> Recording:
+    """A MATLAB file whose variables have shown it to be EEGLAB's."""
+    with _mne_io("EEGLAB") as io:
+        try:
+            raw = io.read_raw_eeglab(path.absolute())
+        except TypeError as error:
+            if "trials" not in str(error):
+                raise
             raise InputError(
                 "it holds epochs; give the continuous dataset that they were cut from"
             ) from error
-        raise
+        return from_raw(raw, "EEGLAB", 1e-6)
 
 
-def _fif(io: Any, path: Path, notes: list[str]) -> Any:
-    with path.open("rb") as file:
-        packed = file.read(2) == GZIP
-        file.seek(-len(_FIF_END), 2)
-        whole = packed or file.read() == _FIF_END
-    if packed:
-        _need_suffix(path, ".gz")
-    try:
-        raw = io.read_raw_fif(path, allow_maxshield="yes")
-    except ValueError as error:
-        if whole and "No raw data" in str(error):
-            raise InputError("it holds no continuous signal; give the raw FIF file") from error
-        raise
-    if not whole:
-        raise InputError("this FIF file is cut short; copy it again")
-    return raw
+def read_fif(path: Path, overrides: Overrides) -> Recording:
+    with _mne_io("FIF") as io:
+        with path.open("rb") as file:
+            packed = file.read(2) == GZIP
+            file.seek(-len(_FIF_END), 2)
+            whole = packed or file.read() == _FIF_END
+        if packed:
+            _need_suffix(path, ".gz")
+        try:
+            raw = io.read_raw_fif(path.absolute(), allow_maxshield="yes")
+        except ValueError as error:
+            if whole and "No raw data" in str(error):
+                raise InputError("it holds no continuous signal; give the raw FIF file") from error
+            raise
+        if not whole:
+            raise InputError("this FIF file is cut short; copy it again")
+        return from_raw(raw, "FIF")
 
 
-def _gdf(io: Any, path: Path, notes: list[str]) -> Any:
-    with path.open("rb") as file:
+def read_gdf(path: Path, overrides: Overrides) -> Recording:
+    with _mne_io("GDF") as io, path.open("rb") as file:
         head = file.read(256)
         records, count = int.from_bytes(head[236:244], "little"), int.from_bytes(head[252:254], "little")
         if count > MAX_CHANNELS or (records + 256) * count > path.stat().st_size:
             raise InputError("its header claims more than the file holds; it is cut or damaged")
         file.seek(0)
-        return io.read_raw_gdf(path) if path.suffix.lower() == ".gdf" else io.read_raw_gdf(file, preload=True)
+        named = path.suffix.lower() == ".gdf"
+        raw = io.read_raw_gdf(path.absolute()) if named else io.read_raw_gdf(file, preload=True)
+        volts = list(
+            getattr(raw, "_raw_extras", [{}])[0].get("units", ())
+        )  # MNE tells these nowhere in public
+        return from_raw(raw, "GDF", volts if len(volts) == len(raw.ch_names) else 1.0)
 
 
-def _ant(io: Any, path: Path, notes: list[str]) -> Any:
-    _need_suffix(path, ".cnt")
-    with path.open("rb") as file:
-        head = file.read(12)
-    if int.from_bytes(head[4:] if head.startswith(b"RF64") else head[4:8], "little") > path.stat().st_size:
-        raise InputError("this ANT file is cut short; copy it again")
-    # Its C library prints a complaint of its own before the error that we report.
-    with Path(os.devnull).open("wb") as sink:
-        stderr = os.dup(2)
-        os.dup2(sink.fileno(), 2)
+def read_ant(path: Path, overrides: Overrides) -> Recording:
+    with _mne_io("ANT") as io:
+        _need_suffix(path, ".cnt")
+        with path.open("rb") as file:
+            head = file.read(12)
+        size = head[4:] if head.startswith(b"RF64") else head[4:8]
+        if int.from_bytes(size, "little") > path.stat().st_size:
+            raise InputError("this ANT file is cut short; copy it again")
+        # Its C library prints a complaint of its own before the error that we report.
+        with Path(os.devnull).open("wb") as sink:
+            stderr = os.dup(2)
+            os.dup2(sink.fileno(), 2)
+            try:
+                raw = io.read_raw_ant(path.absolute())
+            finally:
+                os.dup2(stderr, 2)
+                os.close(stderr)
+        recording = from_raw(raw, "ANT", 1e-6)
+    return _with_side_events(recording, path)
+
+
+def read_neuroscan(path: Path, overrides: Overrides) -> Recording:
+    with _mne_io("Neuroscan") as io:
         try:
-            return io.read_raw_ant(path)
-        finally:
-            os.dup2(stderr, 2)
-            os.close(stderr)
-
-
-def _neuroscan(io: Any, path: Path, notes: list[str]) -> Any:
-    try:
-        return io.read_raw_cnt(path)
-    except RuntimeError:
-        bits = _neuroscan_bits(path)
-        notes.append(
-            f"The header does not tell the size of a sample; {bits} bits were assumed from the values."
-        )
-        return io.read_raw_cnt(path, data_format=f"int{bits}", recompute_n_samples=True)
+            raw, notes = io.read_raw_cnt(path.absolute()), []
+        except RuntimeError:
+            bits = _neuroscan_bits(path)
+            notes = [
+                f"The header does not tell the size of a sample; {bits} bits were assumed from the values."
+            ]
+            raw = io.read_raw_cnt(path.absolute(), data_format=f"int{bits}", recompute_n_samples=True)
+        recording = from_raw(raw, "Neuroscan", 1e-6, notes)
+    return _with_side_events(recording, path)
 
 
 def _neuroscan_bits(path: Path) -> int:
@@ -255,32 +241,19 @@ def _neuroscan_bits(path: Path) -> int:
     return 32 if 4 * len(np.unique(words[1::2])) < len(np.unique(words[::2])) else 16
 
 
-_READERS: dict[str, Callable[[Any, Path, list[str]], Any]] = {
-    "BrainVision": _brainvision,
-    "EEGLAB": _eeglab,
-    "FIF": _fif,
-    "GDF": _gdf,
-    "ANT": _ant,
-    "Neuroscan": _neuroscan,
-}
-
-
-def _side_events(path: Path, notes: list[str]) -> list[Annotation]:
-    """Events from a text file beside a .cnt: EEProbe's .trg, or BESA's .evt."""
-    for side in (path.with_suffix(suffix) for suffix in (".trg", ".TRG", ".evt", ".EVT")):
-        if not side.is_file():
-            continue
+def _with_side_events(recording: Recording, path: Path) -> Recording:
+    """A .cnt without events takes those of a text file beside it: EEProbe's .trg, or BESA's .evt."""
+    if recording.annotations:
+        return recording
+    for side in filter(Path.is_file, map(path.with_suffix, (".trg", ".TRG", ".evt", ".EVT"))):
         try:
             with open_text(side) as file:
-                first, *rows = [
-                    line.split() for line in file.read(_MAX_EVENT_TEXT).split("\n") if line.strip()
-                ]
-            scale = (
-                1.0 if side.suffix.lower() == ".trg" else {"Tmu": 1e-6, "Tms": 1e-3, "Tsec": 1.0}[first[0]]
-            )
-            events = [Annotation(float(row[0]) * scale, row[2]) for row in rows]
+                lines = file.read(_MAX_EVENT_TEXT).split("\n")
+            first, *rows = [line.split() for line in lines if line.strip()]
+            scale = 1.0 if side.suffix.lower() == ".trg" else _BESA_SECONDS[first[0]]
+            recording.annotations = [Annotation(float(row[0]) * scale, row[2]) for row in rows]
+            break
         except (ValueError, LookupError):
-            notes.append(f"No events could be read from {side.name}.")
-        else:
-            return events
-    return []
+            notes = (*recording.info.notes, f"No events could be read from {side.name}.")
+            recording.info = replace(recording.info, notes=notes)
+    return recording

@@ -1,25 +1,24 @@
-"""The two doors to a recording: from a path, and from whatever a Python caller holds."""
+"""The two doors to a recording: from a path, through the table of readers, and from what a Python caller holds."""
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from alphamon.errors import InputError
-from alphamon.formats import xdf
+from alphamon.formats import mne
 from alphamon.formats.calibration import calibrate
 from alphamon.formats.decoding import open_bytes
-from alphamon.formats.edf.header import is_edf
 from alphamon.formats.edf.reader import read_edf
 from alphamon.formats.matrices import read_matlab, read_numpy
-from alphamon.formats.mne import from_raw, mne_format, read_with_mne
 from alphamon.formats.recording import ArrayRecording, Recording
 from alphamon.formats.refusals import naming
 from alphamon.formats.session import read_session
 from alphamon.formats.tables.reader import read_table
+from alphamon.formats.xdf import read_xdf
 from alphamon.sessions.reader import Session, session_folder
 from alphamon.terms.channels import standard_labels
 from alphamon.terms.stream import Overrides, StreamInfo
@@ -27,6 +26,23 @@ from alphamon.terms.stream import Overrides, StreamInfo
 Data: TypeAlias = Any
 """A path, an MNE Raw, a `Recording`, or an array of shape (channels, samples) or (samples,)."""
 
+_READERS: dict[bytes, Callable[[Path, Overrides], Recording]] = {
+    rb"0 {7}(?!.{0,247}\n)": read_edf,  # a table can begin so too, but ends a line within 256 bytes
+    rb"\xffBIOSEMI": read_edf,
+    rb"XDF:": read_xdf,
+    rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]{0,40} Header File": mne.read_brainvision,
+    rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14": mne.read_fif,
+    rb"GDF \d\.\d\d": mne.read_gdf,
+    rb"(RIFF.{4}|RF64.{8})CNT ": mne.read_ant,
+    rb"Version \d\.\d\0": mne.read_neuroscan,
+    rb"\x93NUMPY": read_numpy,
+    rb"PK\x03\x04.{26}[^\0]{1,200}\.npy": read_numpy,
+    rb"MATLAB .{119}(IM|MI)": read_matlab,
+}
+"""A pattern for how a file begins, once unpacked, and its reader. What matches none is read as a table.
+
+A reader leaves the overrides to `calibrate`, unless it needs one to make sense of the file.
+"""
 _NO_OVERRIDES = Overrides()
 _HEAD_BYTES = 4096
 _XDF_SUFFIXES = (".xdf", ".xdfz", ".xdf.gz")
@@ -35,6 +51,7 @@ _COMPANIONS = {
     **dict.fromkeys([".trg", ".evt"], (".cnt",)),
     ".fdt": (".set",),
 }
+"""The suffix of a part of a recording, and those that its main file can have."""
 
 
 def open_recording(path: str | os.PathLike[str], overrides: Overrides = _NO_OVERRIDES) -> Recording:
@@ -43,7 +60,7 @@ def open_recording(path: str | os.PathLike[str], overrides: Overrides = _NO_OVER
     with naming(path):
         file, _, stream = path.name.rpartition("#")
         if file.lower().endswith(_XDF_SUFFIXES) and not path.exists():
-            return calibrate(xdf.read_xdf(path.with_name(file), stream, overrides.rate), overrides, path.name)
+            return calibrate(read_xdf(path.with_name(file), overrides, stream), overrides, path.name)
         return calibrate(_read(main_file(path), overrides), overrides, path.name)
 
 
@@ -72,17 +89,11 @@ def _read(path: Path, overrides: Overrides) -> Recording:
         head = file.read(_HEAD_BYTES)
     if not head:
         raise InputError("it is empty; copy or export it again")
-    if is_edf(head):
-        return read_edf(path)
-    if head.startswith(xdf.MAGIC):
-        return xdf.read_xdf(path, None, overrides.rate)
-    if format := mne_format(head):
-        return read_with_mne(path, format)
-    if head.startswith(b"\x93NUMPY") or re.match(rb"(?s)PK\x03\x04.{26}[^\0]{1,200}\.npy", head):
-        return read_numpy(path, overrides)
-    if head.startswith(b"MATLAB ") and head[126:128] in (b"IM", b"MI"):
-        return read_matlab(path, overrides)
-    if (mains := _COMPANIONS.get(path.suffix.lower())) and (b"\0" in head or path.suffix.lower() != ".eeg"):
+    for pattern, read in _READERS.items():
+        if re.match(pattern, head, re.DOTALL):
+            return read(path, overrides)
+    suffix = path.suffix.lower()
+    if (mains := _COMPANIONS.get(suffix)) and (b"\0" in head or suffix != ".eeg"):  # .eeg may be a table
         raise InputError(
             f"it is only a part of a recording; put {path.stem}{mains[0]} beside it, and open that"
         )
@@ -107,7 +118,7 @@ def as_recording(
     if hasattr(data, "get_data"):
         if not hasattr(data, "n_times"):
             raise InputError(f"got {type(data).__name__}; give continuous signal, such as an MNE Raw")
-        return calibrate(from_raw(data), overrides, "MNE Raw")
+        return calibrate(mne.from_raw(data), overrides, "MNE Raw")
     return calibrate(_from_array(data, overrides), overrides, "array")
 
 

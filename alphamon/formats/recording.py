@@ -38,49 +38,9 @@ class GapSpan:
     start: int
     length: int
 
-
-@dataclass(kw_only=True, eq=False)
-class Recording(ABC):
-    """Samples lie on one timeline, gaps included, so sample ``i`` is always at ``i / info.rate`` seconds."""
-
-    info: StreamInfo
-    format: str
-    """The format, in words for the user."""
-    length: int
-    """Samples on the timeline."""
-    gaps: Sequence[GapSpan] = ()
-    annotations: Sequence[Annotation] = ()
-    units: Sequence[str | None] = ()
-    """Per channel, the unit in the file, or None where it states none. Empty where all is known to be µV.
-
-    A reader leaves its samples in these units; `opening` converts every voltage to µV.
-    """
-
     @property
-    def duration(self) -> float:
-        """Seconds on the timeline."""
-        return self.length / self.info.rate
-
-    @abstractmethod
-    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
-        """Samples `start` to `stop` as a new C-contiguous (samples, channels) array; NaN in gaps."""
-
-    def blocks(self, size: int, channels: Sequence[int] | None = None) -> Iterator[Floats]:
-        """The whole timeline, `size` samples at a time."""
-        for start in range(0, self.length, size):
-            yield self.read(start, min(start + size, self.length), channels)
-
-
-@dataclass(kw_only=True, eq=False)
-class ArrayRecording(Recording):
-    """A recording held in memory."""
-
-    data: Floats
-    """The whole timeline, as (samples, channels)."""
-
-    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
-        block = self.data[start:stop]
-        return np.array(block if channels is None else block[:, list(channels)], np.float64, order="C")
+    def stop(self) -> int:
+        return self.start + self.length
 
 
 class Segments:
@@ -120,6 +80,56 @@ class Segments:
 
 
 @dataclass(kw_only=True, eq=False)
+class Recording(ABC):
+    """Samples lie on one timeline, gaps included, so sample ``i`` is always at ``i / info.rate`` seconds."""
+
+    info: StreamInfo
+    format: str
+    """The format, in words for the user."""
+    length: int
+    """Samples on the timeline."""
+    gaps: Sequence[GapSpan] = ()
+    annotations: Sequence[Annotation] = ()
+    units: Sequence[str | None] = ()
+    """Per channel, the unit in the file, or None where it states none. Empty where all is known to be µV.
+
+    A reader leaves its samples in these units; `opening` converts every voltage to µV.
+    """
+    unit_assumed: bool = False
+    """Whether a unit had to be judged from the signal's size."""
+
+    @property
+    def duration(self) -> float:
+        """Seconds on the timeline."""
+        return self.length / self.info.rate
+
+    @abstractmethod
+    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
+        """Samples `start` to `stop` as a new C-contiguous (samples, channels) array; NaN in gaps."""
+
+    def blocks(self, size: int, channels: Sequence[int] | None = None) -> Iterator[Floats]:
+        """The whole timeline, `size` samples at a time."""
+        for start in range(0, self.length, size):
+            yield self.read(start, min(start + size, self.length), channels)
+
+    def _blank(self, start: int, stop: int, width: int) -> Floats:
+        """NaN for as much of `start` to `stop` as is on the timeline, for `read` to fill."""
+        return np.full((max(min(stop, self.length) - start, 0), width), np.nan)
+
+
+@dataclass(kw_only=True, eq=False)
+class ArrayRecording(Recording):
+    """A recording held in memory."""
+
+    data: Floats
+    """The whole timeline, as (samples, channels)."""
+
+    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
+        block = self.data[start:stop]
+        return np.array(block if channels is None else block[:, list(channels)], np.float64, order="C")
+
+
+@dataclass(kw_only=True, eq=False)
 class SegmentedRecording(Recording):
     """A recording held in memory without its gaps, so that a long pause costs nothing."""
 
@@ -128,7 +138,7 @@ class SegmentedRecording(Recording):
 
     def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
         columns = self.columns if channels is None else [self.columns[i] for i in channels]
-        block = np.full((max(min(stop, self.length) - start, 0), len(columns)), np.nan)
+        block = self._blank(start, stop, len(columns))
         for at, wanted, _ in self.segments.pieces(start, stop):
             for k, column in enumerate(columns):
                 block[at : at + len(wanted), k] = column[wanted.start : wanted.stop]

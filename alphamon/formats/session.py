@@ -13,17 +13,12 @@ from alphamon.formats.recording import Annotation, GapSpan, Recording
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import Session
 from alphamon.sessions.xdf import Decoder, Stored
-from alphamon.terms.events import (
-    MAX_SECONDS,
-    AlarmEvent,
-    BlockEndEvent,
-    BlockEvent,
-)
+from alphamon.terms.events import MAX_SECONDS, AlarmEvent, BlockEndEvent, BlockEvent
 from alphamon.terms.stream import Command, Marker
 
 
 @dataclass(kw_only=True, eq=False)
-class SessionRecording(Recording):
+class _SessionRecording(Recording):
     """It holds no open file, and 24 bytes for each chunk of the one that it reads."""
 
     path: Path
@@ -34,8 +29,7 @@ class SessionRecording(Recording):
 
     def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
         columns = slice(None) if channels is None else list(channels)
-        width = len(self.info.labels if channels is None else channels)
-        block = np.full((max(min(stop, self.length) - start, 0), width), np.nan)
+        block = self._blank(start, stop, len(self.info.labels if channels is None else channels))
         first, last = np.searchsorted(self.starts, [start, stop - 1], side="right")
         wanted = slice(max(first - 1, 0), last)
         with self.path.open("rb") as file:
@@ -48,7 +42,7 @@ class SessionRecording(Recording):
         return block
 
 
-def read_session(session: Session) -> SessionRecording:
+def read_session(session: Session) -> Recording:
     """The signal, with marks, markers and training blocks as annotations."""
     rate, annotations, index = session.info.rate, [], array("q")
     with session.decoding() as decoder:
@@ -57,9 +51,8 @@ def read_session(session: Session) -> SessionRecording:
                 case Stored():
                     index.extend((decoder.position, *found))
                 case Marker() if abs(found.offset) <= MAX_SECONDS:
-                    annotations.append(
-                        Annotation(max(decoder.position / rate + found.offset, 0.0), found.label)
-                    )
+                    t = decoder.position / rate + found.offset
+                    annotations.append(Annotation(max(t, 0.0), found.label))
                 case Command("mark", {"text": str(text)}):
                     annotations.append(Annotation(decoder.position / rate, text))
     if not index:
@@ -70,7 +63,7 @@ def read_session(session: Session) -> SessionRecording:
     if session.manifest.protocol.get("training"):
         blocks = block_spans(session.events([BlockEvent, BlockEndEvent]), length / rate)
         annotations += [Annotation(t, f"block: {name}", duration) for t, duration, name in blocks]
-    return SessionRecording(
+    return _SessionRecording(
         info=replace(session.info, name="", notes=(*session.info.notes, *session.shortfalls())),
         format="alphamon session",
         length=length,

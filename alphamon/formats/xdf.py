@@ -25,12 +25,11 @@ from alphamon.formats.recording import (
 from alphamon.formats.refusals import foreign_reader
 from alphamon.formats.timing import read_stamps, settle_rate
 from alphamon.formats.triggers import is_trigger, trigger_runs
+from alphamon.sessions.xdf import CLOCK_OFFSET, FOOTER, MAGIC, SAMPLES, STREAM_HEADER
 from alphamon.terms.channels import channel_kind, standard_labels
-from alphamon.terms.stream import StreamInfo
+from alphamon.terms.stream import Overrides, StreamInfo
 from alphamon.text import listing
 
-MAGIC = b"XDF:"
-_HEADER, _SAMPLES, _CLOCK, _FOOTER = 2, 3, 4, 6
 _BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 _WIDTHS = {"int8": 1, "int16": 2, "int32": 4, "int64": 8, "float32": 4, "double64": 8, "string": 2}
 _MAX_BYTES = 4 << 30
@@ -64,7 +63,7 @@ class _Stream:
         return [*found, *[None] * self.width][: self.width]
 
 
-def read_xdf(path: Path, wanted: str | None, given_rate: float | None) -> Recording:
+def read_xdf(path: Path, overrides: Overrides, wanted: str | None = None) -> Recording:
     """The EEG stream, or the stream of the `wanted` name, with every marker stream as its events."""
     with open_bytes(path) as file:
         content = bytearray()
@@ -80,7 +79,7 @@ def read_xdf(path: Path, wanted: str | None, given_rate: float | None) -> Record
         signal, *marks = _load([chosen, *markers])
     stamps, data = signal["time_stamps"], signal["time_series"]
     timing = read_stamps(stamps)
-    rate, said = settle_rate(timing, chosen.rate if chosen.rate > 0 else None, given_rate)
+    rate, said = settle_rate(timing, chosen.rate if chosen.rate > 0 else None, overrides.rate)
     positions = timing.positions_at(rate) if timing else np.arange(len(stamps))
     segments = Segments.at(positions)
     labels = standard_labels(chosen.channels("label"))
@@ -125,11 +124,8 @@ def _chunks(content: bytearray, notes: list[str]) -> Iterator[tuple[int, memoryv
     while at < len(content):
         length, start = _length(content, at)
         if length >= 2 and start + length <= len(content):
-            yield (
-                struct.unpack_from("<H", content, start)[0],
-                view[at : start + length],
-                view[start + 2 : start + length],
-            )
+            (tag,) = struct.unpack_from("<H", content, start)
+            yield tag, view[at : start + length], view[start + 2 : start + length]
             at = start + length
         elif (boundary := content.find(_BOUNDARY, at)) >= 0:
             notes.append(f"The file is damaged at byte {at:,}; what could not be read is missing.")
@@ -143,19 +139,19 @@ def _streams(content: bytearray, notes: list[str]) -> list[_Stream]:
     streams: dict[bytes, _Stream] = {}
     for tag, chunk, body in _chunks(content, notes):
         key = bytes(body[:4])
-        if tag == _HEADER and key not in streams:
+        if tag == STREAM_HEADER and key not in streams:
             streams[key] = _Stream(ElementTree.fromstring(bytes(body[4:]).decode(errors="replace")), [chunk])
             if not 0 < streams[key].width <= MAX_CHANNELS:
                 del streams[key]
         elif (stream := streams.get(key)) is None:
             continue
-        elif tag == _SAMPLES:
+        elif tag == SAMPLES:
             count, _ = _length(body, 4)
             if count * (1 + stream.width * _WIDTHS[stream.text("channel_format")]) > len(body):
                 raise InputError("a chunk claims more samples than it holds; the file is damaged")
             stream.samples += count
             stream.chunks.append(chunk)
-        elif (tag == _CLOCK and len(body) == 20) or tag == _FOOTER:
+        elif (tag == CLOCK_OFFSET and len(body) == 20) or tag == FOOTER:
             stream.chunks.append(chunk)
     return list(streams.values())
 
@@ -164,26 +160,22 @@ def _choose(streams: list[_Stream], wanted: str | None, file: str, notes: list[s
     def title(stream: _Stream) -> str:
         return f"{stream.text('name')} ({stream.text('type')}, {stream.samples:,} samples)"
 
-    def merit(stream: _Stream) -> tuple[int, bool, int]:
+    def likeness(stream: _Stream) -> int:
+        """1 if its type says EEG, -1 if it says something else, and 0 if it says neither or both."""
         kind = stream.text("type").lower()
-        return (
-            ("eeg" in kind or kind == "exg") - (channel_kind(kind) != "eeg"),
-            stream.rate > 0,
-            stream.samples,
-        )
+        return ("eeg" in kind or kind == "exg") - (channel_kind(kind) != "eeg")
 
     signals = [stream for stream in streams if not stream.is_markers]
     named = [s for s in signals if wanted is None or wanted.casefold() == s.text("name").casefold()]
     if wanted is not None and not named:
         raise InputError(f"it has no stream {wanted!r}; choose from {listing(map(title, signals), 12)}")
-    chosen = max((stream for stream in named if stream.samples), key=merit, default=None)
-    if chosen is None or any(merit(stream)[0] > max(merit(chosen)[0], 0) for stream in named):
+    filled = [stream for stream in named if stream.samples]
+    chosen = max(filled, key=lambda stream: (likeness(stream), stream.rate > 0, stream.samples), default=None)
+    if chosen is None or any(likeness(stream) > max(likeness(chosen), 0) for stream in named):
         raise InputError(f"it holds no EEG samples; its streams are: {listing(map(title, streams), 12)}")
     if chosen.samples * chosen.width > MAX_VALUES:
         raise InputError(f"its EEG has over {MAX_VALUES:,} values, the limit for XDF; convert it to EDF")
-    if others := [
-        title(stream) for stream in signals if stream is not chosen and merit(stream)[0] >= 0 < stream.samples
-    ]:
+    if others := [title(s) for s in signals if s is not chosen and s.samples and likeness(s) >= 0]:
         notes.append(
             f"The stream {title(chosen)} was read, and not {listing(others, 6)}; {file}#NAME opens another."
         )
@@ -216,8 +208,10 @@ def _marker_events(
         for place, values in zip(found.tolist(), stream["time_series"], strict=True):
             label = " ".join(v if isinstance(v, str) else f"{v:.12g}" for v in values).strip()
             if label and not (regular and label in (last, "0")):
-                outside += bool(np.isnan(place))
-                events += [] if np.isnan(place) else [(max(place, 0.0), label)]
+                if np.isnan(place):
+                    outside += 1
+                else:
+                    events.append((max(place, 0.0), label))
             last = label
     if outside:
         notes.append(f"{outside:,} marker(s) lie before or after the signal, and were left out.")

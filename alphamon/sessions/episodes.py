@@ -4,12 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from alphamon.terms.alarms import Priority
-from alphamon.terms.events import (
-    AlarmEvent,
-    BlockEndEvent,
-    BlockEvent,
-    Event,
-)
+from alphamon.terms.events import AlarmEvent, BlockEndEvent, BlockEvent, Event
 
 
 @dataclass

@@ -1,11 +1,11 @@
 """A session's folder, and the ``session.json`` that says what was recorded. See docs/sessions.md."""
 
-import itertools
 import json
 import math
 import os
 import platform
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from importlib import metadata
 from pathlib import Path
@@ -15,6 +15,7 @@ import msgspec
 
 from alphamon import __version__, paths
 from alphamon.errors import InputError
+from alphamon.terms.events import to_builtins
 from alphamon.terms.stream import Edition, StreamInfo
 from alphamon.text import path_part
 
@@ -40,23 +41,17 @@ class Manifest:
     extras: dict[str, Any] = field(default_factory=dict)
 
     def to_bytes(self) -> bytes:
-        # The standard encoder, because file names can hold bytes that are no UTF-8.
-        fields = msgspec.to_builtins(self, enc_hook=_plain, str_keys=True)
-        return json.dumps({"format": FORMAT, "version": VERSION, **fields}, indent=1).encode() + b"\n"
-
-
-def _plain(value: Any) -> object:
-    return value.tolist() if hasattr(value, "tolist") else str(value)
+        # Not `to_json`: a file name whose bytes are no UTF-8 must come back as it was.
+        fields = {"format": FORMAT, "version": VERSION, **to_builtins(self)}
+        return json.dumps(fields, indent=1).encode() + b"\n"
 
 
 def software_versions() -> dict[str, str]:
     versions = {"alphamon": __version__, "python": platform.python_version()}
     versions["platform"] = f"{platform.system()} {platform.release()} {platform.machine()}"
     for name in _LIBRARIES:
-        try:
+        with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            continue
     return versions
 
 
@@ -82,26 +77,19 @@ def make_folder(folder: Path | None, subject: str | None, started: datetime) -> 
     if folder is not None:
         check_folder(folder)
         folder.mkdir(0o700, parents=True, exist_ok=True)
-        _keep_private(folder)
+        with suppress(PermissionError):  # another user's folder, or a FAT drive; the files are still private
+            folder.chmod(0o700)
         return folder.absolute()
     for parent in (sessions_folder(), sessions_folder(subject)):
         parent.mkdir(0o700, parents=True, exist_ok=True)
     name = f"{started:%Y-%m-%d_%H-%M-%S}"
-    for number in itertools.count(1):
-        folder = parent / (name if number == 1 else f"{name}_{number}")
-        try:
+    folder, number = parent / name, 1
+    while True:
+        with suppress(FileExistsError):
             folder.mkdir(0o700)
-        except FileExistsError:
-            continue
-        return folder
-    raise AssertionError
-
-
-def _keep_private(folder: Path) -> None:
-    try:
-        folder.chmod(0o700)
-    except PermissionError:
-        return  # Another user's folder, or a FAT drive. The files are still made private where they can be.
+            return folder
+        number += 1
+        folder = parent / f"{name}_{number}"
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -133,4 +121,7 @@ def read_manifest(folder: Path) -> Manifest:
     whole = 0 < len(info.labels) == len(info.kinds) and len(info.rails) in (0, len(info.labels))
     if not (whole and math.isfinite(info.rate) and 1e-3 <= info.rate <= 1e6):
         raise InputError(damaged.format("its rate or channels make no sense"))
+    if "labels_note" not in fields["stream"]:  # release 0.1.0 did not store which of its notes that is
+        note = next((note for note in info.notes if "--labels" in note), "")
+        return replace(manifest, stream=replace(info, labels_note=note))
     return manifest

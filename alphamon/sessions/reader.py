@@ -14,18 +14,9 @@ from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, read_manifest, sessions_folder
 from alphamon.sessions.xdf import Decoder, Stored
-from alphamon.terms.events import (
-    EVENT_TYPES,
-    Event,
-    StartEvent,
-    WindowEvent,
-    type_name,
-    type_of_line,
-)
+from alphamon.terms.events import EVENT_TYPES, Event, StartEvent, WindowEvent, type_name, type_of_line
 from alphamon.terms.measures import Readout
-from alphamon.terms.messages import (
-    parse_message,
-)
+from alphamon.terms.messages import parse_message
 from alphamon.terms.stream import Item
 from alphamon.text import clock
 
@@ -81,12 +72,16 @@ class Session:
 
     def shortfalls(self) -> list[str]:
         """A sentence on each way in which what was read so far is less than what was monitored."""
-        sentences = {
-            f"{self.unrecorded:,.1f} s of signal were monitored, but the disk did not take them.": self.unrecorded,
-            f"Damaged lines of {EVENTS} were left out: {self.unreadable:,}.": self.unreadable,
-            "It has no stored events, so its alarms are unknown; 'alphamon replay' finds them.": self._no_log,
-        }
-        return [*(sentence for sentence, holds in sentences.items() if holds), *self._ending]
+        sentences = []
+        if lost := self.unrecorded:
+            sentences.append(f"{lost:,.1f} s of signal were monitored, but the disk did not take them.")
+        if self.unreadable:
+            sentences.append(f"Damaged lines of {EVENTS} were left out: {self.unreadable:,}.")
+        if self._no_log:
+            sentences.append(
+                "It has no stored events, so its alarms are unknown; 'alphamon replay' finds them."
+            )
+        return sentences + self._ending
 
     def _check_signal(self) -> None:
         """Refuse a session whose signal is missing, or is not its own. One that is cut short is fine."""

@@ -17,13 +17,7 @@ from alphamon.errors import AlphamonError, InputError
 from alphamon.files import AppendFile
 from alphamon.sessions.manifest import EVENTS, MANIFEST, SIGNAL, Manifest, make_folder, software_versions
 from alphamon.sessions.xdf import NOT_RECORDED, Encoder
-from alphamon.terms.events import (
-    Event,
-    FeedbackEvent,
-    SpindleEvent,
-    WindowEvent,
-    to_json,
-)
+from alphamon.terms.events import Event, FeedbackEvent, SpindleEvent, WindowEvent, to_json
 from alphamon.terms.stream import Edition, Gap, Item, StreamInfo, span
 
 WRITE_EVERY, SYNC_EVERY, STUCK_AFTER = 0.2, 5.0, 10.0

@@ -3,7 +3,6 @@
 import json
 import struct
 from collections.abc import Iterator
-from dataclasses import asdict
 from datetime import datetime
 from typing import BinaryIO, NamedTuple
 from xml.sax.saxutils import escape
@@ -12,8 +11,8 @@ import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.terms.events import MAX_SECONDS
-from alphamon.terms.stream import Command, Failure, Gap, Marker, Notice, StreamInfo, span
+from alphamon.terms.events import MAX_SECONDS, to_builtins
+from alphamon.terms.stream import Command, Failure, Gap, Marker, Notice, Remark, StreamInfo, span
 from alphamon.text import printable
 
 MAGIC = b"XDF:"
@@ -30,8 +29,6 @@ _RUN = struct.Struct("<IBIBd")
 _TEXT = struct.Struct("<BI")
 _NAMES = {Gap: "gap", Marker: "marker", Failure: "fault", Notice: "notice", Command: "command"}
 _CLASSES = {name: kind for kind, name in _NAMES.items()}
-
-Other = Gap | Marker | Failure | Notice | Command
 
 
 def _chunk(tag: int, *parts: bytes | memoryview) -> bytes:
@@ -104,9 +101,10 @@ class Encoder:
         self._position += len(block)
         return _chunk(SAMPLES, run, rows.view(np.uint8).data[1:])
 
-    def item(self, item: Other) -> bytes:
-        fields = {"item": _NAMES[type(item)], **asdict(item)}
-        text = json.dumps(fields, separators=(",", ":"), default=lambda value: value.tolist()).encode()
+    def item(self, item: Remark) -> bytes:
+        fields = {"item": _NAMES[type(item)], **to_builtins(item)}
+        # Not `to_json`: a replay needs NaN, and text that is no UTF-8, back as they were.
+        text = json.dumps(fields, separators=(",", ":")).encode()
         run = self._run(ITEM_STREAM, 1)
         self._position += span(item, self._info.rate)
         return _chunk(SAMPLES, run, _TEXT.pack(4, len(text)), text)
@@ -121,7 +119,8 @@ class Encoder:
 
     def _run(self, stream: int, count: int) -> bytes:
         first, last = self._position / self._info.rate, (self._position + count - 1) / self._info.rate
-        self._stamps[stream] = self._stamps.get(stream, (first,))[0], last
+        earliest = self._stamps[stream][0] if stream in self._stamps else first
+        self._stamps[stream] = earliest, last
         self._counts[stream] += count
         return _RUN.pack(stream, 4, count, 8, first)
 
@@ -153,7 +152,7 @@ class Decoder:
         self.closed = False
         self.damaged_at: int | None = None
 
-    def walk(self) -> Iterator[Stored | Other]:
+    def walk(self) -> Iterator[Stored | Remark]:
         """Every item, with samples as their place in the file."""
         file, at = self._file, len(MAGIC)
         size = file.seek(0, 2)
@@ -179,7 +178,7 @@ class Decoder:
                 self.position += found.length if isinstance(found, Stored) else span(found, self._rate)
             self.closed, at = tag == FOOTER, end
 
-    def _content(self, head: bytes, body: int, end: int, size: int) -> Stored | Other | None:
+    def _content(self, head: bytes, body: int, end: int, size: int) -> Stored | Remark | None:
         stream, width, count, stamp_bytes, stamp = _RUN.unpack_from(head, _START.size)
         if stream not in (SIGNAL_STREAM, ITEM_STREAM):
             return None  # a later release's
@@ -192,12 +191,12 @@ class Decoder:
         whole = (min(end, size) - body + 1) // self._row.itemsize
         return Stored(body - 1, whole) if whole else None
 
-    def _item(self, text: bytes) -> Other | None:
+    def _item(self, text: bytes) -> Remark | None:
         fields = json.loads(text)
         kind = _CLASSES.get(dict(fields).get("item", ""))
         if kind is None:
             return None  # a later release's
-        item: Other = msgspec.convert(fields, kind)
+        item: Remark = msgspec.convert(fields, kind)
         if isinstance(item, Gap) and not 0 <= item.duration <= MAX_SECONDS - self.position / self._rate:
             raise ValueError
         if isinstance(item, Gap) and item.reason == NOT_RECORDED:

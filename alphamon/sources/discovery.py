@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from alphamon.errors import AlphamonError
-from alphamon.sources.brainflow.boards import RELAYS, Board, all_boards
+from alphamon.sources.brainflow.boards import Board, eeg_boards
 from alphamon.sources.brainflow.ports import serial_ports
 from alphamon.sources.lsl.streams import Stream, are_sending, find_streams
 from alphamon.sources.profiles import shipped_profiles
@@ -63,10 +63,7 @@ def discover() -> Discovery:
     found = Discovery(ports=serial_ports(), profiles=list(profiles))
     profile_of = {board: name for name, profile in profiles.items() for board in profile.boards}
     try:
-        boards = (
-            board for _, board in sorted(all_boards().items()) if board.eeg_rows or board.name in RELAYS
-        )
-        found.boards = [_board_entry(board, profile_of.get(board.name)) for board in boards]
+        found.boards = [_board_entry(board, profile_of.get(board.name)) for board in eeg_boards()]
     except AlphamonError as error:
         found.problems.append(str(error))
     try:

@@ -1,6 +1,5 @@
 """Plays a recording or the simulator as a source, at any pace."""
 
-import itertools
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -8,13 +7,17 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from alphamon.arrays import Floats
+from alphamon.errors import InputError
 from alphamon.formats.recording import GapSpan, Recording
-from alphamon.sources.simulated.simulator import Simulator
+from alphamon.sources.profiles import Profile
+from alphamon.sources.simulated.simulator import DEFAULT_LABELS, Simulator
+from alphamon.sources.simulated.trainee import TRAINEE_LABELS, TRAINEES, Trainee
 from alphamon.sources.source import Source, SourceOptions, samples_in
 from alphamon.terms.stream import Gap, Item, Marker, StreamInfo
 
 _BLOCK_VALUES = 1 << 16
 _CHUNKS_PER_SECOND = 32
+_SIMULATOR_RATES = (32, 100_000)
 _GAP_REASON = "a hole in the recording"
 
 
@@ -83,8 +86,8 @@ class Player(Source):
         """Samples or a piece of a gap, ending at `stop` or before."""
         start, gap = self._position, self._gap
         if gap and gap.start <= start:
-            self._position = min(stop, gap.start + gap.length)
-            if self._position == gap.start + gap.length:
+            self._position = min(stop, gap.stop)
+            if self._position == gap.stop:
                 self._gap = next(self._gaps, None)
             return Gap((self._position - start) / self.info.rate, _GAP_REASON)
         if not len(self._ahead):
@@ -102,14 +105,16 @@ def play_recording(recording: Recording, options: SourceOptions) -> Player:
     return Player(recording.info, recording.read, length, options, recording.gaps, markers)
 
 
-def play_simulator(simulator: Simulator, options: SourceOptions) -> Player:
-    """One round of the simulator's script, or as many as fill the duration that was asked for."""
+def play_simulator(scenario: str, options: SourceOptions, profile: Profile | None) -> Player:
+    """One round of a scenario's script, or as many as fill the duration asked for. No profile applies."""
+    kind, usual = (Trainee, TRAINEE_LABELS) if scenario.lower() in TRAINEES else (Simulator, DEFAULT_LABELS)
+    rate, labels = options.overrides.rate or 250, options.overrides.labels or usual
+    low, high = _SIMULATOR_RATES
+    if not low <= rate <= high:
+        raise InputError(f"the simulator cannot run at {rate:g} Hz; give a rate from {low} to {high}")
+    simulator = kind(scenario or "resting", rate=rate, channels=labels, seed=options.seed)
     seconds = options.duration or simulator.scenario.length
-    markers = itertools.takewhile(lambda marker: marker[0] < seconds, simulator.scenario.all_markers())
+    length, markers = samples_in(seconds, simulator.info.rate), simulator.scenario.markers_before(seconds)
     return Player(
-        simulator.info,
-        lambda start, stop: simulator.read(stop - start),
-        samples_in(seconds, simulator.info.rate),
-        options,
-        markers=markers,
+        simulator.info, lambda start, stop: simulator.read(stop - start), length, options, markers=markers
     )

@@ -105,11 +105,7 @@ def with_profile(
 def open_with_profile(path: Path, overrides: Overrides, profile: Profile | None) -> Recording:
     """A recording, with the profile's facts wherever the file gives none."""
     recording = open_recording(path, overrides)
-    if (
-        profile
-        and profile.unit
-        and any(note.startswith("No unit is stated") for note in recording.info.notes)
-    ):
+    if profile and profile.unit and recording.unit_assumed:
         recording = open_recording(path, replace(overrides, unit=profile.unit))
     recording.info = with_profile(recording.info, profile, overrides.labels)
     return recording

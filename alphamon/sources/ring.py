@@ -1,16 +1,13 @@
 """The preallocated buffer between the acquisition thread and the engine."""
 
 from collections import deque
-from typing import TypeAlias
 
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.terms.stream import Command, Failure, Gap, Item, Marker, Notice
+from alphamon.terms.stream import Gap, Item, Remark
 
 OVERRUN = "the computer did not keep up"
-_Entry: TypeAlias = int | Gap | Marker | Failure | Notice | Command
-"""A number stands for that many samples."""
 
 
 class Ring:
@@ -22,7 +19,8 @@ class Ring:
         self._rate = rate
         self._oldest = 0
         self._stored = 0
-        self._entries: deque[_Entry] = deque()
+        self._entries: deque[int | Remark] = deque()
+        """A number stands for that many samples."""
         self._overrun: list[Item] = []
         """What came before the oldest sample that is still stored."""
 

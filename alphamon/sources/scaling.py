@@ -6,7 +6,7 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.terms.stream import Item, Notice, StreamInfo
-from alphamon.terms.units import PLAUSIBLE_SPREAD, likely_unit, microvolts_per, typical_spread
+from alphamon.terms.units import assumed_unit_note, is_like_eeg, likely_unit, microvolts_per, typical_spread
 
 _PROBE_SECONDS = 0.5
 _PIECES = 5
@@ -58,13 +58,12 @@ class Scaler:
             return []
         unit = likely_unit(spread)
         self._gains[self._unknown], self._unknown = microvolts_per(unit), []
-        assumed = f"No unit is stated; {unit.replace('u', 'µ')} was assumed from the signal's size (--unit)."
-        return [Notice("unit", assumed)]
+        return [Notice("unit", assumed_unit_note(unit))]
 
     def _check(self, size: float) -> list[Item]:
         if not size:
             return []
-        if PLAUSIBLE_SPREAD[0] <= size <= PLAUSIBLE_SPREAD[1]:
+        if is_like_eeg(size):
             warned, self._implausible = self._implausible >= _PATIENCE, 0
             self._countdown += self._rest_size
             return [Notice("size", "")] if warned else []

@@ -1,60 +1,14 @@
-"""What every source of signal is, and how one is to be opened."""
+"""What every source of signal is, the options that it is opened with, and what sources share."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.formats.recording import MAX_RATE
-from alphamon.terms.stream import Gap, Item, Overrides, StreamInfo
+from alphamon.terms.stream import Failure, Gap, Item, Notice, Overrides, StreamInfo
 from alphamon.text import listing
-
-
-class Source(ABC):
-    """An opened amplifier, stream, file or simulator. After opening, only one thread uses it."""
-
-    info: StreamInfo
-    live: bool
-    """True if the signal comes whether or not it is read. Other sources wait, and so never overrun."""
-    holding = False
-    """True while samples have come that the source cannot hand on yet, so that its silence is no outage."""
-
-    @abstractmethod
-    def read(self, timeout: float) -> list[Item] | None:
-        """The items that have come, waiting up to `timeout` seconds for the first; None at the end.
-
-        A live source never ends. While its device is away it returns nothing and tries to reconnect.
-        """
-
-    @abstractmethod
-    def close(self) -> None:
-        """Release the device. Closing twice does no harm."""
-
-
-def samples_in(seconds: float, rate: float) -> float:
-    """How many samples it takes to fill `seconds`, which may be endless."""
-    count = seconds * rate
-    return max(math.ceil(count - 1e-6), 1) if math.isfinite(count) else count
-
-
-def reconnection_gap(waited: float, count: int, rate: float) -> Gap:
-    """The loss before a new connection's first `count` samples, `waited` seconds after the old one's last."""
-    return Gap(max(waited - count / rate, 1 / rate), "the connection was lost")
-
-
-def interleave(samples: Floats, events: Iterable[tuple[int, Item]]) -> list[Item]:
-    """`samples`, cut so that each event comes before the sample of its index. The indices are in order."""
-    items: list[Item] = []
-    start = 0
-    for index, event in events:
-        if index > start:
-            items.append(samples[start:index])
-            start = index
-        items.append(event)
-    return [*items, samples[start:]] if start < len(samples) else items
-
 
 GATHER = 0.1
 """Seconds for which a monitor lets samples gather. Its readings come once a second, and waking costs most."""
@@ -80,16 +34,36 @@ CONNECTION_SETTINGS: dict[str, tuple[type, str]] = {
 """BrainFlow's connection settings: name to type and help."""
 
 
+class Source(ABC):
+    """An opened amplifier, stream, file or simulator. After opening, only one thread uses it."""
+
+    info: StreamInfo
+    live: bool
+    """True if the signal comes whether or not it is read. Other sources wait, and so never overrun."""
+    holding = False
+    """True while samples have come that the source cannot hand on yet, so that its silence is no outage."""
+
+    @abstractmethod
+    def read(self, timeout: float) -> list[Item] | None:
+        """The items that have come, waiting up to `timeout` seconds for the first; None at the end.
+
+        A live source never ends. While its device is away it returns nothing and tries to reconnect.
+        """
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release the device. Closing twice does no harm."""
+
+
 def check_connection(connection: Mapping[str, object]) -> None:
     """Raise InputError for a setting that is unknown or of the wrong type. None stands for unset."""
     for name, value in connection.items():
         if name not in CONNECTION_SETTINGS:
             raise InputError(f"there is no connection setting {name!r}; use {listing(CONNECTION_SETTINGS)}")
-        if value is None:
-            continue
-        if CONNECTION_SETTINGS[name][0] is str and not isinstance(value, str):
+        kind, _ = CONNECTION_SETTINGS[name]
+        if kind is str and not isinstance(value, str | None):
             raise InputError(f"{name} is {value!r}; give text in quotes")
-        if CONNECTION_SETTINGS[name][0] is int and not (isinstance(value, int) and 0 <= value <= 65535):
+        if kind is int and not (value is None or (isinstance(value, int) and 0 <= value <= 65535)):
             raise InputError(f"{name} is {value!r}; give a whole number from 0 to 65535")
 
 
@@ -122,3 +96,27 @@ class SourceOptions:
             raise InputError(f"the rate is {self.overrides.rate:g}; the limit is {MAX_RATE:,.0f} Hz")
         if self.seed < 0:
             raise InputError(f"the seed is {self.seed}; give a whole number from 0")
+
+
+def samples_in(seconds: float, rate: float) -> float:
+    """How many samples it takes to fill `seconds`, which may be endless."""
+    count = seconds * rate
+    return max(math.ceil(count - 1e-6), 1) if math.isfinite(count) else count
+
+
+def reconnection_gap(waited: float, count: int, rate: float) -> Gap:
+    """The loss before a new connection's first `count` samples, `waited` seconds after the old one's last."""
+    return Gap(max(waited - count / rate, 1 / rate), "the connection was lost")
+
+
+class Standing:
+    """A notice or a failure stands until another of its name replaces it, so only a change need be told."""
+
+    def __init__(self) -> None:
+        self._messages: dict[str, str] = {}
+
+    def tell(self, item: Notice | Failure) -> list[Item]:
+        """The item, unless its message stands already. At first every message is empty."""
+        before = self._messages.get(item.name, "")
+        self._messages[item.name] = item.message
+        return [] if item.message == before else [item]

@@ -84,9 +84,8 @@ class Watchdog:
         if not self._held or now < self.deadline:
             return []
         held, self._held = self._held, []
-        unexplained = round((self._heard - self._before) * self._rate) - sum(
-            span(item, self._rate) for item in held
-        )
+        accounted = sum(span(item, self._rate) for item in held)
+        unexplained = round((self._heard - self._before) * self._rate) - accounted
         if abs(unexplained) < _AGREEMENT * self._rate:
             unexplained = 0  # counters, stamps and a whole backlog are finer than arrival times
         excess, self._told = self._told - unexplained, 0

@@ -36,6 +36,8 @@ class StreamInfo:
     """The channels to monitor by default, where the hardware profile knows better than the labels."""
     notes: tuple[str, ...] = ()
     """What was assumed rather than read, one sentence each."""
+    labels_note: str = ""
+    """The one of `notes` that doubts the labels, and that goes when the user gives them."""
     device: dict[str, Any] = field(default_factory=dict)
     """Facts about the device, for the session's record."""
 
@@ -123,7 +125,9 @@ class Command:
     arguments: dict[str, Any] = field(default_factory=dict)
 
 
-Item: TypeAlias = Samples | Gap | Marker | Failure | Notice | Command
+Remark: TypeAlias = Gap | Marker | Failure | Notice | Command
+"""What a stream tells between its samples."""
+Item: TypeAlias = Samples | Remark
 
 
 def span(item: Item, rate: float) -> int:

@@ -12,7 +12,7 @@ _MICROVOLTS = {
     **{"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3},
 }
 
-PLAUSIBLE_SPREAD = (0.5, 2000.0)
+_LEAST_SPREAD, _MOST_SPREAD = 0.5, 2000.0
 """The range in which the standard deviation of a second of scalp EEG lies, in µV, artefacts included."""
 
 
@@ -29,11 +29,22 @@ def typical_spread(spreads: ArrayLike) -> float:
     return float(np.median(live)) if len(live) else 0.0
 
 
+def is_like_eeg(spread: float) -> bool:
+    """Whether a typical second of EEG can have this standard deviation, in µV."""
+    return _LEAST_SPREAD <= spread <= _MOST_SPREAD
+
+
 def likely_unit(spread: float) -> str:
     """The unit that makes EEG of a signal whose typical second has this standard deviation.
 
     The three candidates lie a thousand apart and EEG spans about 1 to 300 µV, so they do not overlap.
     """
-    if not 0 < spread < PLAUSIBLE_SPREAD[0]:
+    if not 0 < spread < _LEAST_SPREAD:
         return "uV"
-    return "mV" if spread >= PLAUSIBLE_SPREAD[0] / 1e3 else "V"
+    return "mV" if spread >= _LEAST_SPREAD / 1e3 else "V"
+
+
+def assumed_unit_note(unit: str, channels: str = "") -> str:
+    """Tells the user that `likely_unit` decided, for these `channels` or for all."""
+    whose = f" for {channels}" if channels else ""
+    return f"No unit is stated{whose}; {unit.replace('u', 'µ')} was assumed from the signal's size (--unit)."

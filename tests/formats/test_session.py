@@ -1,4 +1,6 @@
+import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
 from alphamon.formats.recording import Annotation, GapSpan
 from alphamon.sessions.recorder import Recorder
-from alphamon.terms.stream import Command, Edition, Gap, Marker
+from alphamon.terms.stream import Command, Edition, Gap, Marker, Overrides
 from tests.support import events as made
 from tests.support.sessions import store, stream
 
@@ -36,3 +38,15 @@ def test_training_blocks_are_annotations(tmp_path):
 def test_a_session_without_samples_is_refused(tmp_path):
     with pytest.raises(InputError, match="no samples"):
         open_recording(store(tmp_path, stream(), [Gap(3)]))
+
+
+@pytest.mark.parametrize("as_released", [False, True])
+def test_labels_answer_the_note_that_doubts_them_and_no_other(tmp_path, as_released):
+    notes = ("The rate was assumed.", "Give --labels." if as_released else "Nothing names the channels.")
+    store(tmp_path, replace(stream(), notes=notes, labels_note=notes[1]), [np.zeros((500, 2))])
+    if as_released:
+        manifest = json.loads((tmp_path / "session.json").read_text())
+        del manifest["stream"]["labels_note"]
+        (tmp_path / "session.json").write_text(json.dumps(manifest))
+    assert open_recording(tmp_path).info.notes == notes
+    assert open_recording(tmp_path, Overrides(labels=["C3", "C4"])).info.notes == notes[:1]

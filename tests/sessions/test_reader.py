@@ -123,7 +123,7 @@ def test_format_1_opens_for_ever(alphamon, tmp_path):
         "ndarray",
         "Gap",
         "Marker",
-        "Fault",
+        "Failure",
         "Notice",
         "Command",
     }

@@ -1,8 +1,10 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from alphamon import paths
@@ -12,7 +14,9 @@ from alphamon.sources.opening import open_source
 from alphamon.sources.profiles import load_profile, profile_for_board, shipped_profiles, with_profile
 from alphamon.sources.source import SourceOptions
 from alphamon.terms.stream import StreamInfo
+from alphamon.terms.units import assumed_unit_note
 from tests.support.needs import recording
+from tests.support.sessions import store
 
 
 def stream(*labels):
@@ -67,6 +71,14 @@ def test_a_profiles_unit_replaces_a_guess(tmp_path):
         str(tmp_path / "a.csv"), SourceOptions(hardware=str(tmp_path / "mine.toml"), speed=None)
     )
     assert source.read(1)[0].max() == 9000
+
+
+def test_a_profiles_unit_does_not_scale_a_session_of_a_guess_again(tmp_path):
+    (tmp_path / "mine.toml").write_text('name = "Mine"\nunit = "mV"')
+    info = replace(stream("O1"), notes=(assumed_unit_note("mV"),))
+    folder = store(tmp_path / "session", info, [np.full((500, 1), 9.0)])
+    source = open_source(str(folder), SourceOptions(hardware=str(tmp_path / "mine.toml"), speed=None))
+    assert source.read(1)[0].max() == 9
 
 
 def test_a_users_profile_is_found_by_name_and_stands_in_for_the_shipped_one(home):

@@ -16,7 +16,7 @@ import edfio
 import numpy as np
 
 from alphamon.errors import InputError
-from alphamon.formats.edf import scaling as scaling
+from alphamon.formats.edf import scaling
 from alphamon.formats.recording import Annotation, Recording
 from alphamon.text import listing, printable
 
@@ -40,7 +40,7 @@ def write_edf(
     advance: Callable[[float], None],
 ) -> list[str]:
     """Write a `kind` of ``edf`` or ``bdf``, in two passes. Gives a sentence on each loss."""
-    writer = _Writer(kind, recording, scaling.survey(recording, advance))
+    writer = _Writer(kind, recording, scaling.value_ranges(recording, advance))
     lists = writer.annotation_lists(annotations)
     # Any record may hold any annotation. With this much room, filling the records in turn holds them all.
     room = max(map(len, lists), default=0) + math.ceil(sum(map(len, lists)) / writer.records)
@@ -69,8 +69,9 @@ def record_size(rate: float, most: int) -> tuple[int, Decimal]:
 class _Writer:
     def __init__(self, kind: str, recording: Recording, found: scaling.ValueRanges) -> None:
         self._kind, self._recording, self._found, self._info = kind, recording, found, recording.info
-        self._file_class, signal_class, self._bytes = _KINDS[kind]
-        self._digital = -(1 << 8 * self._bytes - 1), (1 << 8 * self._bytes - 1) - 1
+        self._file_class, self._signal_class, self._bytes = _KINDS[kind]
+        half = 256**self._bytes // 2
+        self._digital = -half, half - 1
         most = max(_SIGNAL_BYTES // (self._bytes * len(self._info.labels)), 1)
         self.size, self.seconds = record_size(self._info.rate, most)
         self.records = math.ceil(recording.length / self.size)
@@ -79,26 +80,25 @@ class _Writer:
         self._channels = [i for i, kind in enumerate(kinds) if kind != "other" or not self._too_large[i]]
         if not self._channels:
             raise InputError(f"its values are too large for {kind.upper()}; export it as .csv")
-        self._signals = []
-        for i, label in zip(
-            self._channels, _labels([self._info.labels[i] for i in self._channels]), strict=True
-        ):
-            counted = kinds[i] == "other" and bool(found.whole[i])
-            low, high = scaling.physical_range(
-                float(found.low[i]), float(found.high[i]), counted, self._digital
-            )
-            self._signals.append(
-                signal_class(
-                    np.full(self.size, float(low)),
-                    self.size,
-                    label=label,
-                    physical_dimension="" if kinds[i] == "other" else "uV",
-                    physical_range=(low, high),
-                    digital_range=self._digital,
-                )
-            )
+        labels = _labels([self._info.labels[i] for i in self._channels])
+        self._signals = [self._signal(i, label) for i, label in zip(self._channels, labels, strict=True)]
         self._low, high = np.array([signal.physical_range for signal in self._signals]).T
         self._step = (high - self._low) / (self._digital[1] - self._digital[0])
+
+    def _signal(self, channel: int, label: str) -> Any:
+        """edfio's signal of one record, for the header."""
+        found, voltage = self._found, self._info.kinds[channel] != "other"
+        counted = not voltage and bool(found.whole[channel])
+        extremes = float(found.low[channel]), float(found.high[channel])
+        low, high = scaling.physical_range(*extremes, counted, self._digital)
+        return self._signal_class(
+            np.full(self.size, float(low)),
+            self.size,
+            label=label,
+            physical_dimension="uV" if voltage else "",
+            physical_range=(low, high),
+            digital_range=self._digital,
+        )
 
     def annotation_lists(self, annotations: Sequence[Annotation]) -> list[bytes]:
         """Each annotation as the format spells it, with ours for invalid values and the padding."""
@@ -178,9 +178,8 @@ def _labels(labels: Sequence[str]) -> list[str]:
     """Labels of at most 16 ASCII characters, no two the same."""
     used = dict.fromkeys(["EDF Annotations", "BDF Annotations"])
     for label in labels:
-        stem = (
-            printable(unicodedata.normalize("NFKD", label)).encode("ascii", "ignore").decode().strip() or "X"
-        )
+        plain = printable(unicodedata.normalize("NFKD", label))
+        stem = plain.encode("ascii", "ignore").decode().strip() or "X"
         names = (stem[:16].strip() if n == 1 else f"{stem[:11]}-{n}" for n in range(1, len(used) + 2))
         used[next(name for name in names if name not in used)] = None
     return list(used)[2:]

@@ -53,6 +53,7 @@ class Header:
     """The layout of a file."""
 
     format: str
+    discontinuous: bool
     width: int
     """Bytes per sample."""
     size: int
@@ -62,11 +63,6 @@ class Header:
     """The whole records that the file really holds."""
     signals: tuple[SignalHeader, ...]
     notes: tuple[str, ...]
-
-
-def is_edf(head: bytes) -> bool:
-    """Whether a file that begins so is EDF or BDF."""
-    return head.startswith(b"\xffBIOSEMI") or (head.startswith(b"0       ") and b"\n" not in head[:_BLOCK])
 
 
 def read_header(path: Path) -> Header:
@@ -94,6 +90,7 @@ def read_header(path: Path) -> Header:
     plus = re.match(rb"[EB]DF(\+[CD])", fixed[192:197])
     return Header(
         format=("BDF" if width == 3 else "EDF") + (plus[1].decode() if plus else ""),
+        discontinuous=plus is not None and plus[1] == b"+D",
         width=width,
         size=header_size,
         record_bytes=record_bytes,

@@ -1,5 +1,6 @@
 """EDF, EDF+, BDF and BDF+, read in blocks with numpy alone. No file stays open between reads."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,7 @@ from alphamon.formats.edf.header import Header, SignalHeader, read_header
 from alphamon.formats.recording import MAX_DAYS, Annotation, Recording, Segments
 from alphamon.formats.triggers import is_trigger, trigger_events
 from alphamon.terms.channels import Kind, channel_kind, site, standard_labels
-from alphamon.terms.stream import StreamInfo
+from alphamon.terms.stream import Overrides, StreamInfo
 from alphamon.terms.units import microvolts_per
 from alphamon.text import listing
 
@@ -88,7 +89,7 @@ class EdfRecording(Recording):
 
     def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
         indices = range(len(self.signals)) if channels is None else channels
-        block = np.full((max(min(stop, self.length) - start, 0), len(indices)), np.nan)
+        block = self._blank(start, stop, len(indices))
         native = [k for k, i in enumerate(indices) if self.signals[i].samples == self.per_record]
         for at, wanted, run in self.segments.pieces(start, stop):
             part = block[at : at + len(wanted)]
@@ -102,7 +103,7 @@ class EdfRecording(Recording):
         size = signals[0].samples
         first, skip = divmod(wanted.start, size)
         row = 0
-        for batch in self.records.counts(signals, first, -(-wanted.stop // size)):
+        for batch in self.records.counts(signals, first, math.ceil(wanted.stop / size)):
             count = min(len(batch[0]) - skip, len(block) - row)
             for column, signal, counts in zip(columns, signals, batch, strict=True):
                 block[row : row + count, column] = _physical(signal, counts[skip : skip + count])
@@ -131,7 +132,7 @@ class EdfRecording(Recording):
         return total / weights
 
 
-def read_edf(path: Path) -> Recording:
+def read_edf(path: Path, overrides: Overrides) -> Recording:
     """Open a file. Only its header, annotations and trigger channels are read now."""
     header = read_header(path)
     signals = [signal for signal in header.signals if not signal.is_text]
@@ -144,7 +145,8 @@ def read_edf(path: Path) -> Recording:
         # BioSemi's spare inputs, which are for eye and muscle leads and mostly lie open.
         kinds = ["other" if _SPARE.fullmatch(s.label) else k for s, k in zip(signals, kinds, strict=True)]
     eeg = [signal for signal, kind in zip(signals, kinds, strict=True) if kind == "eeg"]
-    sizes = Counter(signal.samples for signal in [s for s in eeg if site(s.label)] or eeg or signals)
+    placed = [signal for signal in eeg if site(signal.label)]
+    sizes = Counter(signal.samples for signal in placed or eeg or signals)
     per_record = max(sizes, key=lambda size: (sizes[size], size))
     rate = float(f"{per_record / header.record_seconds:.12g}")
     records = _Records(path.absolute(), header)
@@ -222,18 +224,18 @@ def _annotations(records: _Records) -> tuple[list[float], list[Annotation]]:
 
 def _segments(header: Header, onsets: list[float], per_record: int) -> Segments:
     stored = header.records * per_record
-    discontinuous = header.format.endswith("D")
     if len(onsets) != header.records:
-        if discontinuous:
+        if header.discontinuous:
             raise InputError("it has holes, but some records lack their start time; export it again")
         return Segments(stored)
     if max(onsets) > MAX_DAYS * 86400:
         raise InputError(f"its records' start times span over {MAX_DAYS} days; it is damaged")
     extra = (np.diff(onsets) / header.record_seconds - 1) * per_record
     # Start times are rounded, and a file that calls itself continuous gets the benefit of the doubt.
-    least = max(0.75, 0.0011 * per_record / header.record_seconds) if discontinuous else 0.9 * per_record
+    rounding = max(0.75, 0.0011 * per_record / header.record_seconds)
+    least = rounding if header.discontinuous else 0.9 * per_record
     if np.any(extra < -0.5 * per_record):
-        if discontinuous:
+        if header.discontinuous:
             raise InputError("its records' start times go backwards; it is damaged, so export it again")
         return Segments(stored)
     breaks = np.flatnonzero(extra > least)

@@ -27,13 +27,14 @@ class ValueRanges:
     """Per channel, the [start, stop) of its values that are not finite, outside gaps."""
 
 
-def survey(recording: Recording, advance: Callable[[float], None]) -> ValueRanges:
+def value_ranges(recording: Recording, advance: Callable[[float], None]) -> ValueRanges:
     count = len(recording.info.labels)
     low, high, first = np.full((3, count), np.nan)
     found = ValueRanges(low, high, first, np.ones(count, np.bool_), [[] for _ in range(count)])
-    edges = [0, *(at for gap in recording.gaps for at in (gap.start, gap.start + gap.length))]
+    begins = [0, *(gap.stop for gap in recording.gaps)]
+    ends = [*(gap.start for gap in recording.gaps), recording.length]
     size = max(BLOCK_VALUES // count, 1)
-    for begin, end in zip(edges[::2], [*edges[1::2], recording.length], strict=True):
+    for begin, end in zip(begins, ends, strict=True):
         for start in range(begin, end, size):
             rows = recording.read(start, min(start + size, end)).T.copy()
             _add(found, rows, start, recording.info.rate)
@@ -44,10 +45,8 @@ def survey(recording: Recording, advance: Callable[[float], None]) -> ValueRange
 def _add(found: ValueRanges, rows: Floats, start: int, rate: float) -> None:
     bad = ~np.isfinite(rows)
     rows[bad] = np.nan
-    found.low, found.high = (
-        np.fmin(found.low, np.fmin.reduce(rows, 1)),
-        np.fmax(found.high, np.fmax.reduce(rows, 1)),
-    )
+    found.low = np.fmin(found.low, np.fmin.reduce(rows, 1))
+    found.high = np.fmax(found.high, np.fmax.reduce(rows, 1))
     found.first = np.where(np.isnan(found.first), rows[np.arange(len(rows)), bad.argmin(axis=1)], found.first)
     for channel in np.flatnonzero(found.whole):
         found.whole[channel] = (bad[channel] | (rows[channel] == np.rint(rows[channel]))).all()
@@ -81,11 +80,8 @@ def physical_range(low: float, high: float, counted: bool, digital: tuple[int, i
     """
     if math.isnan(low):
         return digital
-    low, high, steps = (
-        min(max(low, LOWEST), HIGHEST),
-        min(max(high, LOWEST), HIGHEST),
-        digital[1] - digital[0],
-    )
+    low, high = (min(max(value, LOWEST), HIGHEST) for value in (low, high))
+    steps = digital[1] - digital[0]
     if counted and digital[0] <= low and high <= digital[1]:
         return digital
     if counted and high - low <= steps and low + steps <= HIGHEST:

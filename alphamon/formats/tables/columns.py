@@ -82,6 +82,12 @@ class Sheet:
     device: bool = False
     slow_cure: str = "export the raw EEG at its full rate"
     notes: list[str] = field(default_factory=list)
+    labels_note: str = ""
+
+    def doubt_labels(self, note: str) -> None:
+        """Note something that no longer holds once the user gives the labels."""
+        self.labels_note = note
+        self.notes.append(note)
 
     def having(self, *roles: Role) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -123,9 +129,8 @@ def assign_roles(sheet: Sheet) -> None:
             judged.append(column)
             doubtful += [column] if column.role == "eeg" and not numbered else []
     _rule_out(doubtful, [column for column in sheet.having("eeg") if column not in doubtful])
-    if (
-        others := [column.title for column in judged if column.role in ("other", "marker")]
-    ) and not sheet.device:
+    others = [column.title for column in judged if column.role in ("other", "marker")]
+    if others and not sheet.device:
         sheet.notes.append(f"Judged not to be EEG: {listing(others, 8)}.")
 
 
@@ -189,11 +194,8 @@ def _by_values(values: Floats, named_as_eeg: bool) -> Role | None:
     steps = np.diff(values)
     whole = not np.any(values % 1)
     changing = np.count_nonzero(steps) / max(len(steps), 1)
-    if (
-        len(values)
-        and 1e9 < np.median(values) < 1e19
-        and np.ptp(np.quantile(values, [0.1, 0.9])) < 1e-3 * values.max()
-    ):
+    unix_time = len(values) and 1e9 < np.median(values) < 1e19
+    if unix_time and np.ptp(np.quantile(values, [0.1, 0.9])) < 1e-3 * values.max():
         return "clock"
     if _rises(values) and (changing > 0.05 or not whole):
         wraps = steps.min() < -0.5 * np.ptp(values) and len(np.unique(values)) < 0.8 * len(values)

@@ -35,7 +35,7 @@ def _set_eeg(sheet: Sheet, eeg: Sequence[Column], sites: Sequence[str] = ()) -> 
     for number, column in enumerate(eeg):
         column.role, column.name = "eeg", sites[number] if sites else column.name
     if sites:
-        sheet.notes.append(
+        sheet.doubt_labels(
             "The channels are named in the device's default order; if yours differs, give --labels."
         )
 
@@ -54,9 +54,8 @@ def _openbci(sheet: Sheet) -> str | None:
         stated = re.search(r"Number of channels = (\d{1,3})", sheet.preamble)
         width = len(sheet.columns)
         ganglion = width < 9 or (sheet.rate == 200 and width < 12)
-        eeg = sheet.columns[
-            1 : 1 + (int(stated[1]) if stated else 4 if ganglion else 8 if width < 17 else 16)
-        ]
+        usual = 4 if ganglion else 8 if width < 17 else 16
+        eeg = sheet.columns[1 : 1 + (int(stated[1]) if stated else usual)]
         sheet.columns[0].role = "counter"
     # The GUI saves the synthetic board and other makers' boards in the same form.
     board = re.search(r"Board = (.*)", sheet.preamble)
@@ -113,9 +112,8 @@ def _unicorn(sheet: Sheet) -> str | None:
 
 
 def _muse_lsl(sheet: Sheet) -> str | None:
-    if len(_named(sheet, r"TP9|AF7|AF8|TP10|Right AUX")) < 5 or not any(
-        is_time_name(c.name) for c in sheet.columns
-    ):
+    timed = any(is_time_name(column.name) for column in sheet.columns)
+    if not timed or len(_named(sheet, r"TP9|AF7|AF8|TP10|Right AUX")) < 5:
         return None
     # Its columns explain themselves, and tables made from it keep their names in any unit.
     sheet.rails = (-1000.0, 999.512)
@@ -148,9 +146,9 @@ def _brainflow_boards(columns: Sequence[Column]) -> list[dict[str, Any]]:
     if len(columns) < 4 or len(columns[0].values) < 4 or any(column.name for column in columns):
         return []
     clocks = [i for i in (len(columns) - 2, len(columns) - 1) if 1e9 < columns[i].values[2] < 1e10]
-    timing = (
-        read_stamps(columns[clocks[0]].values[1:], read_counter(columns[0].values[1:])) if clocks else None
-    )
+    if not clocks:
+        return []
+    timing = read_stamps(columns[clocks[0]].values[1:], read_counter(columns[0].values[1:]))
     if timing is None:
         return []
     boards = [

@@ -1,5 +1,7 @@
 """From columns, whatever file they came from, to a recording with a rate, gaps and events."""
 
+from typing import cast
+
 import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
@@ -122,10 +124,8 @@ def _read_clock(
     stamps = np.asarray(clock.values[rows], np.float64)
     finite = stamps[np.isfinite(stamps)]
     lag = min(len(finite) // 2, 20)
-    if (
-        len(finite) < _FEWEST_ROWS
-        or np.sum(finite[lag:] < finite[:-lag]) > np.sum(finite[lag:] > finite[:-lag]) / 3
-    ):
+    earlier, later = finite[:-lag], finite[lag:]
+    if len(finite) < _FEWEST_ROWS or np.sum(later < earlier) > np.sum(later > earlier) / 3:
         return None  # it is named as a time, like a reaction time, but is no clock
     scale = SECONDS_PER.get((clock.unit or "").lower()) or _epoch_scale(float(np.median(finite)))
     if scale:
@@ -133,13 +133,12 @@ def _read_clock(
     steps = np.diff(finite)
     if np.mean(steps == 1) > 0.8 and abs((given or sheet.rate or 0) - 1000) > 1e-6:
         # Seconds, milliseconds and sample numbers can all go up in ones, so this tells only the gaps.
-        if not (given or sheet.rate or sheet.usual_rate):
+        if not (rate := given or sheet.rate or sheet.usual_rate):
             raise InputError(
                 f"{clock.title!r} goes up by 1 in each row, which could be seconds, milliseconds or samples; "
                 "give the rate with --rate, or head the column 'time (ms)'"
             )
-        scale = 1 / (given or sheet.rate or sheet.usual_rate or 1.0)
-        return read_stamps(stamps * scale, counter)
+        return read_stamps(stamps * (1 / rate), counter)
     mean = float(np.ptp(np.quantile(finite, [0.4, 0.6]))) / (0.2 * len(finite)) or float(steps.mean())
     choices = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
     choices |= {"days": 86400.0} if finite[0] > 2e4 or mean < 1e-6 else {}
@@ -181,7 +180,6 @@ def _rate(sheet: Sheet, timing: Timing | None, given: float | None) -> float:
 
 def _events(column: Column, rows: Ints, positions: Ints, rate: float) -> list[Annotation]:
     """An event in a row of its own falls on the next sample."""
-
     known = np.isfinite(column.values)
     # In a column that is nearly always filled, an empty cell does not end a run.
     held = np.maximum.accumulate(np.arange(len(known)) * known) if known.mean() > 0.8 else slice(None)
@@ -218,14 +216,12 @@ def _cell_notes(signals: list[Column], present: Bools) -> list[str]:
 
 
 def _info(sheet: Sheet, channels: list[Column], rate: float) -> StreamInfo:
-    kinds: list[Kind] = [
-        "eeg" if c.role == "eeg" else "eog" if c.role == "eog" else "other" for c in channels
-    ]
+    kinds = cast("list[Kind]", [column.role for column in channels])
     numbers = iter(range(1, len(channels) + 1))
     names = [c.name or (f"Ch{next(numbers)}" if c.role == "eeg" else c.title) for c in channels]
     eeg = sheet.having("eeg")
     if eeg and not any(site(column.name) for column in eeg):
-        sheet.notes.append("The channels' names do not tell where the electrodes were; give --labels.")
+        sheet.doubt_labels("The channels' names do not tell where the electrodes were; give --labels.")
     rails = sheet.rails
     if rails and any(np.any(np.abs(c.values - np.mean(rails)) > 0.5001 * np.ptp(rails)) for c in eeg):
         rails = None  # another gain was set
@@ -241,5 +237,6 @@ def _info(sheet: Sheet, channels: list[Column], rate: float) -> StreamInfo:
         rails=tuple(rails if kind == "eeg" else None for kind in kinds) if rails else (),
         dc_coupled=sheet.dc_coupled,
         notes=tuple(sheet.notes),
+        labels_note=sheet.labels_note,
         device={"columns": columns},
     )

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from alphamon.sources.brainflow.boards import RELAYS, Board, find_board, load_br
 from alphamon.sources.brainflow.counter import COUNTING, CounterGaps
 from alphamon.sources.profiles import Profile, profile_for_board, with_profile
 from alphamon.sources.scaling import Scaler
-from alphamon.sources.source import Source, SourceOptions, interleave, reconnection_gap
+from alphamon.sources.source import Source, SourceOptions, Standing, reconnection_gap
 from alphamon.terms.stream import Item, Marker, Notice, StreamInfo
 from alphamon.text import flag_for, listing
 
@@ -53,7 +53,7 @@ class Amplifier(Source):
         self._shim = self._brainflow.BoardShim(board.id, params)
         self._poll = max(options.gather, _POLL)
         self._connected = False
-        self._trouble = ""
+        self._standing = Standing()
         self._heard: float | None = None
         self._released = False
         """Whether the connection has been given up since the last samples."""
@@ -98,9 +98,9 @@ class Amplifier(Source):
         waited = 0.0 if self._heard is None else now - self._heard
         if self._released and waited:
             events.insert(0, (0, reconnection_gap(waited, data.shape[1], self.info.rate)))
-        items = interleave(data[self._rows].T, events) + self._bursts.update(waited)
+        items = _interleave(data[self._rows].T, events) + self._bursts.update(waited)
         self._heard, self._patience, self._released = now, _GIVE_UP, False
-        return self._scaler.scale(items) + self._tell("")
+        return self._scaler.scale(items) + self._standing.tell(Notice("connection", ""))
 
     def _connect(self) -> str:
         """Start the board. Returns why that failed, or nothing."""
@@ -129,11 +129,7 @@ class Amplifier(Source):
             return []
         trouble = self._connect()
         self._retry_at = time.monotonic() + _RETRY
-        return self._tell(f"Reconnecting: {trouble}.") if trouble else []
-
-    def _tell(self, trouble: str) -> list[Item]:
-        changed, self._trouble = trouble != self._trouble, trouble
-        return [Notice("connection", trouble)] if changed else []
+        return self._standing.tell(Notice("connection", f"Reconnecting: {trouble}.")) if trouble else []
 
     def _release(self) -> None:
         self._connected, self._released, self._retry_at = False, True, time.monotonic() + _RETRY
@@ -157,11 +153,12 @@ class Amplifier(Source):
         board, labels = self._board, options.overrides.labels
         # BrainFlow's names go with the kind of board and are not sensed, so a profile knows better.
         info = with_profile(info, profile, labels, trust_labels=False)
-        notes = []
+        doubt = ""
         if labels is None and not (board.eeg_names or (profile and profile.electrodes)):
-            notes.append("The board does not name its channels; say where the electrodes are with --labels.")
+            doubt = "The board does not name its channels; say where the electrodes are with --labels."
         elif labels is None and options.hardware is None and board.name.startswith(_FREELY_WIRED):
-            notes.append("The channel names assume the usual wiring; if yours differs, give --labels.")
+            doubt = "The channel names assume the usual wiring; if yours differs, give --labels."
+        notes = [doubt] if doubt else []
         if board.name not in COUNTING:
             notes.append("This board's packet counter is not understood, so short losses go unnoticed.")
         if board.name.startswith(_FOUND_BY_SCANNING) and not {"mac_address", "serial_number"} & set(settings):
@@ -170,15 +167,21 @@ class Amplifier(Source):
                 "--serial-number or --mac-address."
             )
         version = self._brainflow.BoardShim.get_version()
-        device = {
-            "kind": "brainflow",
-            "board": board.name,
-            "brainflow": version,
-            "connection": dict(settings),
-        }
-        return replace(
-            info, rate=options.overrides.rate or info.rate, notes=tuple(notes), device=info.device | device
-        )
+        device = {"kind": "brainflow", "board": board.name, "brainflow": version, "connection": {**settings}}
+        rate = options.overrides.rate or info.rate
+        return replace(info, rate=rate, notes=tuple(notes), labels_note=doubt, device=info.device | device)
+
+
+def _interleave(samples: Floats, events: Iterable[tuple[int, Item]]) -> list[Item]:
+    """`samples`, cut so that each event comes before the sample of its index. The indices are in order."""
+    items: list[Item] = []
+    start = 0
+    for index, event in events:
+        if index > start:
+            items.append(samples[start:index])
+            start = index
+        items.append(event)
+    return [*items, samples[start:]] if start < len(samples) else items
 
 
 def _check_needs(board: Board, settings: Mapping[str, Any]) -> None:

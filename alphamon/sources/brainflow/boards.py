@@ -78,9 +78,8 @@ def logged_errors() -> Iterator[list[str]]:
         if log is not None:
             os.lseek(log, 0, os.SEEK_SET)
             text = os.read(log, 1 << 16).decode(errors="replace")
-            errors += dict.fromkeys(
-                re.findall(r"\[error\] (.+)", text) or re.findall(r"\[warning\] (.+)", text)
-            )
+            causes = re.findall(r"\[error\] (.+)", text) or re.findall(r"\[warning\] (.+)", text)
+            errors += dict.fromkeys(causes)
 
 
 @dataclass(frozen=True)
@@ -137,13 +136,18 @@ def all_boards() -> dict[str, Board]:
     return boards
 
 
+def eeg_boards() -> list[Board]:
+    """The boards that can give EEG, in the order of their names."""
+    return [board for name, board in sorted(all_boards().items()) if board.eeg_rows or name in RELAYS]
+
+
 def find_board(name: str) -> Board:
     """The board of this name, however it is punctuated, or of this BrainFlow id."""
-    wanted = {"playback": "playbackfile"}.get(_plain(name), _plain(name))
+    wanted = "playbackfile" if _plain(name) == "playback" else _plain(name)
     for board in all_boards().values():
         if name == str(board.id) or wanted == _plain(board.name):
             return board
-    names = sorted(board.name for board in all_boards().values() if board.eeg_rows or board.name in RELAYS)
+    names = [board.name for board in eeg_boards()]
     close = difflib.get_close_matches(name.lower(), names, 1)
     hint = f" (did you mean {close[0]}?)" if close else ""
     raise InputError(f"there is no BrainFlow board {name!r}{hint}; choose from {listing(names)}")

@@ -1,5 +1,6 @@
 """Finds lost packets from an amplifier's packet counter."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,10 +23,9 @@ class Counting:
     samples: int = 1
 
 
-_BYTE = Counting(256)
 _COUNTING = {
     Counting(256, step=2): "cyton_daisy",
-    _BYTE: "synthetic cyton cyton_wifi freeeeg32 freeeeg128 neuropawn_knight",
+    Counting(256): "synthetic cyton cyton_wifi freeeeg32 freeeeg128 neuropawn_knight",
     # Either firmware counts a hundred packets, in one of two ranges that lie a hundred apart.
     Counting(100, samples=2): "ganglion ganglion_native",
     Counting(1 << 16, samples=12): "muse_2 muse_s muse_2016 muse_2_bled muse_s_bled muse_2016_bled",
@@ -53,7 +53,7 @@ class CounterGaps:
             self._last = value
             # The Unicorn counts in float32, which after 18 hours can no longer show a step of one.
             if advance > step and advance > np.spacing(np.float32(value)):
-                gaps.append((index, self._gap(-(-advance // step) - 1)))
+                gaps.append((index, self._gap(math.ceil(advance / step) - 1)))
         return gaps
 
     def _gap(self, packets: float) -> Gap:
@@ -63,6 +63,7 @@ class CounterGaps:
             # That much time has not passed, so the counter itself was spoiled; the packets have no checksum.
             return Gap(1 / self._rate, "a packet was damaged")
         cycle = counting.modulus / counting.step * counting.samples / self._rate
-        seconds += cycle * max((min(lag.seconds, lag.waited) - seconds + min(_SLACK, cycle / 2)) // cycle, 0)
+        unexplained = min(lag.seconds, lag.waited) - seconds
+        seconds += cycle * max((unexplained + min(_SLACK, cycle / 2)) // cycle, 0)
         lag.explain(seconds)
         return Gap(seconds, LOST)

@@ -5,6 +5,7 @@ from typing import Any
 
 from alphamon.errors import InputError
 from alphamon.sources.lsl.streams import Description, Stream, connect
+from alphamon.sources.source import Standing
 from alphamon.terms.stream import Failure, Item, Notice
 
 _FRESH, _QUIET, _MUTE, _DEAD = 0.15, 1.0, 4.0, 10.0
@@ -28,8 +29,7 @@ class StreamConnection:
         """Streams of the same name that ran beside ours, so that none of them is ours come back."""
         self._changed: set[str] = set()
         self._joined = -math.inf
-        self._fault = ""
-        self._mute = False
+        self._standing = Standing()
 
     def tend(self, visible: list[Stream], now: float, heard: float) -> list[Item]:
         """Look for the stream if it has been quiet since `heard`. This may change `inlet`."""
@@ -37,7 +37,7 @@ class StreamConnection:
         if self.inlet is not None and silence < _QUIET:
             if now - heard < _FRESH:
                 self._strangers |= self._namesakes(visible)
-            return self._set_fault("") + self._set_mute(False) if now - heard < _QUIET else []
+            return self._set_failure("") + self._set_mute(False) if now - heard < _QUIET else []
         # A connection can die unnoticed, so in the end even a sender that still answers is joined afresh.
         for stream in self._candidates(visible, rejoin=self.inlet is None or silence > _DEAD):
             if opened := _open(stream):
@@ -61,12 +61,12 @@ class StreamConnection:
             changes.append(f"the sender {stream.host} instead of {ours.host}")
         if changes:
             self._changed.add(stream.uid)
-            return self._set_fault(
+            return self._set_failure(
                 f"The stream {ours.name!r} came back with {' and '.join(changes)}, and is not used. "
                 "Restore the sender's settings, or restart the monitor."
             )
         self.stream, self.inlet, self._joined = stream, inlet, now
-        items = self._set_fault("")
+        items = self._set_failure("")
         if stream.source_id != ours.source_id:
             message = f"The stream came back with the id {stream.source_id!r} instead of {ours.source_id!r}."
             items.append(Notice("connection", f"{message} Check that it is the same person's."))
@@ -76,15 +76,13 @@ class StreamConnection:
         return {stream.uid for stream in streams if stream.name == self.stream.name} - {self.stream.uid}
 
     def _set_mute(self, mute: bool) -> list[Item]:
-        changed, self._mute = mute != self._mute, mute
         message = (
             f"The stream {self.stream.name!r} is found but sends nothing; check its sender and amplifier."
         )
-        return [Notice("mute", message if mute else "")] if changed else []
+        return self._standing.tell(Notice("mute", message if mute else ""))
 
-    def _set_fault(self, message: str) -> list[Item]:
-        changed, self._fault = message != self._fault, message
-        return [Failure("stream_changed", bool(message), message)] if changed else []
+    def _set_failure(self, message: str) -> list[Item]:
+        return self._standing.tell(Failure("stream_changed", bool(message), message))
 
 
 def _open(stream: Stream) -> tuple[Any, Description] | None:

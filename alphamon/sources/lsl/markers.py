@@ -15,10 +15,16 @@ from alphamon.sources.source import GATHER
 _SAME_CLOCK, _OLDEST_MARKER = 5.0, 60.0
 _FORGETTING = 0.02
 _WANDERED, _DRIFTED = GATHER + 0.02, 0.5  # a sample's arrival is known no better than it is waited for
+_LONGEST_LABEL = 1000
+_MOST_STREAMS, _MOST_WAITING = 32, 10_000
+_TIMEOUT = 0.2
 
 
 class SenderClock:
-    """All times are in seconds. Stamps have LSL's clock correction added, and `now` is our LSL clock."""
+    """Places markers among the samples, whatever clock the EEG's stamps are on.
+
+    All times are in seconds. Stamps have LSL's clock correction added, and `now` is our LSL clock.
+    """
 
     def __init__(self) -> None:
         self._skew = math.inf
@@ -36,10 +42,11 @@ class SenderClock:
         if self._first_skew is None and settled and scale == self._scale and math.isfinite(self._skew):
             self._first_skew = self._skew
         # Until its unit and correction are known, the stamps say nothing that lasts.
-        fresh = jumps != self._jumps or scale != self._scale
-        # One very old stamp may only be the head of a backlog.
+        changed = jumps != self._jumps or scale != self._scale
+        # One very old stamp may only be the head of a backlog, so it takes two.
         astray = now - stamp - self._skew > _SAME_CLOCK
-        fresh, self._astray = fresh or (astray and self._astray), astray
+        fresh = changed or (astray and self._astray)
+        self._astray = astray
         forgotten = _FORGETTING * min(now - self._now, 1.0)
         self._skew = now - stamp if fresh else min(now - stamp, self._skew + forgotten)
         self._newest, self._now, self._jumps, self._scale = stamp, now, jumps, scale
@@ -72,11 +79,6 @@ class SenderClock:
             if -_OLDEST_MARKER < time - arrived < _SAME_CLOCK:
                 return time - newest
         return arrived - newest
-
-
-_LONGEST_LABEL = 1000
-_MOST_STREAMS, _MOST_WAITING = 32, 10_000
-_TIMEOUT = 0.2
 
 
 @dataclass(frozen=True)

@@ -123,9 +123,9 @@ class LslSource(Source):
         if not 0 < rate < math.inf:
             raise InputError(f"the LSL stream {stream} declares no rate; if it is EEG, give one with --rate")
         info = with_profile(declared.info(f"LSL stream {stream.name}"), profile, overrides.labels)
-        notes = []
-        if not (any(declared.labels) or overrides.labels or (profile and profile.electrodes)):
-            notes.append("The stream does not name its channels; give --labels or --hardware.")
+        named = any(declared.labels) or overrides.labels or (profile and profile.electrodes)
+        doubt = "" if named else "The stream does not name its channels; give --labels or --hardware."
+        notes = [doubt] if doubt else []
         if rate != declared.rate:
             notes.append(f"The rate of {rate:g} Hz was given; the stream says {declared.rate:g} Hz.")
         device = {
@@ -138,4 +138,4 @@ class LslSource(Source):
             "units": list(declared.units),
             "liblsl": self._pylsl.library_version(),
         }
-        return replace(info, rate=rate, notes=tuple(notes), device=info.device | device)
+        return replace(info, rate=rate, notes=tuple(notes), labels_note=doubt, device=info.device | device)

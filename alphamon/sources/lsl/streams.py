@@ -212,9 +212,8 @@ class Description:
             return [*changes, f"{len(new.labels)} channels instead of {len(self.labels)}"]
         for what, old, now in (("channels", self.labels, new.labels), ("units", self.units, new.units)):
             if pairs := list(dict.fromkeys((a, b) for a, b in zip(now, old, strict=True) if a != b)):
-                after, before = (
-                    listing((word or "none" for word in side), 6) for side in zip(*pairs, strict=True)
-                )
+                after = listing((word or "none" for word, _ in pairs), 6)
+                before = listing((word or "none" for _, word in pairs), 6)
                 changes.append(f"the {what} {after} instead of {before}")
         return changes
 

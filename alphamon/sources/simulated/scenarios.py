@@ -57,10 +57,13 @@ class Scenario:
         for start in self._rounds() if script else ():
             yield from (replace(artefact, t=start + artefact.t) for artefact in script)
 
-    def all_markers(self) -> Iterator[tuple[float, str]]:
-        """The markers of every round, in order."""
+    def markers_before(self, seconds: float) -> Iterator[tuple[float, str]]:
+        """The markers of every round, in order. `seconds` may be endless."""
         for start in self._rounds() if self.markers else ():
-            yield from ((start + t, label) for t, label in sorted(self.markers))
+            for t, label in sorted(self.markers):
+                if start + t >= seconds:
+                    return
+                yield start + t, label
 
     def _rounds(self) -> Iterator[float]:
         return itertools.count(0.0, self.length) if math.isfinite(self.length) else iter([0.0])

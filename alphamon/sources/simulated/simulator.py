@@ -97,7 +97,7 @@ class Simulator:
         return Truth(
             [spindle for spindle in spindles if spindle.amplitude > 0],
             list(itertools.takewhile(lambda artefact: artefact.t < seconds, self._artefacts())),
-            list(itertools.takewhile(lambda marker: marker[0] < seconds, self.scenario.all_markers())),
+            list(self.scenario.markers_before(seconds)),
         )
 
     def _rng(self, purpose: int) -> np.random.Generator:

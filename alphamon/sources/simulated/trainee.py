@@ -44,7 +44,8 @@ class Trainee(Simulator):
         labels = self.info.labels
         self.info = replace(self.info, kinds=tuple(map(channel_kind, labels)), dc_coupled=True)
         self._day, name = seed, self.scenario.name
-        rhythms = [rhythm for rhythm in (*_RHYTHMS, *[_MU] * (name == "mover")) if rhythm[0][1] < 0.45 * rate]
+        own = (*_RHYTHMS, _MU) if name == "mover" else _RHYTHMS
+        rhythms = [(band, *rest) for band, *rest in own if band[1] < 0.45 * rate]
         bands, sizes, effects, places = map(np.array, zip(*rhythms, strict=True))
         self._noise = np.random.default_rng([seed, 10 + TRAINEES.index(name)])
         sections = np.stack([bandpass(low, high, rate) for low, high in bands], axis=2)

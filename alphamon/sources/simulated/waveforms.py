@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.random import Generator
 
 from alphamon.arrays import Floats
 from alphamon.dsp.jit import kernel
@@ -48,7 +49,7 @@ def _colour(white: Floats, poles: Floats, zeros: Floats, state: Floats, gain: fl
 class Background:
     """Noise whose power falls as 1/f from 0.4 Hz, partly shared between channels as on a scalp."""
 
-    def __init__(self, rate: float, channels: int, density: float, rng: np.random.Generator) -> None:
+    def __init__(self, rate: float, channels: int, density: float, rng: Generator) -> None:
         """`density` is the power at 10 Hz, in µV²/Hz."""
         # Poles and zeros that alternate an octave apart give -3 dB per octave.
         corners = 0.4 * 4.0 ** np.arange(np.ceil(np.log(rate / 0.8) / np.log(4)))
@@ -81,10 +82,10 @@ def spindle_wave(count: int, rate: float, hz: float, phase: float) -> Floats:
     return wave
 
 
-def artefact_wave(artefact: Artefact, rate: float, labels: Sequence[str], rng: np.random.Generator) -> Floats:
+def artefact_wave(artefact: Artefact, rate: float, labels: Sequence[str], rng: Generator) -> Floats:
     """What an artefact adds to the signal, as (samples, channels)."""
     count = max(round(artefact.duration * rate), 1)
-    t = np.arange(count)[:, None] / rate
+    t, shape = np.arange(count)[:, None] / rate, (count, len(labels))
     front = 1 - backness(labels)
     gains = rng.uniform(0.7, 1.3, len(labels))
     wave: Floats
@@ -92,13 +93,9 @@ def artefact_wave(artefact: Artefact, rate: float, labels: Sequence[str], rng: n
         case "blink":
             wave = 220 * np.sin(np.pi * t / artefact.duration) ** 2 * (0.03 + front**3)
         case "muscle":
-            wave = (
-                45 * taper(count, 0.1 * rate)[:, None] * _band_noise(count, rate, 20, 150, len(labels), rng)
-            )
+            wave = 45 * taper(count, 0.1 * rate)[:, None] * _band_noise(shape, rate, 20, 150, rng)
         case "movement":
-            wave = (
-                300 * taper(count, 0.3 * rate)[:, None] * _band_noise(count, rate, 0.3, 3, len(labels), rng)
-            )
+            wave = 300 * taper(count, 0.3 * rate)[:, None] * _band_noise(shape, rate, 0.3, 3, rng)
         case "hum":
             wave = 60 * taper(count, 0.2 * rate)[:, None] * np.sin(2 * np.pi * MAINS * t) * gains
         case "loose":  # the input floats, picks up mains, and runs into the rail
@@ -106,10 +103,9 @@ def artefact_wave(artefact: Artefact, rate: float, labels: Sequence[str], rng: n
     return wave * np.isin(labels, artefact.channels) if artefact.channels else wave
 
 
-def _band_noise(
-    count: int, rate: float, low: float, high: float, channels: int, rng: np.random.Generator
-) -> Floats:
-    """Noise of RMS 1 between `low` and `high` Hz."""
+def _band_noise(shape: tuple[int, int], rate: float, low: float, high: float, rng: Generator) -> Floats:
+    """Noise of RMS 1 between `low` and `high` Hz, as (samples, channels)."""
+    count, channels = shape
     size = max(count, round(4 * rate))
     freqs = np.fft.rfftfreq(size, 1 / rate)
     spectrum = np.fft.rfft(rng.standard_normal((size, channels)), axis=0)

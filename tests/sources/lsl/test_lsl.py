@@ -206,7 +206,9 @@ def test_with_no_name_the_only_eeg_stream_is_taken(monkeypatch):
 
 
 def test_ctrl_c_ends_a_search():
-    script = "from alphamon.sources.streams import *; load_pylsl(); print(flush=True); choose_stream('?', 99)"
+    script = (
+        "from alphamon.sources.lsl.streams import *; load_pylsl(); print(flush=True); choose_stream('?', 99)"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as child:
