@@ -24,7 +24,7 @@ WORKER_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
-class Failure:
+class FailedFile:
     """Why one recording gave no result."""
 
     message: str
@@ -42,7 +42,7 @@ def run_each(
     jobs: int = 1,
     scheduler: str | None = None,
     advance: Callable[[float], None] | None = None,
-) -> list[Result | Failure]:
+) -> list[Result | FailedFile]:
     """`work` of each item, in order. One that fails, or kills its process, does not stop the others.
 
     It runs in `jobs` processes (1 is this one), or on the Dask `scheduler` at that address.
@@ -79,14 +79,14 @@ def _attempt(work: Work, item: object) -> Any:
     try:
         return work(item)
     except AlphamonError as error:
-        return Failure(
+        return FailedFile(
             str(error).removeprefix(f"{item}: ") if isinstance(item, Path) else str(error),
             isinstance(error, InputError),
         )
     except MemoryError:
-        return Failure("out of memory; use fewer channels or fewer --jobs")
+        return FailedFile("out of memory; use fewer channels or fewer --jobs")
     except Exception as error:  # a fault of ours or a library's must not cost the other files' results
-        return Failure(f"{type(error).__name__}: {error}")
+        return FailedFile(f"{type(error).__name__}: {error}")
 
 
 def _in_processes(work: Work, items: Sequence[Any], jobs: int) -> Iterator[tuple[int, Any]]:
@@ -99,7 +99,10 @@ def _in_processes(work: Work, items: Sequence[Any], jobs: int) -> Iterator[tuple
             guilty: list[int] = []
             yield from _until_broken(work, items, deque([index]), 1, guilty)
             if guilty:
-                yield index, Failure("its process died; the file may be damaged, or memory may have run out")
+                yield (
+                    index,
+                    FailedFile("its process died; the file may be damaged, or memory may have run out"),
+                )
 
 
 def _until_broken(
@@ -169,9 +172,9 @@ def _on_cluster(work: Work, items: Sequence[Any], address: str) -> Iterator[tupl
             try:
                 result = future.result()
             except futures.CancelledError:
-                result = Failure("the scheduler went away; start it again")
+                result = FailedFile("the scheduler went away; start it again")
             except Exception as error:
-                result = Failure(f"the cluster did not finish it ({type(error).__name__}: {error})")
+                result = FailedFile(f"the cluster did not finish it ({type(error).__name__}: {error})")
             yield running[future], result
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, get_args
 
 import click
 
-from alphamon.analysis.batch import Failure, grouped_notes, run_each, usable_cores
+from alphamon.analysis.batch import FailedFile, grouped_notes, run_each, usable_cores
 from alphamon.analysis.inputs import ACTIVE, REFERENCE, WINDOW, find_recordings
 from alphamon.analysis.resting.iaf import Anchor, Iaf, Procedure, iaf
 from alphamon.analysis.resting.individual_bands import Widths
@@ -138,8 +138,8 @@ class _Analysis(Generic[Result]):
         self._show_one(paths[0], results[0], outputs, csv_table)
         return 0
 
-    def _show_one(self, path: Path, result: Result | Failure, outputs: Outputs, csv_table: str) -> None:
-        if isinstance(result, Failure):
+    def _show_one(self, path: Path, result: Result | FailedFile, outputs: Outputs, csv_table: str) -> None:
+        if isinstance(result, FailedFile):
             raise result.error(str(path))
         for message in result.notes:
             note(message)
@@ -151,10 +151,14 @@ class _Analysis(Generic[Result]):
         )
 
     def _show_many(
-        self, results: dict[Path, Result | Failure], outputs: Outputs, csv_table: str, plots: dict[Path, Path]
+        self,
+        results: dict[Path, Result | FailedFile],
+        outputs: Outputs,
+        csv_table: str,
+        plots: dict[Path, Path],
     ) -> int:
-        done = {path: result for path, result in results.items() if not isinstance(result, Failure)}
-        failures = {str(path): result for path, result in results.items() if isinstance(result, Failure)}
+        done = {path: result for path, result in results.items() if not isinstance(result, FailedFile)}
+        failures = {str(path): result for path, result in results.items() if isinstance(result, FailedFile)}
         if not done and len({failure.message for failure in failures.values()}) == 1:
             raise next(iter(failures.values())).error(listing(failures, 3))
         for message in grouped_notes(
@@ -174,7 +178,7 @@ class _Analysis(Generic[Result]):
         return code
 
 
-def report_failures(failures: Mapping[str, Failure], total: int) -> int:
+def report_failures(failures: Mapping[str, FailedFile], total: int) -> int:
     """Tell of each file that gave no result; gives the exit code."""
     for name, failure in failures.items():
         note(f"{name}: {failure.message}")
@@ -220,7 +224,7 @@ def _plot_names(plot: Path, paths: Sequence[Path]) -> dict[Path, Path]:
 
 
 def _entry(path: Path, result: object) -> dict[str, object]:
-    return {"file": path, **({"error": result.message} if isinstance(result, Failure) else plain(result))}
+    return {"file": path, **({"error": result.message} if isinstance(result, FailedFile) else plain(result))}
 
 
 def _by_file(results: Mapping[Path, Result], table_of: Callable[[Result], Table]) -> Table:

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from alphamon.analysis import batch
-from alphamon.analysis.batch import Failure, run_each
+from alphamon.analysis.batch import FailedFile, run_each
 from alphamon.errors import AlphamonError, InputError
 from tests.support.needs import ROOT
 from tests.support.rhythms import resting, write_edf
@@ -19,9 +19,9 @@ def test_a_refusal_a_fault_and_a_dead_process_cost_only_their_own_item(monkeypat
     results = run_each(double_or_fail, [1, "refuse", "die", 2, "break", 3], jobs=2, advance=done.append)
     assert [results[k][0] for k in (0, 3, 5)] == [2, 4, 6]
     assert os.getpid() not in {results[k][1] for k in (0, 3, 5)}
-    assert results[1] == Failure("no good", bad_input=True)
+    assert results[1] == FailedFile("no good", bad_input=True)
     assert "process died" in results[2].message
-    assert results[4] == Failure("KeyError: 'break'")
+    assert results[4] == FailedFile("KeyError: 'break'")
     assert len(done) == 6
 
 

@@ -4,14 +4,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from alphamon.analysis.statistics import corrected, grand_mean, paired_test, welch_test
+from alphamon.analysis.erd.significance import t_test
+from alphamon.analysis.statistics import corrected, grand_mean, mean_of, paired_test, welch_test
 
 FIRST, SECOND = np.random.default_rng(0).normal([[1], [0]], [[1], [2]], (2, 12))
 
 
-def test_the_grand_mean_has_the_t_interval():
-    mean = grand_mean(FIRST)
-    assert (mean.low, mean.high) == pytest.approx(stats.ttest_1samp(FIRST, 0).confidence_interval())
+def test_groups_sessions_and_erd_bands_have_one_t_interval():
+    expected = pytest.approx(stats.ttest_1samp(FIRST, 0).confidence_interval())
+    for found in (grand_mean(FIRST), paired_test(FIRST), mean_of(FIRST)):
+        assert (found.low, found.high) == expected
+    (mean,), (margin,), _ = t_test(FIRST[:, None], alpha=0.05, widening=1)
+    assert (mean - margin, mean + margin) == expected
 
 
 def test_the_tests_are_scipys():

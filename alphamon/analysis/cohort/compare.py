@@ -13,7 +13,7 @@ from typing import Unpack, get_args
 import numpy as np
 
 from alphamon.analysis import statistics
-from alphamon.analysis.batch import Failure, grouped_notes, run_each
+from alphamon.analysis.batch import FailedFile, grouped_notes, run_each
 from alphamon.analysis.cohort.people import MEASURES, Measured, Person, from_recordings, from_values, measure
 from alphamon.analysis.cohort.table import Entry, encoding_notes, fold, read_cohort, unify
 from alphamon.analysis.inputs import check_band, check_choice, check_range, split_names
@@ -59,7 +59,7 @@ class Comparison:
     groups: dict[str, Group]
     tests: tuple[Contrast, ...]
     people: tuple[Person, ...]
-    failures: dict[str, Failure]
+    failures: dict[str, FailedFile]
     """The recordings that were left out."""
     measures: tuple[str, ...]
     channels: tuple[str, ...]
@@ -112,7 +112,7 @@ def compare(
     names = _measures(entries[0], measures)
     notes = encoding_notes(Path(table), entries) if isinstance(table, str | os.PathLike) else []
     notes += _pairing_notes(entries, paired)
-    failures: dict[str, Failure] = {}
+    failures: dict[str, FailedFile] = {}
     if entries[0].values:
         people = from_values(entries, names, split_names(options.get("channels") or "all"))
     else:
@@ -164,10 +164,10 @@ def read_entries(table: str | os.PathLike[str] | Iterable[tuple[Data, str, str]]
 
 
 def _sorted_out(
-    entries: Sequence[Entry], results: Sequence[Measured | Failure]
-) -> tuple[list[tuple[Entry, Measured]], dict[str, Failure]]:
+    entries: Sequence[Entry], results: Sequence[Measured | FailedFile]
+) -> tuple[list[tuple[Entry, Measured]], dict[str, FailedFile]]:
     pairs = list(zip(entries, results, strict=True))
-    failures = {entry.name: result for entry, result in pairs if isinstance(result, Failure)}
+    failures = {entry.name: result for entry, result in pairs if isinstance(result, FailedFile)}
     measured = [(entry, result) for entry, result in pairs if isinstance(result, Measured)]
     if not measured:
         raise failures[entries[0].name].error(f"no recording could be used; {entries[0].name}")
