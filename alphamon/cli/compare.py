@@ -10,7 +10,7 @@ from alphamon.analysis.batch import usable_cores
 from alphamon.analysis.cohort.compare import Comparison, compare, read_entries
 from alphamon.analysis.statistics import Correction
 from alphamon.cli import resting
-from alphamon.cli.options import POSITIVE, Names
+from alphamon.cli.options import Names
 from alphamon.cli.results import Outputs, input_files, note, output_options, progress, write_file
 from alphamon.report.cohort import tables
 from alphamon.report.table import Table
@@ -48,9 +48,7 @@ def _tables(result: Comparison) -> Iterator[Table | str]:
 @click.option("--paired", is_flag=True, help="The groups are the same subjects in different conditions.")
 @click.option("--log", is_flag=True, help="Work on the values' logarithms.")
 @click.option("--correction", type=click.Choice(get_args(Correction)), default="holm", show_default=True)
-@click.option(
-    "--alpha", type=POSITIVE, default=0.05, metavar="P", help="The significance level.  [default: 0.05]"
-)
+@resting.number_option("--alpha", "P", "The significance level.", 0.05)
 @resting.pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", TBR_BETA)
 @resting.signal_options
 @click.option(

@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from alphamon import paths
-from alphamon.cli.options import POSITIVE, Names, channels_option, limit_options, override_options, stack
+from alphamon.cli.options import (
+    POSITIVE,
+    Names,
+    NumberOr,
+    channels_option,
+    limit_options,
+    override_options,
+    stack,
+)
 from alphamon.cli.results import note
 from alphamon.daemon.socket.address import DEFAULT_NAME
 from alphamon.errors import InputError
@@ -27,23 +35,6 @@ if TYPE_CHECKING:
 _SCENARIOS = "\n".join(f"  {name:<11}{scenario.summary}" for name, scenario in SCENARIOS.items())
 
 
-class Speed(click.ParamType[float | str]):
-    """A multiple of real time, or ``max``."""
-
-    name = "N|max"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
-        if str(value).lower() == "max":
-            return "max"
-        try:
-            return POSITIVE.convert(value, param, ctx)
-        except click.BadParameter:
-            self.fail(f"{value} is neither a number above 0 nor 'max'.", param, ctx)
-
-    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        return self.name
-
-
 _options = stack(
     channels_option,
     click.option(
@@ -59,7 +50,7 @@ _options = stack(
     click.option("--no-record", is_flag=True, help="Do not record. Amplifiers and LSL are, by default."),
     click.option("--name", metavar="NAME", help="Tells several monitors on one machine apart."),
     click.option("--lsl-out", is_flag=True, help="Publish windows, feedback and events on LSL."),
-    click.option("--speed", type=Speed(), default=1.0, help="The pace of a file or the simulator."),
+    click.option("--speed", type=NumberOr("max"), default=1.0, help="The pace of a file or the simulator."),
     click.option("--chunk", type=click.IntRange(1, 10**9), metavar="SAMPLES", help="Their block size."),
     click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The simulator's seed."),
     override_options,

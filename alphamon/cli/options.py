@@ -42,6 +42,24 @@ class Number(click.FloatRange):
 POSITIVE = Number(min=0, min_open=True)
 
 
+class NumberOr(click.ParamType[float | str]):
+    """A number above 0, or one word, such as ``off``."""
+
+    def __init__(self, word: str) -> None:
+        self._word, self.name = word, f"N|{word}"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
+        if str(value).lower() == self._word:
+            return self._word
+        try:
+            return POSITIVE.convert(value, param, ctx)
+        except click.BadParameter:
+            self.fail(f"{value} is neither a number above 0 nor {self._word!r}.", param, ctx)
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+
 def stack(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     """One decorator that applies several options, which --help lists in this order."""
 
@@ -62,24 +80,12 @@ override_options = stack(
 )
 
 
-class OptionalLimit(click.ParamType[float | str]):
-    """A number above 0, or ``off``."""
-
-    name = "N|off"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
-        return "off" if str(value).lower() == "off" else POSITIVE.convert(value, param, ctx)
-
-    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        return self.name
-
-
 def _limit_option(limit: Limit) -> Callable[..., Any]:
     flag, side = flag_for(limit.key), "below" if limit.side == "low" else "above"
     noun = "ratio" if limit.measure.form == "ratio" else "frequency" if limit.measure is ALPHA_HZ else "value"
     text = f"Alarm {side} this {limit.measure.title.lower()} {noun}."
     if limit.optional:
-        return click.option(flag, type=OptionalLimit(), help=text)
+        return click.option(flag, type=NumberOr("off"), help=text)
     return click.option(flag, type=POSITIVE, metavar=limit.measure.unit.upper(), help=text)
 
 

@@ -90,14 +90,23 @@ def pair_option(
     )
 
 
+def number_option(name: str, metavar: str, text: str, default: float) -> Callable[[F], F]:
+    text += f"  [default: {default:g}]"
+    return click.option(name, type=POSITIVE, default=default, metavar=metavar, help=text)
+
+
+def _choice_option(name: str, choices: Sequence[str], text: str, default: str) -> Callable[[F], F]:
+    text += f"  [default: {default}]"
+    return click.option(name, type=click.Choice(choices), default=default, help=text)
+
+
 def csv_table_option(names: Iterable[str]) -> Callable[[F], F]:
     choices = list(names)
-    return click.option(
-        "--csv-table",
-        type=click.Choice(choices),
-        default=choices[0],
-        help=f"What --csv holds.  [default: {choices[0]}]",
-    )
+    return _choice_option("--csv-table", choices, "What --csv holds.", choices[0])
+
+
+def _common_options(csv_tables: Iterable[str]) -> Callable[[F], F]:
+    return stack(signal_options, output_options, csv_table_option(csv_tables), batch_options)
 
 
 @dataclass(frozen=True)
@@ -258,39 +267,22 @@ def _spectrum_figure(result: Spectrum, title: str) -> "Figure":
 
 @click.command("spectrum")
 @files_argument
-@click.option(
-    "--record-length",
-    type=POSITIVE,
-    default=4.0,
-    metavar="SECONDS",
-    help="Each record, 2 to 16 s.  [default: 4]",
+@number_option("--record-length", "SECONDS", "Each record, 2 to 16 s.", 4.0)
+@_choice_option(
+    "--mode", get_args(Mode), "Over time, show each record, their means, or a time-weighted mean.", "averaged"
 )
-@click.option(
-    "--mode",
-    type=click.Choice(get_args(Mode)),
-    default="averaged",
-    help="Over time, show each record, their means, or a time-weighted mean.  [default: averaged]",
-)
-@click.option(
-    "--over",
-    type=POSITIVE,
-    default=16.0,
-    metavar="SECONDS",
-    help="The time to average or weight over.  [default: 16]",
-)
+@number_option("--over", "SECONDS", "The time to average or weight over.", 16.0)
 @click.option("--smooth", is_flag=True, help="Average each three neighbouring frequencies.")
 @pair_option(
     "--band", "LOW HIGH", "The range of the mean frequency in Hz.  [default: 8 13, moved to the peak]"
 )
-@signal_options
-@output_options
-@csv_table_option(_SPECTRUM_CSV)
-@batch_options
+@_common_options(_SPECTRUM_CSV)
 def spectrum_command(**options: Any) -> int:
     """Power spectra of files or folders, stacked over time, with the mean alpha frequency against time."""
-    return _Analysis(
+    analysis = _Analysis(
         spectrum, _spectrum_tables, tables.spectrum_channels, _SPECTRUM_CSV, _spectrum_figure
-    ).run(**options)
+    )
+    return analysis.run(**options)
 
 
 def _spindles_tables(result: Spindles) -> Iterator[Table | str]:
@@ -319,38 +311,20 @@ def _spindles_figure(result: Spindles, title: str) -> "Figure":
 @click.command("spindles")
 @files_argument
 @pair_option("--band", "LOW HIGH", "The band-pass in Hz.  [default: 8 13, moved to the peak]")
-@click.option(
-    "--threshold",
-    type=POSITIVE,
-    default=1.0,
-    metavar="N",
-    help="In multiples of the mean power.  [default: 1]",
-)
-@click.option(
-    "--min-duration",
-    type=POSITIVE,
-    default=0.4,
-    metavar="SECONDS",
-    help="The shortest spindle.  [default: 0.4]",
-)
-@click.option(
-    "--smoothing", type=POSITIVE, default=4.0, metavar="HZ", help="The envelope's low-pass.  [default: 4]"
-)
+@number_option("--threshold", "N", "In multiples of the mean power.", 1.0)
+@number_option("--min-duration", "SECONDS", "The shortest spindle.", 0.4)
+@number_option("--smoothing", "HZ", "The envelope's low-pass.", 4.0)
 @click.option(
     "--literal", is_flag=True, help="Follow the thesis to the letter. This finds spindles in noise too."
 )
-@signal_options
-@output_options
-@csv_table_option(_SPINDLES_CSV)
-@batch_options
+@_common_options(_SPINDLES_CSV)
 def spindles_command(**options: Any) -> int:
     """Alpha spindles in files or folders: their times, frequencies, energies and statistics.
 
     By default it uses the channels farthest back on the head.
     """
-    return _Analysis(
-        spindles, _spindles_tables, tables.spindle_channels, _SPINDLES_CSV, _spindles_figure
-    ).run(**options)
+    analysis = _Analysis(spindles, _spindles_tables, tables.spindle_channels, _SPINDLES_CSV, _spindles_figure)
+    return analysis.run(**options)
 
 
 _RATIOS_CSV = {"channels": tables.ratio_everything, "epochs": tables.ratio_epochs}
@@ -373,19 +347,15 @@ def _ratios_figure(result: Ratios, title: str) -> "Figure":
 @click.option(
     "--literal", is_flag=True, help="As in the paper: filter, cut at 100 µV or --limit, and join the ends."
 )
-@signal_options
-@output_options
-@csv_table_option(_RATIOS_CSV)
-@batch_options
+@_common_options(_RATIOS_CSV)
 def ratios_command(**options: Any) -> int:
     """Power in six bands and its ratios, per channel, of files or folders, with artefacts cut out.
 
     TBR is theta/beta, TLBR and THBR theta over low and high beta, TAR theta/alpha, ADR alpha/delta and DAR
     its inverse. None of them is a diagnosis.
     """
-    return _Analysis(ratios, _ratios_tables, tables.ratio_channels, _RATIOS_CSV, _ratios_figure).run(
-        **options
-    )
+    analysis = _Analysis(ratios, _ratios_tables, tables.ratio_channels, _RATIOS_CSV, _ratios_figure)
+    return analysis.run(**options)
 
 
 _IAF_CSV = {"summary": tables.iaf_summary, "channels": tables.iaf_channels}
@@ -416,22 +386,9 @@ def _iaf_figure(result: Iaf, title: str) -> "Figure":
 @pair_option("--reference", "START END", "Its reference period.", REFERENCE)
 @pair_option("--active", "START END", "Its active period.", ACTIVE)
 @pair_option("--band", "LOW HIGH", "The range to search in Hz.  [default: 7 14, or 6 13 in trials]")
-@click.option(
-    "--anchor",
-    type=click.Choice(get_args(Anchor)),
-    default="peak",
-    help="Which frequency is the IAF.  [default: peak]",
-)
-@click.option(
-    "--widths",
-    type=click.Choice(get_args(Widths)),
-    default="fixed",
-    help="Bands of 2 Hz, or of a fifth of the IAF.  [default: fixed]",
-)
-@signal_options
-@output_options
-@csv_table_option(_IAF_CSV)
-@batch_options
+@_choice_option("--anchor", get_args(Anchor), "Which frequency is the IAF.", "peak")
+@_choice_option("--widths", get_args(Widths), "Bands of 2 Hz, or of a fifth of the IAF.", "fixed")
+@_common_options(_IAF_CSV)
 def iaf_command(**options: Any) -> int:
     """The individual alpha frequency of files or folders, and the bands that count from it.
 

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 import numpy as np
-from rich.cells import cell_len
 
 from alphamon.cli.options import stack
 from alphamon.errors import InputError
@@ -145,6 +144,8 @@ def print_tables(parts: Iterable[Table | str]) -> None:
 
 
 def _aligned(table: Table) -> str:
+    from rich.cells import cell_len
+
     rows = [[column.title for column in table.columns], *table.shown()]
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]

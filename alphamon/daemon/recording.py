@@ -8,6 +8,7 @@ from alphamon.engine.engine import EDITION, Engine
 from alphamon.engine.protocol import protocol_to_dict
 from alphamon.errors import AlphamonError, InputError
 from alphamon.sessions.recorder import Recorder
+from alphamon.sources.source import Standing
 from alphamon.terms.events import Event
 from alphamon.terms.stream import Failure, Item
 
@@ -17,7 +18,7 @@ class RunRecording:
 
     def __init__(self, plan: Plan, engine: Engine, started: datetime | None) -> None:
         self._recorder: Recorder | None = None
-        self._never_began = self._told = ""
+        self._never_began, self._standing = "", Standing()
         self.folder: str | None = None
         if plan.record is False:
             return
@@ -49,8 +50,7 @@ class RunRecording:
     def poll(self) -> list[Item]:
         """The `recording_failed` fault, when it begins or ends."""
         failure = (self._recorder.failure or "") if self._recorder else self._never_began
-        changed, self._told = failure != self._told, failure
-        return [Failure("recording_failed", bool(failure), failure)] if changed else []
+        return self._standing.tell(Failure("recording_failed", bool(failure), failure))
 
     def close(self) -> str | None:
         """One line on where the session is, or on what of it was lost. None if there is nothing to tell."""

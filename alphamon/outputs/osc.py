@@ -7,6 +7,7 @@ from pythonosc.osc_message_builder import build_msg
 
 from alphamon.errors import InputError
 from alphamon.outputs.output import Output
+from alphamon.sources.source import Standing
 from alphamon.terms.events import (
     BlockEvent,
     CueEvent,
@@ -63,7 +64,7 @@ class OscOutput(Output):
             )
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
-        self._address, self._problem, self._told = address, "", ""
+        self._address, self._problem, self._standing = address, "", Standing()
 
     def send(self, events: list[Event]) -> None:
         for event in events:
@@ -77,8 +78,7 @@ class OscOutput(Output):
                     self._problem = f"OSC cannot reach {self._address}: {error.strerror}. Check the network."
 
     def poll(self) -> list[Item]:
-        changed, self._told = self._problem != self._told, self._problem
-        return [Notice("osc", self._problem)] if changed else []
+        return self._standing.tell(Notice("osc", self._problem))
 
     def close(self) -> None:
         self._socket.close()

@@ -1,7 +1,7 @@
 """What every output of a run is, and all of a run's outputs as one."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from alphamon.terms.events import Event
 from alphamon.terms.messages import Status
@@ -43,25 +43,13 @@ class Fanout(Output):
         self._outputs += tuple(outputs)
 
     def send(self, events: list[Event]) -> None:
-        for output in self._outputs:
-            try:
-                output.send(events)
-            except Exception as error:
-                self._leave_out(output, error)
+        self._for_each(lambda output: output.send(events))
 
     def show(self, status: Status) -> None:
-        for output in self._outputs:
-            try:
-                output.show(status)
-            except Exception as error:
-                self._leave_out(output, error)
+        self._for_each(lambda output: output.show(status))
 
     def poll(self) -> list[Item]:
-        for output in self._outputs:
-            try:
-                self._news += output.poll()
-            except Exception as error:
-                self._leave_out(output, error)
+        self._for_each(lambda output: self._news.extend(output.poll()))
         news, self._news = self._news, []
         return news
 
@@ -70,6 +58,13 @@ class Fanout(Output):
         for output in outputs:
             with contextlib.suppress(Exception):  # the run is over, and the others must still be closed
                 output.close()
+
+    def _for_each(self, call: Callable[[Output], None]) -> None:
+        for output in self._outputs:
+            try:
+                call(output)
+            except Exception as error:
+                self._leave_out(output, error)
 
     def _leave_out(self, output: Output, error: Exception) -> None:
         """It is closed with the rest, because closing may wait."""

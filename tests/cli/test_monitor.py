@@ -118,3 +118,13 @@ def test_bad_input_is_one_line_and_leaves_nothing_behind(
 def test_the_control_commands_import_neither_numpy_nor_rich():
     code = "import json, sys, alphamon.cli.main, alphamon.cli.control; print(json.dumps(list(sys.modules)))"
     assert not {"numpy", "rich"} & set(json.loads(subprocess.check_output([sys.executable, "-c", code])))
+
+
+def test_the_help_of_the_live_commands_loads_no_heavy_library():
+    code = "import json, sys, alphamon.cli.train; print(json.dumps(list(sys.modules)))"
+    loaded = json.loads(subprocess.check_output([sys.executable, "-c", code]))
+    assert not {"numba", "scipy", "rich"} & set(loaded)
+
+
+def test_a_bad_limit_says_that_it_can_be_off(alphamon):
+    assert "nor 'off'" in alphamon("monitor", "sim:", "--tbr-high", "x").refusal()

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from alphamon.outputs.output import Output
 from alphamon.outputs.sound.mixer import Mixer
 from alphamon.outputs.sound.synth import DUCK, GLIDE
+from alphamon.sources.source import Standing
 from alphamon.terms.alarms import URGENCY, AlarmKind, Priority
 from alphamon.terms.events import (
     SOUND_NOTICE,
@@ -117,7 +118,7 @@ class Sound(Output):
     def __init__(self, *, feedback: bool) -> None:
         self._mixer = Mixer(quick=feedback)
         self._alarms, self._feedback = AlarmSound(self._mixer), FeedbackSound(self._mixer)
-        self.problem = ""
+        self.problem, self._standing = "", Standing()
         self._mixer.start()
 
     def send(self, events: list[Event]) -> None:
@@ -127,9 +128,8 @@ class Sound(Output):
         self._alarms.update(status)
 
     def poll(self) -> list[Item]:
-        problem = self._mixer.problem or ""
-        changed, self.problem = problem != self.problem, problem
-        return [Notice(SOUND_NOTICE, problem)] if changed else []
+        self.problem = self._mixer.problem or ""
+        return self._standing.tell(Notice(SOUND_NOTICE, self.problem))
 
     def close(self) -> None:
         self._mixer.close()
