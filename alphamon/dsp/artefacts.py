@@ -1,239 +1,146 @@
-"""The signs that tell sound signal from spoiled, and the faults that they name. docs/methods.md lists them."""
+"""The signs of spoiled signal, taken one way for all. Blocks are (samples, channels) in µV.
+
+The verdicts are not here: the monitor, the gate and the offline screens each draw their own, at their own pace.
+"""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
-from alphamon.dsp.filters import LARGEST
+from alphamon.dsp.filters import LARGEST, Cascade, bandpass, lowpass
 from alphamon.dsp.jit import kernel
-from alphamon.terms.faults import BLINK, FLAT, GOOD, HUM, MOVEMENT, MUSCLE, NAN, RAILED
+from alphamon.terms.bands import MUSCLE, SLOW_WAVE_BELOW
+from alphamon.terms.stream import StreamInfo
 
-# Rows that `inspect` gives.
-INVALID, AT_RAIL, REPEATS, AT_EXTREME, MAGNITUDE = range(5)
+FLAT_SECONDS, FLAT_RANGE = 0.1, 0.1
+"""A flat run stays within so many µV of its first sample for so long, which no head's signal does."""
+FLAT_SAMPLES = 16
+"""It is also this long, because at a low rate quiet or coarsely quantised EEG repeats fewer by chance."""
+CLIPPED_SECONDS = 0.012
+
+INVALID, AT_RAIL, STILL = range(3)
+"""Rows of an `Inspector`'s counts: samples that are not valid, at a rail, and at the end of a flat run."""
+LOWEST, HIGHEST, MEAN, MEAN_SQUARE = range(4)
+"""Rows of `extent`."""
+BURST, TENSION, SLOW, SWING = range(4)
+"""Rows of a `SignMeter`'s µV: RMS in the muscle band over the last two blocks, and over all that it keeps;
+and peak to peak over those, of the slow waves and of the whole signal."""
+
+
+def is_valid(block: Floats) -> Bools:
+    """False of NaN, and of what would overflow when squared."""
+    return np.abs(block) < LARGEST
+
+
+class Inspector:
+    """Looks for the faults of electrodes in the raw samples of a stream's `columns`."""
+
+    def __init__(self, info: StreamInfo, columns: Iterable[int]) -> None:
+        self.flat_run = max(round(FLAT_SECONDS * info.rate), FLAT_SAMPLES)
+        """In samples."""
+        self._clipped_run = max(round(CLIPPED_SECONDS * info.rate) + 1, 3)
+        known = [info.rails[i] if info.rails else None for i in columns]
+        self._rails = np.repeat([[-np.inf], [np.inf]], len(known), axis=1)
+        for c, rails in enumerate(known):
+            if rails:  # the outer thousandth of the range is at the rail
+                margin = (rails[1] - rails[0]) / 1000
+                self._rails[:, c] = rails[0] + margin, rails[1] - margin
+        self._runs = np.zeros((2, len(known)))
+
+    def count(self, block: Floats, missing: Bools) -> Ints:
+        """The (3, channels) counts of the next block, less its `missing` samples. A run may span blocks."""
+        return _count(block, missing, self._rails, self.flat_run, self._runs)
+
+    def find_stuck(self, block: Floats) -> Bools:
+        """With hindsight, each sample of a flat run, or clipped: resting at a rail or the block's extreme."""
+        return _find_stuck(block, self._rails, self.flat_run, self._clipped_run)
 
 
 @kernel
-def inspect(block: Floats, missing: Bools, rails: Floats, largest: float) -> Floats:
-    """Count the faults of raw (samples, channels), passing over `missing` samples; gives (5, channels).
-
-    The rows: samples that are no number below `largest`; samples at or beyond `rails` (2, channels); the
-    longest run of repeats; the most repeats at the block's own lowest or highest value; the largest magnitude.
-    """
-    channels = block.shape[1]
-    out = np.zeros((5, channels))
-    lowest, highest, last, run = (
-        np.zeros(channels),
-        np.zeros(channels),
-        np.zeros(channels),
-        np.zeros(channels),
-    )
-    for c in range(channels):
-        lowest[c], highest[c], last[c] = math.inf, -math.inf, math.nan
+def _count(block: Floats, missing: Bools, rails: Floats, flat_run: int, runs: Floats) -> Ints:
+    counts = np.zeros((3, block.shape[1]), np.int64)
+    first, length = runs[0], runs[1]  # of each channel's present run
     for i in range(block.shape[0]):
         if not missing[i]:
-            for c in range(channels):
-                x = block[i, c]
-                out[INVALID, c] += 0.0 if abs(x) < largest else 1.0
-                out[AT_RAIL, c] += 1.0 if (x <= rails[0, c]) | (x >= rails[1, c]) else 0.0
-            for c in range(channels):
-                x = block[i, c]
-                lowest[c], highest[c] = min(lowest[c], x), max(highest[c], x)
-            for c in range(channels):
-                run[c] = run[c] + 1 if block[i, c] == last[c] else 0.0
-                last[c], out[REPEATS, c] = block[i, c], max(out[REPEATS, c], run[c])
-    for c in range(channels):
-        out[MAGNITUDE, c] = max(-lowest[c], highest[c])
-        if out[REPEATS, c] > 0:
-            below = above = 0
-            for i in range(1, block.shape[0]):
-                if block[i, c] == block[i - 1, c]:
-                    below += block[i, c] == lowest[c]
-                    above += block[i, c] == highest[c]
-            out[AT_EXTREME, c] = max(below, above)
+            for c in range(block.shape[1]):
+                counts[INVALID, c] += not abs(block[i, c]) < LARGEST
+                counts[AT_RAIL, c] += (block[i, c] <= rails[0, c]) | (block[i, c] >= rails[1, c])
+            for c in range(block.shape[1]):
+                goes_on = abs(block[i, c] - first[c]) < FLAT_RANGE
+                first[c] = first[c] if goes_on else block[i, c]
+                length[c] = length[c] + 1 if goes_on else 1.0
+                counts[STILL, c] += length[c] >= flat_run
+    return counts
+
+
+@kernel
+def _find_stuck(block: Floats, rails: Floats, flat_run: int, clipped_run: int) -> Bools:
+    stuck, whole = np.zeros(block.shape, np.bool_), extent(block)
+    for c in range(block.shape[1]):
+        x, low, high = block[:, c], max(rails[0, c], whole[LOWEST, c]), min(rails[1, c], whole[HIGHEST, c])
+        still = clipped = 0  # where the present runs began
+        for i in range(len(x) + 1):
+            if i == len(x) or not abs(x[i] - x[still]) < FLAT_RANGE:
+                if i - still >= flat_run:
+                    stuck[still:i, c] = True
+                still = i
+            if i == len(x) or not (x[i] <= low or x[i] >= high):
+                if i - clipped >= clipped_run:
+                    stuck[clipped:i, c] = True
+                clipped = i + 1
+    return stuck
+
+
+@kernel
+def extent(block: Floats) -> Floats:
+    """A block's (4, channels) extremes and means. The extremes pass over NaN."""
+    out = np.zeros((4, block.shape[1]))
+    lowest, highest, mean, square = out[LOWEST], out[HIGHEST], out[MEAN], out[MEAN_SQUARE]
+    for c in range(block.shape[1]):
+        lowest[c], highest[c] = math.inf, -math.inf
+    weight = 1 / block.shape[0]
+    for i in range(block.shape[0]):
+        for c in range(block.shape[1]):
+            x = block[i, c]
+            lowest[c] = x if x < lowest[c] else lowest[c]
+            highest[c] = x if x > highest[c] else highest[c]
+            mean[c] += weight * x
+            square[c] += weight * x * x
     return out
 
 
-@kernel
-def peak_to_peak(block: Floats) -> Floats:
-    """Each channel's range, of (samples, channels) with one sample or more."""
-    lowest: Floats = block[0].copy()
-    highest: Floats = block[0].copy()
-    for i in range(block.shape[0]):
-        for c in range(block.shape[1]):
-            lowest[c], highest[c] = min(lowest[c], block[i, c]), max(highest[c], block[i, c])
-    for c in range(block.shape[1]):
-        highest[c] -= lowest[c]
-    return highest
+class SignMeter:
+    """Takes the (4, channels) signs of muscle, slow waves and swing from the last `blocks` of clean signal."""
+
+    def __init__(self, rate: float, channels: int, blocks: int) -> None:
+        self.slow = Cascade(lowpass(SLOW_WAVE_BELOW, rate), channels)
+        self.fast = Cascade(
+            bandpass(min(MUSCLE[0], 0.38 * rate), min(MUSCLE[1], 0.48 * rate), rate), channels
+        )
+        self._history, self._now = np.zeros((blocks, 5, channels)), 0
+
+    def __call__(self, signal: Floats) -> Floats:
+        self._now = (self._now + 1) % len(self._history)
+        return _take_signs(signal, self.slow(signal), self.fast(signal), self._history, self._now)
 
 
 @kernel
-def deviation(block: Floats) -> Floats:
-    """Each channel's standard deviation, of (samples, channels) from which DC has been removed."""
-    total, squares = np.zeros(block.shape[1]), np.zeros(block.shape[1])
-    for i in range(block.shape[0]):
-        for c in range(block.shape[1]):
-            total[c] += block[i, c]
-            squares[c] += block[i, c] ** 2
-    for c in range(block.shape[1]):
-        squares[c] = math.sqrt(max(squares[c] / block.shape[0] - (total[c] / block.shape[0]) ** 2, 0.0))
-    return squares
-
-
-FLAT_BELOW = 0.2
-"""µV RMS. An amplifier's own noise is larger."""
-
-
-@kernel
-def judge_electrodes(
-    counts: Floats, swing: Floats, hum: Floats, size: Floats, samples: int, limit: float
-) -> Ints:
-    """Each electrode's fault, from `extent.inspect`'s `counts` and its µV: peak to peak, of hum, and RMS."""
-    faults = np.zeros(swing.size, np.int64)
-    for c in range(swing.size):
-        invalid, at_rail, repeats, at_extreme, magnitude = counts[:, c]
-        stuck = repeats >= samples / 4 or size[c] < FLAT_BELOW
-        clipped = at_extreme >= samples / 10 and swing[c] > 100 and not stuck
-        if invalid > 0:
-            faults[c] = NAN
-        elif at_rail >= max(samples / 50, 2) or clipped or (stuck and magnitude > 100_000):
-            faults[c] = RAILED
-        elif stuck:
-            faults[c] = FLAT
-        elif swing[c] > limit:
-            faults[c] = MOVEMENT
-        elif hum[c] > min(max(5.0, 0.4 * size[c]), 12.0):
-            faults[c] = HUM
-    return faults
-
-
-@kernel
-def judge_signals(
-    faults: Ints,
-    swing: Floats,
-    slow: Floats,
-    fast: Floats,
-    typical: Floats,
-    near_eyes: Bools,
-    blink: float,
-    movement: float,
-    muscle: float,
-) -> None:
-    """Add blinks, movement and muscle to `faults`, from µV: peak to peak, the same below 4 Hz, RMS above 30.
-
-    `typical` (3, channels) carries the lower quartiles of `slow` and `fast`, and the seconds seen.
-    """
-    for c in range(faults.size):
-        if faults[c] > HUM:
-            continue
-        typical[2, c] += 1
-        if typical[2, c] == 1:
-            typical[0, c], typical[1, c] = slow[c], fast[c]
-        # However quiet the channel, what is smaller than `blink`, or a fifth of `muscle`, is no artefact.
-        typical[0, c], typical[1, c] = max(typical[0, c], blink / 3.5), max(typical[1, c], muscle / 12.5)
-        # Large or slowed alpha leaks below 4 Hz, but there it is never most of the swing.
-        slow_wave = slow[c] > 0.6 * swing[c] and slow[c] > min(3.5 * typical[0, c], movement)
-        if swing[c] < FLAT_BELOW:
-            faults[c] = FLAT
-            continue
-        if slow_wave:
-            faults[c] = BLINK if near_eyes[c] else MOVEMENT
-        elif fast[c] > min(2.5 * typical[1, c], muscle):
-            faults[c] = MUSCLE
-        # Three steps down for one up settle on the lower quartile. An artefact raises it too, slowly, so
-        # that a lasting change of level is accepted in the end.
-        up = 1.02 if faults[c] <= HUM else 1.004
-        for row, value in enumerate((slow[c], fast[c])):
-            if value > typical[row, c]:
-                typical[row, c] *= up
-            else:
-                typical[row, c] = value if typical[2, c] <= 5 else max(typical[row, c] * 0.94, value)
-
-
-# Rows of the signs, in µV: RMS above 30 Hz in the last two hops and in the whole history; and peak to peak
-# over the history, below 4 Hz and unfiltered.
-BURST, TENSION, SLOW, SWING = range(4)
-# The limits have those rows, and one more: the swing under which a channel is dead.
-DEAD = 4
-UNREST = 0.78
-"""The share of a limit from which an artefact may be beginning."""
-
-
-@kernel
-def electrode_faults(
-    raw: Floats, missing: Bools, rails: Floats, stuck: int, state: Floats, faults: Ints
-) -> int:
-    """Fill `faults` for (samples, channels), and count them. `stuck` equal samples in a row are flat.
-
-    `state` is (2, channels): the last sample, and how often it has repeated.
-    """
-    count = 0
-    for c in range(raw.shape[1]):
-        fault = GOOD
-        for i in range(raw.shape[0]):
-            x = raw[i, c]
-            if missing[i]:
-                continue
-            state[1, c] = state[1, c] + 1 if x == state[0, c] else 0.0
-            state[0, c] = x
-            if not abs(x) < LARGEST:
-                fault = NAN
-            elif fault < RAILED and (x <= rails[0, c] or x >= rails[1, c]):
-                fault = RAILED
-            elif fault < FLAT and state[1, c] >= stuck:
-                fault = FLAT
-        faults[c] = fault
-        count += fault != GOOD
-    return count
-
-
-@kernel
-def take_signs(signal: Floats, slow: Floats, fast: Floats, history: Floats, hop: int) -> Floats:
-    """The (4, channels) signs after hop number `hop`, from its samples as they are, low-passed and high-passed.
-
-    `history` is a ring of (hops, 5, channels): each hop's mean square of `fast`, and extremes of the others.
-    """
-    hops, now = history.shape[0], hop % history.shape[0]
+def _take_signs(signal: Floats, slow: Floats, fast: Floats, history: Floats, now: int) -> Floats:
+    """`history` is a ring of (blocks, 5, channels): the mean square of `fast`, and extremes of the others."""
+    whole, waves, muscle = extent(signal), extent(slow), extent(fast)
     signs = np.zeros((4, signal.shape[1]))
     for c in range(signal.shape[1]):
-        square, slow_low, slow_high, low, high = 0.0, math.inf, -math.inf, math.inf, -math.inf
-        for i in range(signal.shape[0]):
-            square += fast[i, c] ** 2 / signal.shape[0]
-            slow_low, slow_high = min(slow_low, slow[i, c]), max(slow_high, slow[i, c])
-            low, high = min(low, signal[i, c]), max(high, signal[i, c])
-        history[now, 0, c], history[now, 1, c], history[now, 2, c] = square, slow_low, slow_high
-        history[now, 3, c], history[now, 4, c] = low, high
-        total = 0.0
-        for k in range(hops):
+        history[now, 0, c] = muscle[MEAN_SQUARE, c]
+        history[now, 1, c], history[now, 2, c] = waves[LOWEST, c], waves[HIGHEST, c]
+        history[now, 3, c], history[now, 4, c] = whole[LOWEST, c], whole[HIGHEST, c]
+        total, slow_low, slow_high, low, high = 0.0, math.inf, -math.inf, math.inf, -math.inf
+        for k in range(len(history)):
             total += history[k, 0, c]
             slow_low, slow_high = min(slow_low, history[k, 1, c]), max(slow_high, history[k, 2, c])
             low, high = min(low, history[k, 3, c]), max(high, history[k, 4, c])
-        signs[BURST, c] = math.sqrt((square + history[(hop + hops - 1) % hops, 0, c]) / 2)
-        signs[TENSION, c] = math.sqrt(total / hops)
+        signs[BURST, c] = math.sqrt((history[now, 0, c] + history[now - 1, 0, c]) / 2)
+        signs[TENSION, c] = math.sqrt(total / len(history))
         signs[SLOW, c], signs[SWING, c] = slow_high - slow_low, high - low
     return signs
-
-
-@kernel
-def judge(signs: Floats, limits: Floats, trained: int, near_eyes: Bools) -> tuple[int, int, bool]:
-    """The fault of the first `trained` channels, that of the others, and whether one may be beginning."""
-    own, other, unrest = GOOD, GOOD, False
-    for c in range(signs.shape[1]):
-        muscle = max(signs[BURST, c] / limits[BURST, c], signs[TENSION, c] / limits[TENSION, c])
-        # Large alpha leaks below 4 Hz, but there it is never half of the swing.
-        slow = signs[SLOW, c] / limits[SLOW, c] if signs[SLOW, c] > 0.45 * signs[SWING, c] else 0.0
-        fault = GOOD
-        if signs[SWING, c] < limits[DEAD, c]:
-            fault = FLAT
-        elif signs[SWING, c] > limits[SWING, c] and (slow > 0 or muscle <= 1):
-            fault = MOVEMENT
-        elif slow > 1 and slow > muscle:
-            fault = BLINK if near_eyes[c] else MOVEMENT
-        elif muscle > 1:
-            fault = MUSCLE
-        unrest = unrest or max(slow, muscle) > UNREST
-        if c < trained:
-            own = max(own, fault)
-        else:
-            other = max(other, fault)
-    return own, other, unrest

@@ -76,7 +76,10 @@ def amplitudes(recent: Floats, taps: Complexes) -> Floats:
 
 @kernel
 def push(recent: Floats, block: Floats, factor: int) -> None:
-    """Shift the first columns of `block` into the end of `recent`, as means of `factor` samples."""
+    """Shift the first columns of `block` into the end of `recent`, as means of `factor` samples.
+
+    Averaging is the way to lower a rate that delays feedback least, and its nulls lie on what folds into the EEG.
+    """
     kept = recent.shape[0] - block.shape[0] // factor
     for i in range(recent.shape[0]):
         for c in range(recent.shape[1]):

@@ -15,6 +15,12 @@ from alphamon.dsp.jit import kernel
 ORDER = 4
 """The order of the Butterworth prototype of every band-pass, and so its number of sections."""
 NOTCH_WIDTH = 1.5
+CORNER_HZ = 0.1
+"""Of `remove_dc`: low enough to leave 99% of the power at 1 Hz."""
+LARGEST = 1e12
+"""Larger samples count as NaN: their squares could overflow."""
+WORKING_RATE = 250
+"""The live paths lower faster signal to this or a little more, which keeps their filters short."""
 
 
 @kernel
@@ -85,7 +91,7 @@ def run_cascade(block: Floats, sections: Floats, state: Floats) -> Floats:
 
 
 class Cascade:
-    """One filter of `dsp.design` on several channels, with the state that carries it from block to block."""
+    """One filter on several channels, with the state that carries it from block to block."""
 
     def __init__(self, sections: Floats, channels: int) -> None:
         self.sections = np.repeat(sections[:, :, None], channels, axis=2)
@@ -93,12 +99,6 @@ class Cascade:
 
     def __call__(self, block: Floats) -> Floats:
         return run_cascade(block, self.sections, self.state)
-
-
-CORNER_HZ = 0.1
-"""Low enough to leave 99% of the power at 1 Hz."""
-LARGEST = 1e12
-"""Larger samples count as NaN: their squares could overflow."""
 
 
 @kernel
@@ -133,20 +133,20 @@ def dc_state(channels: int) -> Floats:
     return np.full((2, channels), np.nan)
 
 
-LOWEST_RATE = 250
-
-
 def decimation_factor(rate: float) -> int:
-    """The largest factor that leaves `LOWEST_RATE` or more, and a whole number of samples in each second."""
-    factors = [n for n in range(2, int(rate // LOWEST_RATE) + 1) if rate % n == 0]
+    """The largest factor that leaves `WORKING_RATE` or more, and a whole number of samples in each second."""
+    factors = [n for n in range(2, int(rate // WORKING_RATE) + 1) if rate % n == 0]
     return max(factors, default=1)
 
 
 class Decimator:
-    """A fourth-order Butterworth low-pass at 36% of the new rate, and then every `factor`-th sample."""
+    """Lowers a rate by decimation: a fourth-order Butterworth at 36% of the new rate, then every `factor`-th.
 
-    def __init__(self, rate: float, channels: int) -> None:
-        self.factor = decimation_factor(rate)
+    The monitor measures whole spectra, so nothing may fold into them, and it can afford the delay.
+    """
+
+    def __init__(self, rate: float, factor: int, channels: int) -> None:
+        self.factor = factor
         dampings = [2 * math.cos(angle * math.pi / 8) for angle in (1, 3)]
         sections = [lowpass(0.36 * rate / self.factor, rate, damping) for damping in dampings]
         self.lowpass = Cascade(np.vstack(sections), channels)

@@ -7,7 +7,7 @@ from msgspec.structs import asdict
 
 from alphamon.arrays import Floats
 from alphamon.engine.alpha_frequency import Reading, pool
-from alphamon.engine.montage import Derivation
+from alphamon.engine.cleaning import Derivation
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import Conditioner, Second
 from alphamon.engine.ratios import RatioMeter

@@ -85,7 +85,7 @@ class QualitySettings(TomlTable, frozen=True):
     swing: Positive = 1000.0
     """Any wave, peak to peak."""
     muscle: Positive = 35.0
-    """RMS at 30-80 Hz, whatever is usual; a fifth of it, if that is several times the usual."""
+    """RMS at 30-100 Hz, whatever is usual; a fifth of it, if that is several times the usual."""
 
 
 class LimitSettings(Limits, frozen=True, forbid_unknown_fields=True):

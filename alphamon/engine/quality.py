@@ -1,20 +1,21 @@
-"""Cleans each second of signal, and judges whether it can be used."""
+"""The monitor's verdict: whether each second of each channel can be used. docs/methods.md lists the rules."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
-from alphamon.dsp import artefacts, filters
-from alphamon.dsp.artefacts import judge_electrodes, judge_signals
-from alphamon.dsp.filters import LARGEST, Cascade, Decimator, dc_state, remove_dc
-from alphamon.engine.montage import Derivation
+from alphamon.dsp.artefacts import HIGHEST, LOWEST, MEAN, MEAN_SQUARE, SLOW, SWING, TENSION, extent
+from alphamon.dsp.filters import decimation_factor
+from alphamon.dsp.jit import kernel, part
+from alphamon.engine.cleaning import Cleaner, Derivation
 from alphamon.engine.protocol import Protocol
-from alphamon.terms.bands import MUSCLE, SLOW_WAVE_BELOW
-from alphamon.terms.channels import site
-from alphamon.terms.faults import GAP, HUM, MOVEMENT
+from alphamon.terms.faults import BLINK, FLAT, GAP, HUM, MOVEMENT, MUSCLE, NAN, RAILED
 from alphamon.terms.stream import StreamInfo
 
+FLAT_BELOW = 0.2
+"""µV RMS. An amplifier's own noise is larger."""
 BRIDGED = 0.1
 """The share of a second that lost packets may take, and leave the rest of it fit for the alpha reading."""
 
@@ -33,71 +34,117 @@ class Second:
     """Per channel, whether it may enter the alpha reading."""
 
 
-def rail_limits(info: StreamInfo, inputs: Ints) -> Floats:
-    """The (2, inputs) values from which a sample counts as at the rail: the outer thousandth of the range."""
-    limits = np.repeat([[-np.inf], [np.inf]], len(inputs), axis=1)
-    for column, index in enumerate(inputs):
-        if info.rails and (rails := info.rails[index]):
-            margin = (rails[1] - rails[0]) / 1000
-            limits[:, column] = rails[0] + margin, rails[1] - margin
-    return limits
-
-
 class Conditioner:
-    """Electrode faults, DC and mains removal, the montage, and then artefacts."""
+    """Cleans each second, and judges first its electrodes and then the signals that are derived from them."""
 
     def __init__(self, protocol: Protocol, info: StreamInfo, derivation: Derivation) -> None:
-        inputs, outputs = len(derivation.inputs), len(derivation.labels)
-        self._source_rate, self._derivation, self._limits = info.rate, derivation, protocol.quality
-        self._decimator = Decimator(info.rate, inputs)
-        self.rate = rate = info.rate / self._decimator.factor
-        self._rails = rail_limits(info, derivation.inputs)
-        self._dc = dc_state(inputs)
-        self._notch = Cascade(filters.mains_notches(protocol.montage.mains or info.mains, rate), inputs)
-        self._slow = Cascade(filters.lowpass(SLOW_WAVE_BELOW, rate), outputs)
-        self._fast = Cascade(
-            filters.bandpass(min(MUSCLE[0], 0.38 * rate), min(MUSCLE[1], 0.48 * rate), rate), outputs
-        )
-        self._typical = np.zeros((3, outputs))
-        self._near_eyes = np.array([(site(label) or "F")[0] in "FAN" for label in derivation.labels])
+        self._limits, self._factor = protocol.quality, decimation_factor(info.rate)
+        self._cleaner = Cleaner(derivation, info, protocol.montage.mains, decimation=self._factor)
+        self.rate = self._cleaner.rate
+        self._typical = np.zeros((3, len(derivation.labels)))
 
     def __call__(self, raw: Floats, missing: Bools, first: int) -> Second:
         """Clean and judge (samples, inputs), in which `missing` samples are NaN."""
-        lost = np.count_nonzero(missing)
-        steady = self._decimator(remove_dc(raw, self._source_rate, self._dc))
-        clean = self._notch(steady)
-        electrodes = judge_electrodes(
-            artefacts.inspect(raw, missing, self._rails, LARGEST),
-            artefacts.peak_to_peak(clean),
-            artefacts.deviation(steady - clean),
-            artefacts.deviation(clean),
-            len(raw),
-            self._limits.swing,
-        )
+        cleaner, limits, lost = self._cleaner, self._limits, np.count_nonzero(missing)
+        steady, clean = cleaner.filter(raw)
+        counts = cleaner.inspector.count(raw, missing)
+        electrodes = _judge_electrodes(raw, counts, extent(clean), extent(steady - clean), limits.swing)
         if lost > BRIDGED * len(raw):
             electrodes[:] = GAP
         sound = electrodes < MOVEMENT
-        signal = self._derivation.apply(clean, sound)
-        faults = self._derivation.worst(electrodes, sound)
-        judge_signals(
-            faults,
-            artefacts.peak_to_peak(signal),
-            artefacts.peak_to_peak(self._slow(signal)),
-            artefacts.deviation(self._fast(signal)),
-            self._typical,
-            self._near_eyes,
-            self._limits.blink,
-            self._limits.movement,
-            self._limits.muscle,
+        signal, faults = cleaner.derive(clean, sound), cleaner.worst(electrodes)
+        signs = cleaner.signs(signal)
+        _judge_signals(
+            faults, signs, self._typical, cleaner.near_eyes, limits.blink, limits.movement, limits.muscle
         )
         usable = faults <= HUM
         if lost:
             faults[usable] = GAP
         if np.count_nonzero(sound) < len(sound):
-            # The electrode may come back at another offset, which would take many seconds to settle.
-            self._dc[:, ~sound], self._decimator.lowpass.state[:, :, ~sound] = np.nan, 0.0
-            dead = faults >= MOVEMENT
-            self._slow.state[:, :, dead] = self._fast.state[:, :, dead] = 0.0
-        if (factor := self._decimator.factor) > 1:
-            missing, first = np.asarray(missing.reshape(-1, factor).any(axis=1)), first // factor
+            cleaner.restart(electrodes)
+        if self._factor > 1:
+            missing, first = np.asarray(missing.reshape(-1, self._factor).any(axis=1)), first // self._factor
         return Second(signal, missing, first, faults, usable)
+
+
+@part
+def _deviation(sizes: Floats, c: int) -> float:
+    return math.sqrt(max(sizes[MEAN_SQUARE, c] - sizes[MEAN, c] ** 2, 0.0))
+
+
+@part
+def _extremes(x: Floats) -> tuple[float, int]:
+    """One channel's largest magnitude, and the most repeats of its lowest or its highest value."""
+    lowest, highest, below, above = math.inf, -math.inf, 0, 0
+    for i in range(1, len(x)):
+        if x[i] < lowest:
+            lowest, below = x[i], 0
+        if x[i] > highest:
+            highest, above = x[i], 0
+        below += x[i] == x[i - 1] == lowest
+        above += x[i] == x[i - 1] == highest
+    return max(-lowest, highest), max(below, above)
+
+
+@kernel
+def _judge_electrodes(raw: Floats, counts: Ints, clean: Floats, hum: Floats, limit: float) -> Ints:
+    """Each electrode's fault, from an `Inspector`'s `counts`, and the `extent` of its signal and of its hum."""
+    faults = np.zeros(raw.shape[1], np.int64)
+    for c in range(raw.shape[1]):
+        invalid, at_rail, still = counts[:, c]
+        swing, size = clean[HIGHEST, c] - clean[LOWEST, c], _deviation(clean, c)
+        if invalid:
+            faults[c] = NAN
+        elif at_rail >= max(len(raw) / 50, 2):
+            faults[c] = RAILED
+        elif still or size < FLAT_BELOW:
+            faults[c] = RAILED if _extremes(raw[:, c])[0] > 100_000 else FLAT
+        elif swing > 100 and _extremes(raw[:, c])[1] >= len(raw) / 10:
+            faults[c] = RAILED
+        elif swing > limit:
+            faults[c] = MOVEMENT
+        elif _deviation(hum, c) > min(max(5.0, 0.4 * size), 12.0):
+            faults[c] = HUM
+    return faults
+
+
+@kernel
+def _judge_signals(
+    faults: Ints,
+    signs: Floats,
+    typical: Floats,
+    near_eyes: Bools,
+    blink: float,
+    movement: float,
+    muscle: float,
+) -> None:
+    """Add blinks, movement and muscle to `faults`, from a `SignMeter`'s `signs` of the second.
+
+    `typical` (3, channels) carries the lower quartiles of `slow` and `fast`, and the seconds seen.
+    """
+    for c in range(faults.size):
+        if faults[c] > HUM:
+            continue
+        swing, slow, fast = signs[SWING, c], signs[SLOW, c], signs[TENSION, c]
+        typical[2, c] += 1
+        if typical[2, c] == 1:
+            typical[0, c], typical[1, c] = slow, fast
+        # However quiet the channel, what is smaller than `blink`, or a fifth of `muscle`, is no artefact.
+        typical[0, c], typical[1, c] = max(typical[0, c], blink / 3.5), max(typical[1, c], muscle / 12.5)
+        # Large or slowed alpha leaks below 4 Hz, but there it is never most of the swing.
+        slow_wave = slow > 0.6 * swing and slow > min(3.5 * typical[0, c], movement)
+        if swing < FLAT_BELOW:
+            faults[c] = FLAT
+            continue
+        if slow_wave:
+            faults[c] = BLINK if near_eyes[c] else MOVEMENT
+        elif fast > min(2.5 * typical[1, c], muscle):
+            faults[c] = MUSCLE
+        # Three steps down for one up settle on the lower quartile. An artefact raises it too, slowly, so
+        # that a lasting change of level is accepted in the end.
+        up = 1.02 if faults[c] <= HUM else 1.004
+        for row, value in enumerate((slow, fast)):
+            if value > typical[row, c]:
+                typical[row, c] *= up
+            else:
+                typical[row, c] = value if typical[2, c] <= 5 else max(typical[row, c] * 0.94, value)

@@ -30,4 +30,5 @@ REACTIVE_RANGES: dict[str, Band] = {"theta": (3.0, 7.0), "alpha": (7.0, 14.0), "
 
 SLOW_WAVE_BELOW = 4.0
 """Blinks and movement lie under this."""
-MUSCLE: Band = (30.0, 80.0)
+MUSCLE: Band = (30.0, 100.0)
+"""With a top of 80, weak muscle passes the gate and earns rewards nearly twice as often."""

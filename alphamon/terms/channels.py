@@ -65,6 +65,12 @@ def site(label: str) -> str | None:
     return _as_site(re.split("[-#]", _PREFIX.sub("", standard_label(label)))[0])
 
 
+def is_near_eyes(label: str) -> bool:
+    """Whether a channel may show blinks: one at the front of the head, or whose label names no site."""
+    position = site(label)
+    return position is None or position[0] in "FAN"
+
+
 def channel_kind(label: str, declared: str | None = None) -> Kind:
     """What a channel carries, from its label and the type that its source `declared`.
 

@@ -84,7 +84,7 @@ def test_decimation_matches_scipy_and_keeps_seconds_whole():
     assert [decimation_factor(rate) for rate in (250, 499, 500, 1000.5, 2048, 8000)] == [1, 1, 2, 1, 8, 32]
     x = noise(2, 1000)
     expected = signal.sosfilt(signal.butter(4, 90, fs=1000, output="sos"), x, axis=0)[::4]
-    np.testing.assert_allclose(Decimator(1000, 1)(x), expected, atol=1e-9)
+    np.testing.assert_allclose(Decimator(1000, 4, 1)(x), expected, atol=1e-9)
 
 
 def chain():

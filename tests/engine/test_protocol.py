@@ -52,7 +52,9 @@ def test_the_users_own_protocol_stands_in_for_the_shipped_one_and_is_named(alpha
     assert outcome.events("start")[0]["limits"]["low"] == 6.5
     assert str(home / "protocols" / file) in outcome.err
     listed = alphamon("protocols", "--json").json()["protocols"]
-    assert [row["file"] for row in listed if row["name"].lower() == "bedside"] == [str(home / "protocols" / file)]
+    assert [row["file"] for row in listed if row["name"].lower() == "bedside"] == [
+        str(home / "protocols" / file)
+    ]
 
 
 def test_named_channels_replace_a_spatial_filter_from_python_as_from_the_command_line(alphamon, tmp_path):

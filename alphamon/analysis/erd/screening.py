@@ -11,13 +11,12 @@ from alphamon.analysis.erd.events import TaskRun, TrialOnset, spoils_trial
 from alphamon.analysis.erd.settings import Settings, Span
 from alphamon.analysis.inputs import sample_span
 from alphamon.arrays import Bools, Floats
+from alphamon.dsp.artefacts import Inspector, is_valid
 from alphamon.errors import InputError
 from alphamon.formats.recording import Recording
 from alphamon.terms.channels import site
 from alphamon.text import listing
 
-FLAT_SECONDS = 0.5
-"""So long at one value is a dropout or a rail, which would read as an ERD of -100%."""
 REASONS = {
     "edge": "too near an end of the file",
     "hole": "across a hole or missing samples",
@@ -35,6 +34,7 @@ class Screening:
     onsets: Sequence[TrialOnset]
     missing: Bools
     flat: Bools
+    """A dropout or a rail, which would read as an ERD of -100%."""
     swing: Floats
     """Peak to peak in the window in µV, with offset and drift taken off."""
     marked: Bools
@@ -86,15 +86,17 @@ def screen_trials(
         if start < parts[onset.file].start or stop > parts[onset.file].stop:
             dropped["edge"] += 1
             continue
-        block = recording.read(start, stop, [recording.info.labels.index(label) for label in labels])
-        known = np.abs(block) < 1e12  # false of NaN, and of what would overflow when squared
+        columns = [recording.info.labels.index(label) for label in labels]
+        block, inspector = recording.read(start, stop, columns), Inspector(recording.info, columns)
+        known = is_valid(block)
         missing = ~known.all(axis=0)
         if missing.all():
             dropped["hole"] += 1
             continue
         first, last = sample_range(recording, onset.t, window)
-        shown = np.where(known, block, 0.0)[first - start : max(last, first + 2) - start]
-        flat = _has_flat_run(shown, math.ceil(FLAT_SECONDS * recording.info.rate)) & ~missing
+        shown = np.where(known, block, 0.0)[first - start : max(last, first + inspector.flat_run) - start]
+        _, at_rail, still = inspector.count(np.ascontiguousarray(shown), np.zeros(len(shown), np.bool_))
+        flat = ((still > 0) | (at_rail >= inspector.flat_run)) & ~missing
         marked = any(
             event.t < onset.t + window[1] and event.t + event.duration > onset.t + window[0]
             for event in spoiled[onset.file]
@@ -108,12 +110,6 @@ def screen_trials(
         )
     missing, flat, swing, marks = map(np.array, zip(*rows, strict=True))
     return Screening(labels, inside, missing, flat, swing, marks, dropped)
-
-
-def _has_flat_run(block: Floats, samples: int) -> Bools:
-    changes = np.cumsum(np.diff(block, axis=0, prepend=block[:1]) != 0, axis=0)
-    samples = min(samples, len(block) - 1)
-    return np.asarray((changes[samples:] == changes[:-samples]).any(axis=0))
 
 
 def swing_limits(labels: Sequence[str], reject: Span | None) -> Floats:

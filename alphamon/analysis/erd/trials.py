@@ -13,6 +13,7 @@ from alphamon.analysis.erd.events import TrialOnset
 from alphamon.analysis.erd.screening import detrended, sample_range, swing_limits
 from alphamon.analysis.erd.settings import Settings, Span, length
 from alphamon.arrays import Bools, Floats, Ints
+from alphamon.dsp.artefacts import is_valid
 from alphamon.errors import InputError
 from alphamon.formats.recording import Recording
 
@@ -111,7 +112,7 @@ def _read(
     first, last = max(start, 0), min(stop, recording.length)
     block = recording.read(first, last, [recording.info.labels.index(label) for label in labels])
     inner = np.subtract(sample_range(recording, t, window), first)
-    broken = np.flatnonzero(~(np.abs(block) < 1e12).all(axis=1))
+    broken = np.flatnonzero(~is_valid(block).all(axis=1))
     begin = broken[broken < inner[0]].max(initial=-1) + 1
     end = broken[broken > inner[0]].min(initial=len(block))
     signal = detrended(block[begin:end], slice(inner[0] - begin, max(inner[1], inner[0] + 2) - begin))
@@ -129,6 +130,7 @@ def fade(samples: int, edge: int) -> Floats:
 
 
 def _resampled(trial: Floats, samples: int) -> Floats:
+    """Lower the rate by cutting the spectrum: a tapered trial is whole, so that is exact and delays nothing."""
     if len(trial) == samples:
         return trial
     spectrum = scipy.fft.rfft(trial, axis=0, norm="forward")

@@ -1,37 +1,10 @@
-"""Finds the samples that are no EEG. Blocks are (samples, channels) in µV."""
+"""Cuts spoiled samples out, and filters across the cuts. Blocks are (samples, channels) in µV."""
 
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
 from alphamon.dsp.filters import Cascade
 from alphamon.dsp.jit import kernel
-
-FLAT_SECONDS, FLAT_RANGE = 0.2, 0.1
-"""A signal that stays within so many µV for so long comes from no head."""
-CLIPPED_SECONDS = 0.012
-
-
-@kernel
-def find_stuck(block: Floats, rate: float) -> Bools:
-    """Where the signal is flat, or rests on its own highest or lowest value as a clipped one does."""
-    flat, clipped = round(FLAT_SECONDS * rate), max(round(CLIPPED_SECONDS * rate) + 1, 3)
-    samples, channels = block.shape
-    stuck = np.zeros((samples, channels), np.bool_)
-    for c in range(channels):
-        x, lowest, highest = block[:, c], np.inf, -np.inf
-        for value in x:
-            lowest, highest = value if value < lowest else lowest, value if value > highest else highest
-        near = same = 0  # where the present runs of near and of equal values began
-        for i in range(1, samples + 1):
-            if i == samples or not abs(x[i] - x[near]) < FLAT_RANGE:
-                if i - near >= flat:
-                    stuck[near:i, c] = True
-                near = i
-            if i == samples or x[i] != x[same]:
-                if i - same >= clipped and (x[same] == lowest or x[same] == highest):
-                    stuck[same:i, c] = True
-                same = i
-    return stuck
 
 
 @kernel

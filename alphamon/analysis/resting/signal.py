@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alphamon.analysis.resting.artefacts import bridge, find_stuck, zero_phase
+from alphamon.analysis.resting.artefacts import bridge, zero_phase
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.filters import LARGEST, bandpass, mains_notches
+from alphamon.dsp.artefacts import Inspector, is_valid
+from alphamon.dsp.filters import bandpass, mains_notches
 from alphamon.formats.recording import Annotation, Recording, is_bad
 from alphamon.text import listing
 
@@ -56,6 +57,7 @@ class ScreenedSignal:
         """The highest frequency that can be measured."""
         self.labels = tuple(recording.info.labels[i] for i in channels)
         self.quality: tuple[TimeShares, ...] = ()
+        self._inspector = Inspector(recording.info, channels)
         # A multiple of 8 samples, so that each block fills whole bytes of the mask.
         self.block = 8 * math.ceil(max(_BLOCK_VALUES / len(channels), 8 * self.rate) / 8)
         self._mask = np.zeros((math.ceil(len(span) / 8), len(channels)), np.uint8)
@@ -93,11 +95,11 @@ class ScreenedSignal:
         spare = round(SETTLING_SECONDS * self.rate)
         start, stop = start - spare, stop + spare
         block = self.raw(start, stop)
-        missing = ~(np.abs(block) < LARGEST)
+        missing = ~is_valid(block)
         for first, last in self._bad:
             missing[max(first - start, 0) : max(last - start, 0)] = True
         block[missing] = np.nan
-        stuck = find_stuck(block, self.rate) if self.reject else np.zeros_like(missing)
+        stuck = self._inspector.find_stuck(block) if self.reject else np.zeros_like(missing)
         sections = np.vstack(
             [
                 bandpass(low, min(WIDE_HZ[1], self.highest), self.rate),

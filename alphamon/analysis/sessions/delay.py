@@ -7,7 +7,8 @@ from scipy.ndimage import uniform_filter1d
 
 from alphamon.analysis.sessions.training import SessionSummary
 from alphamon.arrays import Floats
-from alphamon.engine.montage import Derivation
+from alphamon.dsp.artefacts import is_valid
+from alphamon.engine.cleaning import Derivation
 from alphamon.formats.opening import open_recording
 from alphamon.terms.measures import RATIO
 
@@ -66,7 +67,7 @@ def _signal(summary: SessionSummary, start: int, stop: int) -> Floats:
     """The trained channels, with gaps filled and the largest artefacts cut down, so that they do not ring."""
     derivation = Derivation(summary.protocol.montage, summary.session.info)
     raw = open_recording(summary.session.folder).read(start, stop, derivation.inputs.tolist())
-    raw[~(np.abs(raw) < 1e12)] = np.nan
+    raw[~is_valid(raw)] = np.nan
     sound, places = np.isfinite(raw).mean(axis=0) > 0.2, np.arange(len(raw))
     for column, is_sound in zip(raw.T, sound, strict=True):
         known = np.isfinite(column)

@@ -6,23 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp import artefacts, cfir, filters
-from alphamon.dsp.filters import Cascade, dc_state, remove_dc
-from alphamon.engine.montage import Derivation
+from alphamon.dsp import cfir
+from alphamon.dsp.filters import WORKING_RATE
+from alphamon.engine.cleaning import Cleaner, Derivation
 from alphamon.engine.protocol import Protocol
-from alphamon.engine.quality import rail_limits
 from alphamon.engine.training.settings import Training
-from alphamon.terms.bands import MUSCLE, SLOW_WAVE_BELOW
 from alphamon.terms.channels import select_channels, site
-from alphamon.terms.faults import GAP, GOOD, RATE_MISMATCH
+from alphamon.terms.faults import FLAT, GAP, GOOD, NAN, RAILED, RATE_MISMATCH
 from alphamon.terms.stream import StreamInfo
 
 UPDATES = 30
-WORKING_RATE = 250
-"""Faster signal is averaged down to between this and twice this, which keeps the filters short."""
 FILTER_SECONDS = 0.65
 """The filter's length beyond its delay. A longer one is hardly truer, and holds an artefact for longer."""
-SIGN_SECONDS, FLAT_SECONDS = 0.3, 0.08
+SIGN_SECONDS = 0.3
+_COUNTED_FAULTS = np.array([[NAN], [RAILED], [FLAT]])
+"""What each row of an `Inspector`'s counts means here, where one such sample spoils a hop."""
 _EYE_SITES = (("Fp1", "Fp2", "Fpz"), ("AF7", "AF8", "AF3", "AF4", "AFz"), ("F7", "F8"), ("F3", "F4", "Fz"))
 
 
@@ -33,7 +31,7 @@ class Frame:
     fault: int
     """What is wrong with the trained electrodes or the link: an index into `terms.faults.NAMES`."""
     signs: Floats
-    """`guard.take_signs` of the trained channels and then the watched ones; NaN for a dead watched one."""
+    """A `SignMeter`'s, of the trained channels and then the watched ones; NaN for a dead watched one."""
     levels: Floats | None
     """The same channels' mean potentials with their DC, for `scp`."""
 
@@ -48,18 +46,12 @@ def watched_channels(settings: Training, info: StreamInfo) -> list[int]:
 
 
 class Front:
-    """Collects a hop, then removes DC and mains, applies the montage and takes the signs of artefacts."""
+    """Collects a hop, then cleans it and takes the signs of artefacts."""
 
     def __init__(self, protocol: Protocol, settings: Training, info: StreamInfo) -> None:
-        rate, self._derivation = info.rate, Derivation(protocol.montage, info)
-        self.labels, inputs = self._derivation.labels, self._derivation.inputs
-        self._plain = protocol.montage.reference == "none" and not protocol.montage.weights
+        rate, derivation = info.rate, Derivation(protocol.montage, info)
+        self.labels, self._keep_dc = derivation.labels, settings.mode == "scp"
         self.watched = [i for i in watched_channels(settings, info) if info.labels[i] not in self.labels]
-        self._columns = np.array([*inputs, *self.watched], np.int64)
-        self._inputs, self._input_rate, self._keep_dc = len(inputs), rate, settings.mode == "scp"
-        self.near_eyes: Bools = np.array(
-            [(site(label) or "C")[0] in "FAN" for label in self.labels] + [True] * len(self.watched)
-        )
         self._factor = max(int(rate / WORKING_RATE), 1)
         self.rate = rate / self._factor
         """Of `recent`."""
@@ -73,24 +65,16 @@ class Front:
         self.recent: Floats = np.zeros((size, len(self.labels)))
         self.rate_trusted = True
 
-        width, judged = len(self._columns), len(self.near_eyes)
+        hops = round(SIGN_SECONDS / self.dt)
+        self._cleaner = Cleaner(derivation, info, protocol.montage.mains, watched=self.watched, blocks=hops)
+        self.near_eyes, width = self._cleaner.near_eyes, len(self._cleaner.columns)
         self._raw, self._missing = np.zeros((self.hop, width)), np.zeros(self.hop, np.bool_)
-        self._lost = self._hops = 0
-        self._rails, self._stuck = rail_limits(info, self._columns), math.ceil(FLAT_SECONDS * rate)
-        self._repeats, self._faults = np.zeros((2, width)), np.zeros(width, np.int64)
-        self._all_sound = np.ones(width, np.bool_)
-        self._dc = dc_state(width)
-        self._notch = Cascade(filters.mains_notches(protocol.montage.mains or info.mains, rate), width)
-        self._slow = Cascade(filters.lowpass(SLOW_WAVE_BELOW, rate), judged)
-        self._fast = Cascade(
-            filters.bandpass(min(MUSCLE[0], 0.38 * rate), min(100.0, 0.48 * rate), rate), judged
-        )
-        self._history = np.zeros((round(SIGN_SECONDS / self.dt), 5, judged))
+        self._all_sound, self._lost = np.ones(width, np.bool_), 0
 
     def add(self, block: Floats) -> None:
         """Take at most `room` samples."""
         first = self.hop - self.room
-        self._raw[first : first + len(block)] = block.take(self._columns, axis=1)
+        self._raw[first : first + len(block)] = block.take(self._cleaner.columns, axis=1)
         self.room -= len(block)
 
     def skip(self, count: int) -> None:
@@ -102,42 +86,31 @@ class Front:
 
     def close(self) -> Frame:
         """Process the hop, which has no `room` left."""
-        raw, faults = self._raw, self._faults
-        faulty = artefacts.electrode_faults(
-            raw, self._missing, self._rails, self._stuck, self._repeats, faults
-        )
+        cleaner, raw, sound, faults = self._cleaner, self._raw, self._all_sound, None
+        counts = cleaner.inspector.count(raw, self._missing)
         # A lost packet or two is bridged: on a weak radio link there would otherwise be no feedback at all.
-        if self._lost > self.hop // 4:
-            faults[:], faulty = GAP, 1
-        sound = faults == GOOD if faulty else self._all_sound
-        if faulty:
-            # The electrode may come back at another offset, and its excursion should not ring in the filters.
-            raw[:, ~sound] = self._dc[:, ~sound] = np.nan
-            self._notch.state[:, :, ~sound] = 0.0
-        signal = self._apply(self._notch(remove_dc(raw, self._input_rate, self._dc)), sound)
+        link = GAP if self._lost > self.hop // 4 else GOOD
+        if link or np.count_nonzero(counts):
+            faults = np.where(counts, _COUNTED_FAULTS, GOOD).max(axis=0, initial=link)
+            sound = faults == GOOD
+            cleaner.restart(faults)
+            cleaner.mute(raw, ~sound)
+        _, clean = cleaner.filter(raw)
+        signal = cleaner.derive(clean, sound)
         cfir.push(self.recent, signal, self._factor)
-        signs = artefacts.take_signs(
-            signal, self._slow(signal), self._fast(signal), self._history, self._hops
-        )
-        frame = Frame(GOOD, signs, self._levels(sound) if self._keep_dc else None)
-        if faulty:
-            frame.fault = int(self._derivation.worst(faults[: self._inputs], sound[: self._inputs]).max())
-            signs[:, len(self.labels) :][:, ~sound[self._inputs :]] = np.nan
+        frame = Frame(GOOD, cleaner.signs(signal), self._levels(sound) if self._keep_dc else None)
+        if faults is not None:
+            derived, trained = cleaner.worst(faults), len(self.labels)
+            frame.fault = int(derived[:trained].max())
+            frame.signs[:, trained:][:, derived[trained:] != GOOD] = np.nan
         if not self.rate_trusted:
             frame.fault = RATE_MISMATCH
         if self._lost:
             self._missing[:], self._lost = False, 0
-        self.room, self._hops = self.hop, self._hops + 1
+        self.room = self.hop
         return frame
-
-    def _apply(self, block: Floats, sound: Bools) -> Floats:
-        """The trained channels and then the watched ones, which stay as recorded."""
-        if self._plain:
-            return block
-        trained = self._derivation.apply(block[:, : self._inputs].copy(), sound[: self._inputs])
-        return np.concatenate((trained, block[:, self._inputs :]), axis=1)
 
     def _levels(self, sound: Bools) -> Floats:
         present = self._raw[~self._missing] if 0 < self._lost < self.hop else self._raw
-        means: Floats = self._apply(present.mean(axis=0, keepdims=True), sound)[0]
+        means: Floats = self._cleaner.derive(present.mean(axis=0, keepdims=True), sound)[0]
         return means

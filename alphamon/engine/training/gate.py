@@ -4,19 +4,24 @@ import math
 
 import numpy as np
 
-from alphamon.arrays import Floats
-from alphamon.dsp import artefacts
+from alphamon.arrays import Bools, Floats
+from alphamon.dsp.artefacts import BURST, SLOW, SWING, TENSION
+from alphamon.dsp.jit import kernel
 from alphamon.engine.protocol import QualitySettings
 from alphamon.engine.training.front import FILTER_SECONDS, Frame, Front
 from alphamon.engine.training.settings import Training
 from alphamon.terms.bands import SLOW_WAVE_BELOW, USUAL_IAF
-from alphamon.terms.faults import BLINK, FLAT, GOOD, MOVEMENT, NAMES
+from alphamon.terms.faults import BLINK, FLAT, GOOD, MOVEMENT, MUSCLE, NAMES
 
+DEAD = 4
+"""The limits have the rows of the signs, and this one more: the swing under which a channel is dead."""
+UNREST = 0.78
+"""The share of a limit from which an artefact may be beginning."""
 BURST_FACTOR = 1.65
 """How much more a burst may exceed its quartile than tension may: its window is a fifth as long."""
 WATCHED_FACTOR = 2.0
 """Muscle on a watched channel alone harms the trained one less, and foreheads are restless."""
-LEAST = {artefacts.BURST: 5.0, artefacts.TENSION: 3.0, artefacts.SLOW: 60.0}
+LEAST = {BURST: 5.0, TENSION: 3.0, SLOW: 60.0}
 """µV under which nothing is an artefact, however quiet the baseline was."""
 MUSCLE_SHARE = 0.7
 """Of the monitor's limit for muscle whatever is usual: a tense baseline must not become the norm."""
@@ -25,27 +30,23 @@ DELTA_HOLD = 0.2
 
 
 def find_limits(frames: list[Frame], trained: int, settings: Training, quality: QualitySettings) -> Floats:
-    """The limits of `guard.judge`, from the lower quartile of each sign: artefacts hardly move that."""
+    """The limits of a `Gate`, from the lower quartile of each sign: artefacts hardly move that."""
     signs = np.array([frame.signs for frame in frames if frame.fault == GOOD] or [frames[0].signs * np.nan])
     ordered, counts = np.sort(signs, axis=0), np.count_nonzero(~np.isnan(signs), axis=0)
     usual = np.take_along_axis(ordered, counts[None] // 4, axis=0)[0]
     muscle, blink = settings.artefacts.muscle, settings.artefacts.blink
     limits = np.full((5, usual.shape[1]), np.inf)
-    for row, factor in (
-        (artefacts.BURST, BURST_FACTOR * muscle),
-        (artefacts.TENSION, muscle),
-        (artefacts.SLOW, blink),
-    ):
+    for row, factor in ((BURST, BURST_FACTOR * muscle), (TENSION, muscle), (SLOW, blink)):
         limits[row] = np.nan_to_num(np.maximum(factor * usual[row], LEAST[row]), nan=np.inf)
     own, watched = limits[:, :trained], limits[:, trained:]
-    watched[: artefacts.SLOW] *= WATCHED_FACTOR
-    watched[artefacts.DEAD] = 0.0
-    own[artefacts.TENSION] = np.minimum(own[artefacts.TENSION], MUSCLE_SHARE * quality.muscle)
-    own[artefacts.SLOW] = np.minimum(own[artefacts.SLOW], quality.movement)
-    own[artefacts.SWING] = quality.swing
-    own[artefacts.DEAD] = np.clip(np.nan_to_num(usual[artefacts.SWING, :trained]) / 10, 0.5, 4.0)
+    watched[:SLOW] *= WATCHED_FACTOR
+    watched[DEAD] = 0.0
+    own[TENSION] = np.minimum(own[TENSION], MUSCLE_SHARE * quality.muscle)
+    own[SLOW] = np.minimum(own[SLOW], quality.movement)
+    own[SWING] = quality.swing
+    own[DEAD] = np.clip(np.nan_to_num(usual[SWING, :trained]) / 10, 0.5, 4.0)
     if settings.mode == "scp":
-        watched[artefacts.SLOW] = np.inf  # there the eyes are regressed out, and have a limit of their own
+        watched[SLOW] = np.inf  # there the eyes are regressed out, and have a limit of their own
     return limits
 
 
@@ -67,7 +68,7 @@ class Gate:
         """Whether an artefact may be beginning. Points wait until that is settled."""
 
     def __call__(self, frame: Frame) -> str | None:
-        own, other, self.unrest = artefacts.judge(frame.signs, self.limits, self._trained, self._near_eyes)
+        own, other, self.unrest = _judge(frame.signs, self.limits, self._trained, self._near_eyes)
         seen = BLINK if own == MOVEMENT and other == BLINK and self._is_blink(frame) else own or other
         self.fault = fault = frame.fault or seen
         if fault:
@@ -81,5 +82,30 @@ class Gate:
 
     def _is_blink(self, frame: Frame) -> bool:
         """Whether a slow wave is much larger at the eyes than where it is trained."""
-        slow = frame.signs[artefacts.SLOW]
+        slow = frame.signs[SLOW]
         return bool(np.nanmax(slow[self._trained :]) > 2 * slow[: self._trained].max())
+
+
+@kernel
+def _judge(signs: Floats, limits: Floats, trained: int, near_eyes: Bools) -> tuple[int, int, bool]:
+    """The fault of the first `trained` channels, that of the others, and whether one may be beginning."""
+    own, other, unrest = GOOD, GOOD, False
+    for c in range(signs.shape[1]):
+        muscle = max(signs[BURST, c] / limits[BURST, c], signs[TENSION, c] / limits[TENSION, c])
+        # Large alpha leaks below 4 Hz, but there it is never half of the swing.
+        slow = signs[SLOW, c] / limits[SLOW, c] if signs[SLOW, c] > 0.45 * signs[SWING, c] else 0.0
+        fault = GOOD
+        if signs[SWING, c] < limits[DEAD, c]:
+            fault = FLAT
+        elif signs[SWING, c] > limits[SWING, c] and (slow > 0 or muscle <= 1):
+            fault = MOVEMENT
+        elif slow > 1 and slow > muscle:
+            fault = BLINK if near_eyes[c] else MOVEMENT
+        elif muscle > 1:
+            fault = MUSCLE
+        unrest = unrest or max(slow, muscle) > UNREST
+        if c < trained:
+            own = max(own, fault)
+        else:
+            other = max(other, fault)
+    return own, other, unrest

@@ -110,7 +110,10 @@ class EdfRecording(Recording):
             row, skip = row + count, 0
 
     def _resampled(self, channel: int, wanted: range, run: range) -> Floats:
-        """A channel of another rate: a voltage by windowed-sinc interpolation, anything else held."""
+        """A channel of another rate: a voltage by windowed-sinc interpolation, anything else held.
+
+        Unlike a filter that runs along the signal, this gives any stretch alone, at any ratio, with no delay.
+        """
         signal = self.signals[channel]
         ratio = signal.samples / self.per_record
         stretch = max(ratio, 1.0)
