@@ -35,7 +35,7 @@ from alphamon.text import listing
 from alphamon.tomlfile import convert
 
 EDITION = Edition(
-    revision=3,
+    revision=4,
     filter_seconds=FILTER_SECONDS,
     muscle_from_hz=MUSCLE[0],
     shift_seconds=SMOOTHING,

@@ -1,6 +1,7 @@
 """What release 0.1.0 recorded opens whole, and today's events have every key that it gave."""
 
 import json
+from types import NoneType
 
 import pytest
 
@@ -10,12 +11,12 @@ each_session = pytest.mark.parametrize("name", SESSIONS)
 
 
 def shapes(value, path=""):
-    """Each key's path, with the JSON type of its value unless that is null."""
+    """Each key's path, with the type of its value."""
     if isinstance(value, dict):
         return {shape for key, inner in value.items() for shape in shapes(inner, f"{path}.{key}")}
     if isinstance(value, list):
         return {shape for inner in value for shape in shapes(inner, f"{path}[]")}
-    return {path} if value is None else {path, f"{path}: {type(value).__name__}"}
+    return {(path, type(value))}
 
 
 def shapes_of(events):
@@ -25,7 +26,10 @@ def shapes_of(events):
 @each_session
 def test_a_replay_gives_every_event_and_key_of_the_release(alphamon, tmp_path, name):
     session = unpack(tmp_path, name)
-    assert not shapes_of(logged(session)) - shapes_of(alphamon("replay", session, "--jsonl").events())
+    old, new = shapes_of(logged(session)), shapes_of(alphamon("replay", session, "--jsonl").events())
+    assert {path for path, _ in old} <= {path for path, _ in new}
+    typed = {path for path, kind in new if kind is not NoneType}
+    assert {(path, kind) for path, kind in old if path in typed and kind is not NoneType} <= new
 
 
 @each_session

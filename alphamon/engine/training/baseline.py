@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.peaks import background, find_peaks, within
+from alphamon.dsp.peaks import background, find_peaks, mean_frequency, within
 from alphamon.dsp.spectra import Periodogram, band_power
 from alphamon.engine.training.front import Frame, Front
 from alphamon.engine.training.gate import Gate
@@ -42,9 +42,11 @@ class BaselineSpectrum:
         return background(self.freqs, self.density, self.seconds)
 
     def alpha_frequency(self) -> float | None:
-        """The highest clear peak, as ``alphamon iaf`` would find it."""
+        """The centre of the peak that ``alphamon iaf`` would find: in so short a spectrum its very top wanders."""
         peaks = within(find_peaks(self.freqs, self.density, self.seconds), IAF_RANGE)
-        return round(peaks[0].hz, 1) if peaks else None
+        if not peaks:
+            return None
+        return round(mean_frequency(self.freqs, self.density, (peaks[0].hz - 1, peaks[0].hz + 1)), 1)
 
     def weights(self, band: tuple[float, float]) -> Floats:
         """The density to fit a band's filter to. Alpha comes when the eyes close, so it is expected regardless."""
