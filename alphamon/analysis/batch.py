@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 Work: TypeAlias = Callable[[Any], Any]
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 60.0
+_DIED = "its process died; the file may be damaged, or memory may have run out"
 
 
 @dataclass(frozen=True)
@@ -79,10 +80,8 @@ def _attempt(work: Work, item: object) -> Any:
     try:
         return work(item)
     except AlphamonError as error:
-        return FailedFile(
-            str(error).removeprefix(f"{item}: ") if isinstance(item, Path) else str(error),
-            isinstance(error, InputError),
-        )
+        message = str(error).removeprefix(f"{item}: ") if isinstance(item, Path) else str(error)
+        return FailedFile(message, bad_input=isinstance(error, InputError))
     except MemoryError:
         return FailedFile("out of memory; use fewer channels or fewer --jobs")
     except Exception as error:  # a fault of ours or a library's must not cost the other files' results
@@ -99,10 +98,7 @@ def _in_processes(work: Work, items: Sequence[Any], jobs: int) -> Iterator[tuple
             guilty: list[int] = []
             yield from _until_broken(work, items, deque([index]), 1, guilty)
             if guilty:
-                yield (
-                    index,
-                    FailedFile("its process died; the file may be damaged, or memory may have run out"),
-                )
+                yield index, FailedFile(_DIED)
 
 
 def _until_broken(

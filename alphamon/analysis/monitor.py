@@ -32,9 +32,8 @@ def monitor(
     names = split_names(channels or ())
     limits = {key: float(hz) for key, hz in (("low", low), ("high", high)) if hz is not None}
     settings = amend(load_protocol(protocol), montage={"channels": names} if names else {}, limits=limits)
-    source = play_recording(
-        as_recording(data, rate=rate, labels=labels, unit=unit), SourceOptions(speed=None)
-    )
+    recording = as_recording(data, rate=rate, labels=labels, unit=unit)
+    source = play_recording(recording, SourceOptions(speed=None))
     return (to_builtins(event) for event in _events(Engine(settings, source.info), source))
 
 

@@ -107,13 +107,11 @@ def _gaps(events: list[Annotation], rate: float, length: int) -> list[GapSpan]:
     return gaps
 
 
-def _notes(raw: Any, events: list[Annotation]) -> tuple[str, ...]:
-    notes = []
+def _notes(raw: Any, events: list[Annotation]) -> Iterator[str]:
     if joins := sum(event.label in _JOINS and event.t > 0 for event in events):
-        notes.append(f"It is joined from pieces at {joins} place(s), and the time between them is left out.")
+        yield f"It is joined from pieces at {joins} place(s), and the time between them is left out."
     if raw.info["bads"]:
-        notes.append(f"Marked as bad, and still read: {listing(raw.info['bads'], 8)} (see --channels).")
-    return tuple(notes)
+        yield f"Marked as bad, and still read: {listing(raw.info['bads'], 8)} (see --channels)."
 
 
 @contextmanager
@@ -189,9 +187,8 @@ def read_gdf(path: Path, overrides: Overrides) -> Recording:
         file.seek(0)
         named = path.suffix.lower() == ".gdf"
         raw = io.read_raw_gdf(path.absolute()) if named else io.read_raw_gdf(file, preload=True)
-        volts = list(
-            getattr(raw, "_raw_extras", [{}])[0].get("units", ())
-        )  # MNE tells these nowhere in public
+        # MNE tells these nowhere in public.
+        volts = list(getattr(raw, "_raw_extras", [{}])[0].get("units", ()))
         return from_raw(raw, "GDF", volts if len(volts) == len(raw.ch_names) else 1.0)
 
 

@@ -14,7 +14,7 @@ from alphamon.formats.calibration import calibrate
 from alphamon.formats.decoding import open_bytes
 from alphamon.formats.edf.reader import read_edf
 from alphamon.formats.matrices import read_matlab, read_numpy
-from alphamon.formats.recording import ArrayRecording, Recording
+from alphamon.formats.recording import Recording, SegmentedRecording, Segments
 from alphamon.formats.refusals import naming
 from alphamon.formats.session import read_session
 from alphamon.formats.tables.reader import read_table
@@ -141,7 +141,6 @@ def _from_array(data: Data, overrides: Overrides) -> Recording:
         raise InputError("an array does not tell its sampling rate; give rate= in samples per second")
     if overrides.labels is not None and len(overrides.labels) != count:
         raise InputError(f"there are {len(overrides.labels)} labels for {count} channels; give one each")
-    info = StreamInfo(
-        rate=float(overrides.rate), labels=standard_labels([None] * count), kinds=("eeg",) * count
-    )
-    return ArrayRecording(info=info, format="array", length=length, data=array.T)
+    labels, whole = standard_labels([None] * count), Segments(length)
+    info = StreamInfo(rate=float(overrides.rate), labels=labels, kinds=("eeg",) * count)
+    return SegmentedRecording(info=info, format="array", length=length, columns=list(array), segments=whole)

@@ -93,7 +93,7 @@ class Recording(ABC):
     units: Sequence[str | None] = ()
     """Per channel, the unit in the file, or None where it states none. Empty where all is known to be µV.
 
-    A reader leaves its samples in these units; `opening` converts every voltage to µV.
+    A reader leaves its samples in these units; `calibration` converts every voltage to µV.
     """
     unit_assumed: bool = False
     """Whether a unit had to be judged from the signal's size."""
@@ -115,18 +115,6 @@ class Recording(ABC):
     def _blank(self, start: int, stop: int, width: int) -> Floats:
         """NaN for as much of `start` to `stop` as is on the timeline, for `read` to fill."""
         return np.full((max(min(stop, self.length) - start, 0), width), np.nan)
-
-
-@dataclass(kw_only=True, eq=False)
-class ArrayRecording(Recording):
-    """A recording held in memory."""
-
-    data: Floats
-    """The whole timeline, as (samples, channels)."""
-
-    def read(self, start: int, stop: int, channels: Sequence[int] | None = None) -> Floats:
-        block = self.data[start:stop]
-        return np.array(block if channels is None else block[:, list(channels)], np.float64, order="C")
 
 
 @dataclass(kw_only=True, eq=False)

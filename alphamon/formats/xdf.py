@@ -13,15 +13,8 @@ import numpy as np
 
 from alphamon.arrays import Floats, Ints
 from alphamon.errors import InputError
+from alphamon.formats import recording
 from alphamon.formats.decoding import open_bytes
-from alphamon.formats.recording import (
-    MAX_CHANNELS,
-    MAX_VALUES,
-    Annotation,
-    Recording,
-    SegmentedRecording,
-    Segments,
-)
 from alphamon.formats.refusals import foreign_reader
 from alphamon.formats.timing import read_stamps, settle_rate
 from alphamon.formats.triggers import is_trigger, trigger_runs
@@ -63,7 +56,7 @@ class _Stream:
         return [*found, *[None] * self.width][: self.width]
 
 
-def read_xdf(path: Path, overrides: Overrides, wanted: str | None = None) -> Recording:
+def read_xdf(path: Path, overrides: Overrides, wanted: str | None = None) -> recording.Recording:
     """The EEG stream, or the stream of the `wanted` name, with every marker stream as its events."""
     with open_bytes(path) as file:
         content = bytearray()
@@ -81,13 +74,13 @@ def read_xdf(path: Path, overrides: Overrides, wanted: str | None = None) -> Rec
     timing = read_stamps(stamps)
     rate, said = settle_rate(timing, chosen.rate if chosen.rate > 0 else None, overrides.rate)
     positions = timing.positions_at(rate) if timing else np.arange(len(stamps))
-    segments = Segments.at(positions)
+    segments = recording.Segments.at(positions)
     labels = standard_labels(chosen.channels("label"))
     events = _marker_events(marks, stamps, positions, timing.rate if timing else rate, notes)
     for channel in (i for i, label in enumerate(labels) if is_trigger(label)):
         runs = trigger_runs([data[:, channel].astype(np.float64)], rate)
         events += [(float(positions[start]), f"{code:.12g}") for start, _, code in runs]
-    return SegmentedRecording(
+    return recording.SegmentedRecording(
         info=StreamInfo(
             rate=rate,
             labels=labels,
@@ -98,7 +91,7 @@ def read_xdf(path: Path, overrides: Overrides, wanted: str | None = None) -> Rec
         format="XDF",
         length=segments.length,
         gaps=segments.gaps,
-        annotations=[Annotation(position / rate, label) for position, label in events],
+        annotations=[recording.Annotation(position / rate, label) for position, label in events],
         units=chosen.channels("unit"),
         columns=list(data.T),
         segments=segments,
@@ -141,7 +134,7 @@ def _streams(content: bytearray, notes: list[str]) -> list[_Stream]:
         key = bytes(body[:4])
         if tag == STREAM_HEADER and key not in streams:
             streams[key] = _Stream(ElementTree.fromstring(bytes(body[4:]).decode(errors="replace")), [chunk])
-            if not 0 < streams[key].width <= MAX_CHANNELS:
+            if not 0 < streams[key].width <= recording.MAX_CHANNELS:
                 del streams[key]
         elif (stream := streams.get(key)) is None:
             continue
@@ -173,8 +166,10 @@ def _choose(streams: list[_Stream], wanted: str | None, file: str, notes: list[s
     chosen = max(filled, key=lambda stream: (likeness(stream), stream.rate > 0, stream.samples), default=None)
     if chosen is None or any(likeness(stream) > max(likeness(chosen), 0) for stream in named):
         raise InputError(f"it holds no EEG samples; its streams are: {listing(map(title, streams), 12)}")
-    if chosen.samples * chosen.width > MAX_VALUES:
-        raise InputError(f"its EEG has over {MAX_VALUES:,} values, the limit for XDF; convert it to EDF")
+    if chosen.samples * chosen.width > recording.MAX_VALUES:
+        raise InputError(
+            f"its EEG has over {recording.MAX_VALUES:,} values, the limit for XDF; convert it to EDF"
+        )
     if others := [title(s) for s in signals if s is not chosen and s.samples and likeness(s) >= 0]:
         notes.append(
             f"The stream {title(chosen)} was read, and not {listing(others, 6)}; {file}#NAME opens another."

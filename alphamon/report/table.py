@@ -33,6 +33,9 @@ class Column:
         return value if isinstance(value, str) else format(value, self.format)
 
 
+CHANNEL = Column("channel", "Channel")
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows of one value per column; None or NaN is a value that could not be measured."""

@@ -1,7 +1,6 @@
 """A session's folder, and the ``session.json`` that says what was recorded. See docs/sessions.md."""
 
 import json
-import math
 import os
 import platform
 from contextlib import suppress
@@ -119,7 +118,7 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(damaged.format(error)) from None
     info = manifest.stream
     whole = 0 < len(info.labels) == len(info.kinds) and len(info.rails) in (0, len(info.labels))
-    if not (whole and math.isfinite(info.rate) and 1e-3 <= info.rate <= 1e6):
+    if not (whole and 1e-3 <= info.rate <= 1e6):
         raise InputError(damaged.format("its rate or channels make no sense"))
     if "labels_note" not in fields["stream"]:  # release 0.1.0 did not store which of its notes that is
         note = next((note for note in info.notes if "--labels" in note), "")

@@ -118,11 +118,8 @@ class Recorder:
         return f"{self._lost / self._rate:,.1f} s of it were not recorded." if self._lost else None
 
     def _cause(self) -> str | None:
-        return (
-            self._write_error
-            or self._sync_error
-            or (_DISK_STUCK if self._stuck_for() > STUCK_AFTER else None)
-        )
+        stuck = _DISK_STUCK if self._stuck_for() > STUCK_AFTER else None
+        return self._write_error or self._sync_error or stuck
 
     def _stuck_for(self) -> float:
         return time.monotonic() - self._writing_since

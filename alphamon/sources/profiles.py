@@ -86,7 +86,12 @@ def with_profile(
         return info
     named = labels is not None or (trust_labels and any(site(info.labels[i]) for i in info.eeg))
     if profile.electrodes and not named:
-        info = _with_electrodes(info, profile)
+        if len(profile.electrodes) not in (len(info.eeg), len(info.labels)):
+            raise InputError(
+                f"the profile {profile.name!r} has {len(profile.electrodes)} electrodes, and {info.name} has "
+                f"{len(info.eeg)} EEG channels; choose another with --hardware, or give --labels"
+            )
+        info = relabelled(info, profile.electrodes)
     rails = tuple(
         own or (profile.rails if kind == "eeg" else None)
         for own, kind in zip(info.rails or (None,) * len(info.kinds), info.kinds, strict=True)
@@ -109,12 +114,3 @@ def open_with_profile(path: Path, overrides: Overrides, profile: Profile | None)
         recording = open_recording(path, replace(overrides, unit=profile.unit))
     recording.info = with_profile(recording.info, profile, overrides.labels)
     return recording
-
-
-def _with_electrodes(info: StreamInfo, profile: Profile) -> StreamInfo:
-    if len(profile.electrodes) not in (len(info.eeg), len(info.labels)):
-        raise InputError(
-            f"the profile {profile.name!r} has {len(profile.electrodes)} electrodes, and {info.name} has "
-            f"{len(info.eeg)} EEG channels; choose another with --hardware, or give --labels"
-        )
-    return relabelled(info, profile.electrodes)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
-from alphamon.formats.recording import Annotation, ArrayRecording, GapSpan
+from alphamon.formats.recording import Annotation, GapSpan, SegmentedRecording, Segments
 from alphamon.sources.opening import open_source
 from alphamon.sources.player import play_recording
 from alphamon.sources.simulated.simulator import Simulator
@@ -25,14 +25,22 @@ def with_gaps():
     data[100:150] = data[690:] = np.nan
     info = StreamInfo(rate=RATE, labels=tuple(map(str, range(300))), kinds=("eeg",) * 300)
     gaps = [GapSpan(100, 50), GapSpan(690, 10)]
-    return ArrayRecording(info=info, format="", length=700, data=data, gaps=gaps, annotations=EVENTS)
+    return SegmentedRecording(
+        info=info,
+        format="",
+        length=700,
+        columns=list(data.T),
+        segments=Segments(700),
+        gaps=gaps,
+        annotations=EVENTS,
+    )
 
 
 @given(st.none() | st.integers(1, 900), st.sampled_from([None, 1000.0, 1e9]))
 def test_samples_gaps_and_markers_do_not_depend_on_chunk_or_speed(chunk, speed):
     with running(play_recording(with_gaps(), SourceOptions(chunk=chunk, speed=speed))) as run:
         items = run.to_the_end()
-    assert np.array_equal(items.timeline, with_gaps().data, equal_nan=True)
+    assert np.array_equal(items.timeline, np.column_stack(with_gaps().columns), equal_nan=True)
     assert items.gaps == [(100, 50), (690, 10)]
     assert items.markers == [(event.label, pytest.approx(event.t * RATE)) for event in EVENTS]
 

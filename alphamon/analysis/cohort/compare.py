@@ -5,7 +5,7 @@ import itertools
 import math
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack, get_args
@@ -256,20 +256,16 @@ def _pairing_notes(entries: Sequence[Entry], paired: bool) -> list[str]:
     return []
 
 
-def _cohort_notes(people: Sequence[Person], groups: dict[str, Group]) -> list[str]:
-    notes = ["There is one group, so nothing is tested."] if len(groups) == 1 else []
+def _cohort_notes(people: Sequence[Person], groups: dict[str, Group]) -> Iterator[str]:
+    if len(groups) == 1:
+        yield "There is one group, so nothing is tested."
     if small := [f"{name} ({group.n})" for name, group in groups.items() if group.n < FEW_PEOPLE]:
-        notes.append(
-            f"Fewer than {FEW_PEOPLE} people are in {listing(small)}, so only a very large effect can show."
-        )
+        yield f"Fewer than {FEW_PEOPLE} people are in {listing(small)}, so only a very large effect can show."
     alike = defaultdict(list)
     for person in people:
-        values = tuple(
-            v for by_channel in person.values.values() for v in by_channel.values() if v is not None
-        )
+        values = tuple(v for own in person.values.values() for v in own.values() if v is not None)
         if len(values) > 1:
             alike[values].append(f"{person.subject} ({person.group})")
     for names in alike.values():
         if len(names) > 1:
-            notes.append(f"{listing(names, 8)} have the same values; is one recording there twice?")
-    return notes
+            yield f"{listing(names, 8)} have the same values; is one recording there twice?"

@@ -83,9 +83,7 @@ def from_recordings(measured: Sequence[tuple[Entry, Measured]], measures: Sequen
         labels = dict.fromkeys(label for recording in recordings for label in recording.power)
         found = {label: _channel_values(recordings, label) for label in labels}
         values = {name: {label: finite(found[label][name]) for label in labels} for name in measures}
-        seconds = {
-            label: sum(recording.seconds.get(label, 0.0) for recording in recordings) for label in labels
-        }
+        seconds = {label: sum(each.seconds.get(label, 0.0) for each in recordings) for label in labels}
         people.append(Person(subject, group, files, values, seconds))
     return people
 

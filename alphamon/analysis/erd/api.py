@@ -6,21 +6,9 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from alphamon.analysis.erd import bands, curves, maps
+from alphamon.analysis.erd import bands, curves, maps, settings
 from alphamon.analysis.erd.events import TaskRun, open_runs
 from alphamon.analysis.erd.results import BandChanges, Curves, Maps
-from alphamon.analysis.erd.settings import (
-    BandName,
-    Correction,
-    Direction,
-    Keep,
-    Lock,
-    Method,
-    Rhythm,
-    Span,
-    Spatial,
-    make_settings,
-)
 from alphamon.analysis.erd.study import prepare
 from alphamon.analysis.inputs import split_names
 from alphamon.formats.opening import Data
@@ -45,21 +33,21 @@ class Options(TypedDict, total=False):
     stimuli: str | Sequence[str]
     response: str | Sequence[str]
     within: float
-    keep: Keep
-    lock: Lock
-    window: Span
-    reference: Span
-    active: Span | Sequence[Span] | Mapping[str, Span]
-    reject: Span | bool
+    keep: settings.Keep
+    lock: settings.Lock
+    window: settings.Span
+    reference: settings.Span
+    active: settings.Span | Sequence[settings.Span] | Mapping[str, settings.Span]
+    reject: settings.Span | bool
     channels: str | Sequence[str]
     exclude: str | Sequence[str]
-    spatial: Spatial
+    spatial: settings.Spatial
     filter: str | os.PathLike[str]
     components: int
-    maximize: Direction
-    fit_band: Span
-    band: Span
-    method: Method
+    maximize: settings.Direction
+    fit_band: settings.Span
+    band: settings.Span
+    method: settings.Method
     induced: bool
     smooth: float
     cycles: float
@@ -67,7 +55,7 @@ class Options(TypedDict, total=False):
     ar_segment: float
     alpha: float
     resamples: int
-    correction: Correction
+    correction: settings.Correction
     seed: int
 
 
@@ -75,28 +63,29 @@ def erd_curve(
     data: Data,
     *,
     iaf: float | str | os.PathLike[str] | None = None,
-    band_name: BandName | None = None,
-    reactive: Rhythm | None = None,
+    band_name: settings.BandName | None = None,
+    reactive: settings.Rhythm | None = None,
     **options: Unpack[Options],
 ) -> Curves:
     """ERD/ERS in one band over time, for each channel, with confidence limits, tests and measures.
 
     `data` is a path, an MNE Raw or an array of (channels, samples), or a list of them to pool.
     """
-    settings = make_settings(_choices(options) | {"iaf": iaf, "band_name": band_name, "reactive": reactive})
-    return curves.curves(prepare(_runs(data, options), settings, curves.curve_band(settings)), settings)
+    band = {"iaf": iaf, "band_name": band_name, "reactive": reactive}
+    chosen = settings.make_settings(_choices(options) | band)
+    return curves.curves(prepare(_runs(data, options), chosen, curves.curve_band(chosen)), chosen)
 
 
 def erd_map(data: Data, **options: Unpack[Options]) -> Maps:
     """ERD/ERS over time and frequency, for each channel, with each cell's significance. See `erd_curve`."""
-    settings = make_settings(_choices(options))
-    return maps.maps(prepare(_runs(data, options), settings, maps.map_range(settings)), settings)
+    chosen = settings.make_settings(_choices(options))
+    return maps.maps(prepare(_runs(data, options), chosen, maps.map_range(chosen)), chosen)
 
 
 def erd_bands(data: Data, **options: Unpack[Options]) -> BandChanges:
     """The bands in which each channel's active intervals differ from its reference. See `erd_curve`."""
-    settings = make_settings(bands.DEFAULTS | _choices(options))
-    return bands.bands(prepare(_runs(data, options), settings, bands.bands_range(settings)), settings)
+    chosen = settings.make_settings(bands.DEFAULTS | _choices(options))
+    return bands.bands(prepare(_runs(data, options), chosen, bands.bands_range(chosen)), chosen)
 
 
 def _choices(options: Options) -> dict[str, Any]:

@@ -8,22 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from alphamon.analysis.erd.power import time_course, without_evoked
-from alphamon.analysis.erd.results import (
-    BandChanges,
-    ChannelBands,
-    IntervalSpectrum,
-    MostReactive,
-    ReactiveBand,
-)
+from alphamon.analysis.erd import results, significance
+from alphamon.analysis.erd.power import measured, time_course
 from alphamon.analysis.erd.settings import Settings, Span, length
-from alphamon.analysis.erd.significance import (
-    HELD_OUT_WIDENING,
-    Bootstrap,
-    log_differences,
-    significant,
-    t_test,
-)
 from alphamon.analysis.erd.study import Advance, Study, unwatched
 from alphamon.analysis.erd.trials import CutTrials, Singles
 from alphamon.analysis.resting.individual_bands import transition_frequency
@@ -75,7 +62,7 @@ def _segment(settings: Settings) -> float:
     return min(_SEGMENT_SECONDS[1], *map(length, [settings.reference, *settings.intervals.values()]))
 
 
-def bands(study: Study, settings: Settings, advance: Advance = unwatched) -> BandChanges:
+def bands(study: Study, settings: Settings, advance: Advance = unwatched) -> results.BandChanges:
     """Compare the spectra of every channel of a study, and find its most reactive bands."""
     trials, band = study.trials, bands_range(settings)
     names = [*settings.intervals, MEAN] if len(settings.intervals) > 1 else list(settings.intervals)
@@ -83,15 +70,15 @@ def bands(study: Study, settings: Settings, advance: Advance = unwatched) -> Ban
     freqs = spectra[0].freqs
     shown = (freqs >= band[0] - 0.01) & (freqs <= band[1] + 0.01)
     differences = np.array([each.differences[..., shown] for each in spectra])
-    mean, margin, p = t_test(differences, settings.alpha, study.widening)
-    marks = significant(p, settings)
+    mean, margin, p = significance.t_test(differences, settings.alpha, study.widening)
+    marks = significance.significant(p, settings)
     best, notes = _most_reactive(trials, band, settings, advance)
 
     channels = {}
     for i, (label, own) in enumerate(zip(trials.labels, spectra, strict=True)):
         peak = _alpha_peak(freqs, own.reference, len(trials) * length(settings.reference))
         comparisons = {
-            name: IntervalSpectrum(
+            name: results.IntervalSpectrum(
                 power=own.active[k, shown],
                 difference=mean[i, k],
                 low=mean[i, k] - margin[i, k],
@@ -102,21 +89,21 @@ def bands(study: Study, settings: Settings, advance: Advance = unwatched) -> Ban
             )
             for k, name in enumerate(names)
         }
-        channels[label] = ChannelBands(
+        channels[label] = results.ChannelBands(
             reference=own.reference[shown],
             peak_hz=peak,
             gravity_hz=mean_frequency(freqs, own.reference, TRIAL_IAF_RANGE),
             intervals=comparisons,
             most_reactive=best[i],
         )
-    return BandChanges(
+    return results.BandChanges(
         **study.account("bands", settings, notes, band=band), freqs=freqs[shown], channels=channels
     )
 
 
 def _spectra(trials: CutTrials, channel: int, settings: Settings) -> _ChannelSpectra:
     """Hann segments of one length for every interval, so that all spectra have the same bias."""
-    data = without_evoked(trials.data[channel]) if settings.removes_evoked else trials.data[channel]
+    data = measured(trials.data[channel], settings)
     spans = [trials.during(span) for span in (settings.reference, *settings.intervals.values())]
     size = min(round(_segment(settings) * trials.rate), *(span.stop - span.start for span in spans))
     periodogram = Periodogram(size, trials.rate, padded=round(trials.rate / STEP_HZ))
@@ -130,7 +117,7 @@ def _spectra(trials: CutTrials, channel: int, settings: Settings) -> _ChannelSpe
 
     reference, *active = map(density, spans)
     power = [each.mean(axis=(0, 2)) for each in active]
-    differences = [_DECIBELS * log_differences(each, reference) for each in active]
+    differences = [_DECIBELS * significance.log_differences(each, reference) for each in active]
     if len(active) > 1:
         power, differences = [*power, np.mean(power, axis=0)], [*differences, np.mean(differences, axis=0)]
     return _ChannelSpectra(
@@ -138,7 +125,7 @@ def _spectra(trials: CutTrials, channel: int, settings: Settings) -> _ChannelSpe
     )
 
 
-def _runs(freqs: Floats, mean: Floats, margin: Floats, marks: Bools) -> list[ReactiveBand]:
+def _runs(freqs: Floats, mean: Floats, margin: Floats, marks: Bools) -> list[results.ReactiveBand]:
     """The runs of frequencies whose limits exclude zero, if one of them at least survives the correction."""
     side = np.where(np.abs(mean) > margin, np.sign(mean), 0)
     found = []
@@ -148,7 +135,7 @@ def _runs(freqs: Floats, mean: Floats, margin: Floats, marks: Bools) -> list[Rea
             top = run[int(np.abs(mean[run]).argmax())]
             edges = (float(freqs[run[0]]) - STEP_HZ / 2, float(freqs[run[-1]]) + STEP_HZ / 2)
             kind = "erd" if sign < 0 else "ers"
-            found.append(ReactiveBand(kind, edges, float(freqs[top]), float(mean[top])))
+            found.append(results.ReactiveBand(kind, edges, float(freqs[top]), float(mean[top])))
     return found
 
 
@@ -160,15 +147,15 @@ def _alpha_peak(freqs: Floats, density: Floats, seconds: float) -> float | None:
 
 def _most_reactive(
     trials: CutTrials, band: Span, settings: Settings, advance: Advance
-) -> tuple[list[dict[str, MostReactive]], list[str]]:
+) -> tuple[list[dict[str, results.MostReactive]], list[str]]:
     """For each channel, Chládek's band in every rhythm that lies within `band`; and why not, if not."""
-    best: list[dict[str, MostReactive]] = [{} for _ in trials.labels]
+    best: list[dict[str, results.MostReactive]] = [{} for _ in trials.labels]
     try:
         folds = trials.folds(settings)
     except InputError as error:
         return best, [f"No most reactive band is given: {error}."]
     rhythms = [name for name, (low, high) in REACTIVE_RANGES.items() if band[0] <= low and high <= band[1]]
-    bootstrap = Bootstrap(len(trials), settings, HELD_OUT_WIDENING)
+    bootstrap = significance.Bootstrap(len(trials), settings, significance.HELD_OUT_WIDENING)
     found, p = [], []
     for channel, data in enumerate(trials.data):
         for rhythm in rhythms if data.any() else []:
@@ -176,10 +163,11 @@ def _most_reactive(
             active = values[:, trials.during(settings.first_interval)].mean(axis=-1, keepdims=True)
             before = values[:, trials.during(settings.reference)].mean(axis=-1)
             erd, low, high, own_p = bootstrap.change(active, before)[:, 0].tolist()
-            found.append((channel, rhythm, MostReactive(chosen, erd, low, high, significant=False)))
+            found.append((channel, rhythm, results.MostReactive(chosen, erd, low, high, significant=False)))
             p.append(own_p)
         advance(1 / len(best))
-    for (channel, rhythm, reactive), mark in zip(found, significant(np.array(p), settings), strict=True):
+    marks = significance.significant(np.array(p), settings)
+    for (channel, rhythm, reactive), mark in zip(found, marks, strict=True):
         best[channel][rhythm] = replace(reactive, significant=bool(mark))
     return best, []
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from alphamon.analysis.erd.derivations import Weights
-from alphamon.analysis.erd.power import band_passed, without_evoked
+from alphamon.analysis.erd.power import band_passed, measured
 from alphamon.analysis.erd.settings import Settings, Span
 from alphamon.analysis.erd.trials import CutTrials, Singles
 from alphamon.arrays import Floats
@@ -104,7 +104,7 @@ def _covariances(trials: CutTrials, settings: Settings, band: Span) -> tuple[Flo
     """
     parts: tuple[list[Singles], list[Singles]] = ([], [])
     for channel in trials.data:
-        signal = band_passed(without_evoked(channel) if settings.removes_evoked else channel, trials, band)
+        signal = band_passed(measured(channel, settings), trials, band)
         for part, span in zip(parts, (settings.reference, settings.first_interval), strict=True):
             part.append(signal[:, trials.during(span)].copy())
     stacks = (np.stack(part, axis=1).astype(np.float64) for part in parts)

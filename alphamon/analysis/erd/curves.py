@@ -6,19 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from alphamon.analysis.erd import significance
 from alphamon.analysis.erd.bands import held_out_course
 from alphamon.analysis.erd.power import Averager, band_passed, blocks, time_course
 from alphamon.analysis.erd.results import ChannelCurve, CurvePeak, Curves, Interval
 from alphamon.analysis.erd.settings import LOWEST_FREQUENCY, Settings, Span, length, words
-from alphamon.analysis.erd.significance import (
-    FEWEST_TRIALS,
-    HELD_OUT_WIDENING,
-    Bootstrap,
-    corrected,
-    log_differences,
-    significant,
-    wilcoxon,
-)
 from alphamon.analysis.erd.study import Advance, Study, unwatched
 from alphamon.analysis.erd.trials import CutTrials, Singles
 from alphamon.analysis.resting.individual_bands import individual_bands
@@ -46,7 +38,8 @@ def curves(study: Study, settings: Settings, advance: Advance = unwatched) -> Cu
     """The curves of every channel of a study."""
     trials, band = study.trials, curve_band(settings)
     spans = blocks(settings, 1 / (2 * band[0]))  # half a period of the lowest frequency (Vogels, 5.1)
-    bootstrap = Bootstrap(len(trials), settings, HELD_OUT_WIDENING if settings.reactive else study.widening)
+    widening = significance.HELD_OUT_WIDENING if settings.reactive else study.widening
+    bootstrap = significance.Bootstrap(len(trials), settings, widening)
     channels, p = {}, list[float]()
     for channel, label in enumerate(trials.labels):
         channels[label], interval_p = _curve(trials, channel, spans, bootstrap, settings)
@@ -66,7 +59,7 @@ def curves(study: Study, settings: Settings, advance: Advance = unwatched) -> Cu
 
 
 def _curve(
-    trials: CutTrials, channel: int, spans: Floats, bootstrap: Bootstrap, settings: Settings
+    trials: CutTrials, channel: int, spans: Floats, bootstrap: significance.Bootstrap, settings: Settings
 ) -> tuple[ChannelCurve, Floats]:
     """One channel's curve, which is a family of tests; and the p of its intervals, which are not yet judged."""
     if settings.reactive:
@@ -80,10 +73,10 @@ def _curve(
     (erd, low, high, p), of_intervals = np.hsplit(bootstrap.change(cells, reference), [len(spans)])
 
     before, intervals = values[:, trials.during(settings.reference)], {}
-    for (name, span), (mean, lowest, highest, _) in zip(
-        settings.intervals.items(), of_intervals.T.tolist(), strict=True
-    ):
-        rank_p = wilcoxon(log_differences(values[:, trials.during(span)], before), bootstrap.widening)
+    for k, (name, span) in enumerate(settings.intervals.items()):
+        mean, lowest, highest, _ = of_intervals[:, k].tolist()
+        differences = significance.log_differences(values[:, trials.during(span)], before)
+        rank_p = significance.wilcoxon(differences, bootstrap.widening)
         intervals[name] = Interval(mean, lowest, highest, significant=False, wilcoxon_p=rank_p)
 
     alive = bool(reference.any())
@@ -97,7 +90,7 @@ def _curve(
         erd=erd,
         low=low,
         high=high,
-        significant=significant(p, settings),
+        significant=significance.significant(p, settings),
         z=erd * z_per_percent,
         z_low=low * z_per_percent,
         z_high=high * z_per_percent,
@@ -114,14 +107,15 @@ def _curve(
 def _judge_intervals(channels: dict[str, ChannelCurve], p: Floats, settings: Settings) -> None:
     """Correct the intervals' tests, as one family over all channels; and Wilcoxon's, as another."""
     places = [(curve.intervals, name) for curve in channels.values() for name in curve.intervals]
-    ranks = corrected(np.array([intervals[name].wilcoxon_p for intervals, name in places]), settings)
-    for (intervals, name), mark, rank in zip(places, significant(p, settings), ranks, strict=True):
+    rank_p = np.array([intervals[name].wilcoxon_p for intervals, name in places])
+    marks, ranks = significance.significant(p, settings), significance.corrected(rank_p, settings)
+    for (intervals, name), mark, rank in zip(places, marks, ranks, strict=True):
         intervals[name] = replace(intervals[name], significant=bool(mark), wilcoxon_p=float(rank))
 
 
 def _evoked_notes(trials: CutTrials, band: Span, settings: Settings) -> list[str]:
     """A warning where the mean trial holds most of the band, so that the curve shows only what is left."""
-    if not settings.removes_evoked or len(trials) < FEWEST_TRIALS:
+    if not settings.removes_evoked or len(trials) < significance.FEWEST_TRIALS:
         return []
     locked = []
     for label, data in zip(trials.labels, trials.data, strict=True):

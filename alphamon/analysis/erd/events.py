@@ -100,7 +100,7 @@ def _label_column(headings: Sequence[str]) -> int | None:
     """The column with a label's usual heading; or else the only one that is left."""
     if (named := _column(headings, _LABELS)) is not None:
         return named
-    others = [heading for heading in headings if _key(heading) not in ("", "duration", *_TIMES)]
+    others = [heading for heading in headings if _split(heading)[0] not in ("", "duration", *_TIMES)]
     if len(others) > 1:
         raise InputError(f"which of {listing(others, 8)} holds the events' labels is not clear; {_WANTED}")
     return headings.index(others[0]) if others else None
@@ -114,12 +114,8 @@ def _split(heading: str) -> tuple[str, str]:
     return "".join(words), (split_unit(heading)[1] or "").lower()
 
 
-def _key(heading: str) -> str:
-    return _split(heading)[0]
-
-
 def _column(headings: Sequence[str], names: Sequence[str]) -> int | None:
-    keys = [_key(heading) for heading in headings]
+    keys = [_split(heading)[0] for heading in headings]
     return next((keys.index(name) for name in names if name in keys), None)
 
 

@@ -63,8 +63,13 @@ class Averager:
         return np.asarray(means).reshape(*values.shape[:-1], -1)
 
 
-def without_evoked(data: Singles) -> Singles:
-    """(..., trials, samples) less the mean trial, scaled to make a mean square a variance (Vogels, 5.4)."""
+def measured(data: Singles, settings: Settings) -> Singles:
+    """What the method measures of (..., trials, samples): all of it, or what is not evoked.
+
+    That is the trials less their mean, scaled to make a mean square a variance (Vogels, 5.4).
+    """
+    if not settings.removes_evoked:
+        return data
     count = data.shape[-2]
     if count < 2:
         raise InputError("one trial has no variance between trials; give --method classic, or more trials")
@@ -84,7 +89,7 @@ def band_passed(data: Singles, trials: CutTrials, band: Span) -> Singles:
 
 def time_course(trials: CutTrials, channel: int, band: Span, settings: Settings) -> Singles:
     """One channel's power or amplitude in a band, as (trials, samples)."""
-    data = without_evoked(trials.data[channel]) if settings.removes_evoked else trials.data[channel]
+    data = measured(trials.data[channel], settings)
     samples = data.shape[-1]
     if settings.method == "ar":
         coarse = ar_power(data, trials.rate, [band], settings)[0]
@@ -127,8 +132,7 @@ class FilterBank:
 
     def __call__(self, channels: slice) -> Singles:
         """(centres, channels, trials, spans)."""
-        data = self._trials.data[channels]
-        data = without_evoked(data) if self._settings.removes_evoked else data
+        data = measured(self._trials.data[channels], self._settings)
         if self._settings.method == "ar":
             models = (ar_power(each, self._trials.rate, self._bands, self._settings) for each in data)
             return np.stack([self._means(power) for power in models], axis=1)

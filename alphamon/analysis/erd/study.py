@@ -1,7 +1,7 @@
 """From recordings and settings to the trials that every analysis starts from."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -146,43 +146,38 @@ def _working_rate(runs: Sequence[TaskRun], highest: float) -> float:
     return min(slowest.rate, max(_LEAST_RATE, 4 * math.ceil(highest)))
 
 
-def _run_notes(runs: Sequence[TaskRun], channels: montage.Channels) -> list[str]:
-    notes = [f"{run.recording.info.name}: {note}" for run in runs for note in run.notes]
+def _run_notes(runs: Sequence[TaskRun], channels: montage.Channels) -> Iterator[str]:
+    yield from (f"{run.recording.info.name}: {note}" for run in runs for note in run.notes)
     rates = sorted({f"{run.recording.info.rate:.5g}" for run in runs}, key=float)
     if len(rates) > 1:
-        notes.append(f"The files' rates differ ({listing(rates)}); all were brought to one.")
+        yield f"The files' rates differ ({listing(rates)}); all were brought to one."
     if channels.partial:
-        notes.append(f"Left out, as not every file has them: {listing(channels.partial)}.")
-    return notes
+        yield f"Left out, as not every file has them: {listing(channels.partial)}."
 
 
-def _channel_notes(trials: CutTrials, weights: Weights, dead: Sequence[str], settings: Settings) -> list[str]:
-    notes = []
+def _channel_notes(trials: CutTrials, weights: Weights, dead: list[str], settings: Settings) -> Iterator[str]:
     if dead:
-        notes.append(f"Flat or missing in most trials, and used for nothing: {listing(dead)}.")
+        yield f"Flat or missing in most trials, and used for nothing: {listing(dead)}."
     empty = [label for label, data in zip(trials.labels, trials.data, strict=True) if not data.any()]
     if empty := [label for label in empty if label not in dead]:
-        notes.append(f"The spatial filter leaves no signal at {listing(empty)}.")
+        yield f"The spatial filter leaves no signal at {listing(empty)}."
     if settings.spatial == "laplacian" and (far := derivations.coarse(weights)):
-        notes.append(f"The neighbours of {listing(far)} lie far off, so the Laplacian is a coarse one.")
-    return notes
+        yield f"The neighbours of {listing(far)} lie far off, so the Laplacian is a coarse one."
 
 
-def _statistical_notes(trials: CutTrials, settings: Settings) -> list[str]:
-    notes = []
+def _statistical_notes(trials: CutTrials, settings: Settings) -> Iterator[str]:
     if len(trials) < FEWEST_TRIALS:
-        notes.append(
+        yield (
             f"Only {len(trials)} trials: limits and tests need {FEWEST_TRIALS}, "
             f"and a reliable ERD needs {RELIABLE_TRIALS}."
         )
     elif len(trials) < RELIABLE_TRIALS:
-        notes.append(f"Only {len(trials)} trials: a reliable ERD needs {RELIABLE_TRIALS} or more.")
+        yield f"Only {len(trials)} trials: a reliable ERD needs {RELIABLE_TRIALS} or more."
     start, end = trials.overlaps(settings.window)
     if crowded := int((end - start > 1).sum()):
-        notes.append(
+        yield (
             f"{crowded} trials overlap another within {words(settings.window)} s. A reference may then hold "
             "the response to an earlier event, and the tests take the trials to be independent."
         )
     if settings.resamples < (least := settings.resamples_drawn):
-        notes.append(f"An alpha of {settings.alpha:g} needs {least} resamples, so that many were drawn.")
-    return notes
+        yield f"An alpha of {settings.alpha:g} needs {least} resamples, so that many were drawn."

@@ -1,6 +1,6 @@
 """The individual alpha frequency, by the three procedures of Vogels (2005, chapter 7.5.1)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, Unpack, get_args
 
@@ -304,30 +304,23 @@ def _reactivity(
     return Reactivity(alpha, before, during, 100 * (during / before - 1), changes)
 
 
-def _warnings(result: Iaf, compared: bool) -> list[str]:
+def _warnings(result: Iaf, compared: bool) -> Iterator[str]:
     if result.iaf_hz is None:
-        return []
+        return
     peaks = [channel.peak_hz for channel in result.channels.values() if channel.peak_hz]
     trials = max(channel.trials or 0 for channel in result.channels.values())
-    reactivity, warnings = result.reactivity, []
+    reactivity = result.reactivity
     if result.second_peak_hz:
-        warnings.append(
-            f"There is a second peak at {result.second_peak_hz:.2f} Hz; consider --anchor gravity."
-        )
+        yield f"There is a second peak at {result.second_peak_hz:.2f} Hz; consider --anchor gravity."
     if peaks and np.ptp(peaks) > _AGREEMENT_HZ:
-        warnings.append(f"The channels' peaks range from {min(peaks):.2f} to {max(peaks):.2f} Hz.")
+        yield f"The channels' peaks range from {min(peaks):.2f} to {max(peaks):.2f} Hz."
     if result.procedure != "eyes-closed" and 2 * len(peaks) < len(result.channels):
-        warnings.append(
-            f"The IAF rests on {len(peaks)} of {len(result.channels)} channels; the others have no peak."
-        )
+        yield f"The IAF rests on {len(peaks)} of {len(result.channels)} channels; the others have no peak."
     if 0 < trials < ENOUGH_TRIALS:
-        warnings.append(f"Only {trials} trials are clean; {ENOUGH_TRIALS} or more give a steadier value.")
+        yield f"Only {trials} trials are clean; {ENOUGH_TRIALS} or more give a steadier value."
     if compared and not reactivity:
-        warnings.append("The second condition has too little clean signal for the reactivity.")
+        yield "The second condition has too little clean signal for the reactivity."
     if reactivity and reactivity.change_percent > 0 and result.procedure == "eyes-closed":
-        warnings.append("Alpha is larger with eyes open; check that the two recordings are not swapped.")
+        yield "Alpha is larger with eyes open; check that the two recordings are not swapped."
     elif reactivity and result.transition_hz is None:
-        warnings.append(
-            "The two spectra do not cross between 3 Hz and a suppressed peak: no transition frequency."
-        )
-    return warnings
+        yield "The two spectra do not cross between 3 Hz and a suppressed peak: no transition frequency."

@@ -101,7 +101,8 @@ def ratios(
         options["limit"] = LITERAL_LIMIT
     signal = screen(data, **options)
     size = round(signal.rate)
-    bands["total"] = (WIDE_HZ[0], min(WIDE_HZ[1], size // 2))
+    top = min(WIDE_HZ[1], size // 2)
+    bands["total"] = (WIDE_HZ[0], top)
     sums, counts = _epoch_sums(signal, bands, magnitude, literal)
     channels, courses = {}, {}
     for c, (label, quality) in enumerate(zip(signal.labels, signal.quality, strict=True)):
@@ -114,7 +115,9 @@ def ratios(
         courses[label] = ratios_of(dict(zip(bands, sums[:, c].T / enough, strict=True)))
     times = (signal.span.start + np.arange(len(sums)) * EPOCH_WINDOWS * size) / signal.rate
     measure = "magnitude" if magnitude else "power"
-    return Ratios(channels, Epochs(times, courses), bands, measure, literal, _notes(signal, bands))
+    short = f"At this sampling rate the total ends at {top:g} Hz, and bands above that have no value."
+    notes = (*signal.notes, short) if top < WIDE_HZ[1] else signal.notes
+    return Ratios(channels, Epochs(times, courses), bands, measure, literal, notes)
 
 
 def ratios_of(power: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -141,12 +144,6 @@ def _channel(
         quality=quality,
         reason=reason,
     )
-
-
-def _notes(signal: ScreenedSignal, bands: Mapping[str, Band]) -> tuple[str, ...]:
-    top = bands["total"][1]
-    short = f"At this sampling rate the total ends at {top:g} Hz, and bands above that have no value."
-    return (*signal.notes, short) if top < WIDE_HZ[1] else signal.notes
 
 
 def _epoch_sums(

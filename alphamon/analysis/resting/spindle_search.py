@@ -75,10 +75,7 @@ def guarded_plan(signal: ScreenedSignal, given: Band | None) -> SearchPlan:
     """Look only where the spectrum has a peak, and above its background."""
     stretches = _stretches(signal)
     whole, parts = _outlines(signal, stretches)
-    shortages = [
-        q.shortage(seconds, 2 * WINDOW_SECONDS)
-        for q, seconds in zip(signal.quality, whole.seconds, strict=True)
-    ]
+    shortages = [own.shortage(whole.seconds[c], 2 * WINDOW_SECONDS) for c, own in enumerate(signal.quality)]
     rhythms = [
         None if shortage else _rhythm_hz(whole, parts, c, given or RHYTHM)
         for c, shortage in enumerate(shortages)

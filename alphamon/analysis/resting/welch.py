@@ -69,8 +69,7 @@ class FineSpectra:
 def mean_of_rows(rows: Floats) -> Floats:
     """The mean of the rows that hold numbers; NaN if there are none."""
     present = rows[~np.isnan(rows[:, 0])]
-    mean: Floats = present.mean(axis=0) if len(present) else np.full(rows.shape[1], np.nan)
-    return mean
+    return present.mean(axis=0) if len(present) else np.full(rows.shape[1], np.nan)
 
 
 def event_onsets(signal: ScreenedSignal, names: str | Sequence[str] | None) -> list[float]:

@@ -12,20 +12,11 @@ import numpy as np
 from alphamon.arrays import Bools, Floats
 from alphamon.sessions.episodes import Episode, alarm_episodes
 from alphamon.sessions.xdf import NOT_RECORDED
-from alphamon.terms.events import (
-    Event,
-    FeedbackEvent,
-    GapEvent,
-    LimitsEvent,
-    MarkerEvent,
-    SpindleEvent,
-    StartEvent,
-    WindowEvent,
-)
+from alphamon.terms import events
 from alphamon.terms.faults import FAULTS
 from alphamon.terms.measures import ALPHA_HZ, MEASURES, Measure
 
-E = TypeVar("E", bound=Event)
+E = TypeVar("E", bound=events.Event)
 GROUPS = tuple(dict.fromkeys(fault.group for fault in FAULTS.values()))
 """The faults in the groups that a reader needs. The first two are usable."""
 _GROUP_OF = {name: GROUPS.index(fault.group) for name, fault in FAULTS.items()}
@@ -34,8 +25,8 @@ _GROUP_OF = {name: GROUPS.index(fault.group) for name, fault in FAULTS.items()}
 class Digest:
     """Keeps the frequent events as arrays and the others as they are. Read it once all have been added."""
 
-    def __init__(self, events: Iterable[Event] = ()) -> None:
-        self.events: list[Event] = []
+    def __init__(self, log: Iterable[events.Event] = ()) -> None:
+        self.events: list[events.Event] = []
         """All but windows, spindles and feedback, in order."""
         self.reasons = Counter[str]()
         """Why there was no reading, in seconds."""
@@ -45,22 +36,22 @@ class Digest:
         self._times, self._values, self._feedback = array("d"), array("d"), array("d")
         self._groups: dict[str, bytearray] = {}
         self._spindles: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
-        for event in events:
+        for event in log:
             self.add(event)
 
-    def add(self, event: Event) -> None:
-        if isinstance(event, WindowEvent):
+    def add(self, event: events.Event) -> None:
+        if isinstance(event, events.WindowEvent):
             self._add_window(event)
-        elif isinstance(event, SpindleEvent):
+        elif isinstance(event, events.SpindleEvent):
             self._spindles[event.channel].extend((event.hz, event.duration, event.amplitude))
-        elif isinstance(event, FeedbackEvent):
+        elif isinstance(event, events.FeedbackEvent):
             self._add_feedback(event)
         else:
             self.events.append(event)
-            if not isinstance(event, MarkerEvent):  # which may lie beyond the end
+            if not isinstance(event, events.MarkerEvent):  # which may lie beyond the end
                 self.duration = max(self.duration, event.t)
 
-    def _add_window(self, window: WindowEvent) -> None:
+    def _add_window(self, window: events.WindowEvent) -> None:
         if not self._times:
             self._groups = {label: bytearray() for label in window.channels}
         if window.channels.keys() != self._groups.keys() or (self._times and window.t <= self._times[-1]):
@@ -75,7 +66,7 @@ class Digest:
         for label, channel in window.channels.items():
             self._groups[label].append(_GROUP_OF.get(channel.quality, len(GROUPS) - 1))
 
-    def _add_feedback(self, feedback: FeedbackEvent) -> None:
+    def _add_feedback(self, feedback: events.FeedbackEvent) -> None:
         if feedback.inhibited or feedback.value is None:
             return
         level = feedback.computed_level
@@ -124,7 +115,7 @@ class Digest:
     @property
     def limits(self) -> Floats:
         """Rows of the time from which they held, and the low and high limits."""
-        changes = [event for event in self.events if isinstance(event, StartEvent | LimitsEvent)]
+        changes = [e for e in self.events if isinstance(e, events.StartEvent | events.LimitsEvent)]
         return np.array([(e.t, e.limits.low, e.limits.high) for e in changes] or [(0, np.nan, np.nan)], float)
 
     def beyond_limits(self) -> tuple[Bools, Bools]:
@@ -133,12 +124,12 @@ class Digest:
         _, low, high = limits[np.maximum(np.searchsorted(limits[:, 0], self.t) - 1, 0)].T
         return self.hz < low, self.hz > high
 
-    def gaps(self) -> list[GapEvent]:
+    def gaps(self) -> list[events.GapEvent]:
         """Each gap, and as `NOT_RECORDED` each stretch that the log lacks."""
-        gaps = self.of(GapEvent)
+        gaps = self.of(events.GapEvent)
         edges = np.concatenate([[0], self.t, [self.duration]])
         for k in np.flatnonzero(np.diff(edges) > 1.5):
             start, length = float(edges[k]), float(edges[k + 1] - edges[k] - (k < len(self.t)))
             if not any(gap.t <= start + 1 < gap.t + gap.duration for gap in gaps):
-                gaps.append(GapEvent(start, length, NOT_RECORDED))
+                gaps.append(events.GapEvent(start, length, NOT_RECORDED))
         return sorted(gaps, key=lambda gap: gap.t)

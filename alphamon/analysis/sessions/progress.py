@@ -2,23 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import zip_longest
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from alphamon.analysis.sessions.stored import session_folders
+from alphamon.analysis.sessions.stored import DAMAGED_LOG, session_folders
 from alphamon.analysis.sessions.training import SessionSummary
 from alphamon.analysis.statistics import FEWEST, Estimate, mean_of, slope_of
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
-from alphamon.sessions.manifest import EVENTS, read_manifest
+from alphamon.sessions.manifest import read_manifest
 from alphamon.sessions.reader import open_session
-from alphamon.terms.events import (
-    RefusedEvent,
-)
+from alphamon.terms.events import RefusedEvent
 from alphamon.text import listing
 
 CURVES = ("training", "baseline", "transfer", "change", "within")
@@ -105,11 +105,8 @@ def progress_of(subject: str, folders: Iterable[Path] = ()) -> Progress:
             left_out.append(f"{folder}: {str(error).removeprefix(f'{folder}: ')}")
     if not groups:
         raise InputError(_nothing_found(subject, left_out))
-    courses = [
-        _course(sorted(group, key=lambda s: s.session.manifest.started.timestamp()))
-        for group in groups.values()
-    ]
-    return Progress(subject, sorted(courses, key=lambda course: -len(course.sessions)), left_out)
+    courses = sorted(map(_course, groups.values()), key=lambda course: -len(course.sessions))
+    return Progress(subject, courses, left_out)
 
 
 def _nothing_found(subject: str, left_out: list[str]) -> str:
@@ -117,10 +114,8 @@ def _nothing_found(subject: str, left_out: list[str]) -> str:
         return f"none of the {len(left_out)} sessions of {subject!r} can be used; {left_out[0]}"
     others = set()
     for folder in session_folders(None):
-        try:
+        with suppress(InputError, OSError):
             others.add(read_manifest(folder).subject)
-        except (InputError, OSError):
-            continue
     known = f" (there are: {listing(sorted(filter(None, others)))})" if others - {None} else ""
     return (
         f"there is no recorded session of {subject!r}{known}; record with 'alphamon train --subject', "
@@ -131,11 +126,10 @@ def _nothing_found(subject: str, left_out: list[str]) -> str:
 def _lack(summary: SessionSummary) -> str | None:
     """Why a session cannot be used, if it cannot."""
     if summary.session.unreadable:
-        return f"its {EVENTS} is damaged; 'alphamon replay --jsonl' computes it again"
+        return DAMAGED_LOG
     if not summary.calibrated:
-        return (
-            "its baseline was refused" if summary.log.last(RefusedEvent) else "it ended within its baseline"
-        )
+        refused = summary.log.last(RefusedEvent)
+        return "its baseline was refused" if refused else "it ended within its baseline"
     trained = summary.trained
     if summary.settings.in_trials:
         if sum(not trial.why for block in trained for trial in block.trials) < FEWEST_TRIALS:
@@ -161,15 +155,14 @@ def _channels(summary: SessionSummary) -> str:
 
 
 def _course(summaries: list[SessionSummary]) -> Course:
+    summaries = sorted(summaries, key=lambda summary: summary.session.manifest.started.timestamp())
     first = summaries[0]
     relative = first.scale.relative
     points = [_point(number, summary, relative) for number, summary in enumerate(summaries, 1)]
     good = 1 if first.rule.direction == "up" else -1
     minutes = []
-    for k in range(max(len(point.minutes) for point in points)):
-        values = [
-            value for point in points if k < len(point.minutes) and (value := point.minutes[k]) is not None
-        ]
+    for minute in zip_longest(*(point.minutes for point in points)):
+        values = [value for value in minute if value is not None]
         minutes.append(_mean_change(values, relative, 0.95) if values else None)
     return Course(
         protocol=first.protocol.name,
@@ -250,6 +243,5 @@ def _trend(curve: str, points: list[SessionPoint], relative: bool, good: int) ->
         slope = slope_of(x, np.log1p(y / 100) if curve == "change" else np.log(y), CONFIDENCE).percent()
     else:
         slope = slope_of(x, y, CONFIDENCE)
-    return Trend(
-        len(rows), slope, "no trend" if not slope.side else "improving" if slope.side == good else "worsening"
-    )
+    verdicts: dict[int, Verdict] = {good: "improving", -good: "worsening", 0: "no trend"}
+    return Trend(len(rows), slope, verdicts[slope.side])

@@ -10,11 +10,7 @@ from alphamon.engine.training.blinding import pack
 from alphamon.engine.training.settings import Control, Training
 from alphamon.errors import InputError
 from alphamon.sessions.reader import Session, open_session
-from alphamon.terms.events import (
-    CueEvent,
-    FeedbackEvent,
-    TrialEvent,
-)
+from alphamon.terms.events import CueEvent, FeedbackEvent, TrialEvent
 from alphamon.text import listing
 
 FEWEST_SECONDS = 5

@@ -30,6 +30,8 @@ _FIRST_ALARMS = {
 }
 """What a null stood for in 0.1.0. These never follow today's defaults."""
 _MARGINS_COMPARED = 200
+_LINK = ".link"
+DAMAGED_LOG = f"its {EVENTS} is damaged; 'alphamon replay --jsonl' computes it again"
 
 
 def protocol_of(session: Session) -> Protocol:
@@ -79,9 +81,6 @@ def _sham_shift(training: Training, session: Session) -> int | None:
     return track.find_shift(shown, in_trials=training.in_trials)
 
 
-_LINK = ".link"
-
-
 def training_of(session: Session) -> tuple[Protocol, Training]:
     protocol = protocol_of(session)
     if protocol.training is None:
@@ -99,9 +98,7 @@ def reading_log(session: Session) -> Iterator[None]:
     except InputError:
         raise
     except (LookupError, ValueError, ArithmeticError):
-        raise InputError(
-            f"{session.folder}: its {EVENTS} is damaged; 'alphamon replay --jsonl' computes it again"
-        ) from None
+        raise InputError(f"{session.folder}: {DAMAGED_LOG}") from None
 
 
 def link_session(subject: str, folder: Path) -> None:

@@ -11,34 +11,21 @@ from alphamon.analysis.statistics import Estimate, batch_mean
 from alphamon.arrays import Floats
 from alphamon.engine.training.blinding import is_sham, unseal
 from alphamon.sessions.reader import Session
-from alphamon.terms.events import (
-    EVENT_TYPES,
-    FED_BACK,
-    BlockEndEvent,
-    BlockEvent,
-    CalibratedEvent,
-    FeedbackEvent,
-    SealedEvent,
-    SpindleEvent,
-    StartEvent,
-    TallyEvent,
-    TrialEvent,
-    WindowEvent,
-)
+from alphamon.terms import events
 from alphamon.terms.measures import CHANGE, RATIO
 
 BATCH_SECONDS = 10
-_FREQUENT = {WindowEvent, SpindleEvent, FeedbackEvent}
+_FREQUENT = {events.WindowEvent, events.SpindleEvent, events.FeedbackEvent}
 
 
 @dataclass
 class BlockSummary:
     """One block. A block whose session was killed has no `end`."""
 
-    start: BlockEvent
-    end: BlockEndEvent | None = None
-    tallies: list[TallyEvent] = field(default_factory=list)
-    trials: list[TrialEvent] = field(default_factory=list)
+    start: events.BlockEvent
+    end: events.BlockEndEvent | None = None
+    tallies: list[events.TallyEvent] = field(default_factory=list)
+    trials: list[events.TrialEvent] = field(default_factory=list)
     series: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     """Rows of t and the trainee's own measure: for each clean second, or each valid trial."""
     own_rate: float | None = None
@@ -80,10 +67,10 @@ class SessionSummary:
         if control and self.unblinded and not is_sham(control.trial, control.token):
             self.arm = "real"
         self.blocks: list[BlockSummary] = []
-        skipped = _FREQUENT - {FeedbackEvent} if settings.control_kind == "sham" else _FREQUENT
-        self.log = log or Digest(session.events({*EVENT_TYPES} - skipped))
-        self._log_has_feedback = log is not None or FeedbackEvent not in skipped
-        self.calibrated, start = self.log.last(CalibratedEvent), self.log.last(StartEvent)
+        skipped = _FREQUENT - {events.FeedbackEvent} if settings.control_kind == "sham" else _FREQUENT
+        self.log = log or Digest(session.events({*events.EVENT_TYPES} - skipped))
+        self._log_has_feedback = log is not None or events.FeedbackEvent not in skipped
+        self.calibrated, start = self.log.last(events.CalibratedEvent), self.log.last(events.StartEvent)
         self.channels, self.plan = (start.channels, start.training) if start else ([], None)
         with reading_log(session):
             self._read()
@@ -126,8 +113,9 @@ class SessionSummary:
         """Rows of t, value and level from the trainee's own signal, at each clean update."""
         control = self.settings.control
         if not (control and control.token):
-            return (self.log if self._log_has_feedback else Digest(self.session.of(FeedbackEvent))).feedback
-        sealed = [unseal(event.data, control, event.t) for event in self.log.of(SealedEvent)]
+            log = self.log if self._log_has_feedback else Digest(self.session.of(events.FeedbackEvent))
+            return log.feedback
+        sealed = [unseal(event.data, control, event.t) for event in self.log.of(events.SealedEvent)]
         rows = np.concatenate([np.zeros((0, 3)), *sealed])
         measured: Floats = rows[np.isfinite(rows[:, 1])]
         return measured
@@ -135,13 +123,13 @@ class SessionSummary:
     def _read(self) -> None:
         for event in self.log.events:
             match event:
-                case BlockEvent():
+                case events.BlockEvent():
                     self.blocks.append(BlockSummary(event))
-                case BlockEndEvent():
+                case events.BlockEndEvent():
                     self.blocks[-1].end = event
-                case TallyEvent():
+                case events.TallyEvent():
                     self.blocks[-1].tallies.append(event)
-                case TrialEvent():
+                case events.TrialEvent():
                     self.blocks[-1].trials.append(event)
         # Baselines that were refused and taken again are told of by their `refused` events alone.
         first = max((k for k, block in enumerate(self.blocks) if block.start.index == 0), default=0)
@@ -155,7 +143,7 @@ class SessionSummary:
         if block.start.index == 0:
             values = self.calibrated.values if self.calibrated else []
             return [(tally.t, value) for tally, value in zip(block.tallies, values, strict=False)]
-        fed = block.kind in FED_BACK
+        fed = block.kind in events.FED_BACK
         if fed and self.withheld:
             return []
         if fed and own is not None:
@@ -167,7 +155,7 @@ class SessionSummary:
         clean = [tally for tally in block.tallies if tally.clean >= 0.5]
         return [(e.t, e.value if sealed is None else self._before(sealed, e.t, 1.0)) for e in clean]
 
-    def _trial(self, trial: TrialEvent, sealed: Floats | None) -> float | None:
+    def _trial(self, trial: events.TrialEvent, sealed: Floats | None) -> float | None:
         """A trial's value, with a shift counted in the direction that was cued."""
         scp = self.settings.mode == "scp"
         value = trial.value

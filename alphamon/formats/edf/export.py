@@ -50,7 +50,7 @@ def write_edf(
     for records in writer.signal_records():
         file.write(b"".join(record.tobytes() + text for record, text in zip(records, texts, strict=False)))
         advance(len(records) * writer.size)
-    return writer.losses()
+    return list(writer.losses())
 
 
 def record_size(rate: float, most: int) -> tuple[int, Decimal]:
@@ -142,36 +142,30 @@ class _Writer:
             by_record = digital.reshape(-1, self.size, count).transpose(0, 2, 1).astype("<i4", order="C")
             yield by_record.view(np.uint8).reshape(-1, count, self.size, 4)[..., : self._bytes]
 
-    def losses(self) -> list[str]:
+    def losses(self) -> Iterator[str]:
         labels, found, name = self._info.labels, self._found, self._kind.upper()
         cure = "use .bdf or .csv" if self._kind == "edf" else "use .csv"
-        losses = []
         coarse = {
             labels[i]: step
             for i, step in zip(self._channels, self._step.tolist(), strict=True)
             if step > COARSE and found.high[i] > found.low[i] and not (step == 1 and found.whole[i])
         }
         if coarse:
-            losses.append(
+            yield (
                 f"Precision was lost: the range of {listing(coarse, 8)} is so wide that {name} keeps "
                 f"steps of up to {max(coarse.values()):.3g} (µV, for EEG); {cure}."
             )
         for verb, kept in (("clipped", True), ("left out", False)):
             if which := [labels[i] for i in np.flatnonzero(self._too_large) if (i in self._channels) == kept]:
-                losses.append(f"Too large for {name}, and {verb}: {listing(which, 8)}; use .csv.")
+                yield f"Too large for {name}, and {verb}: {listing(which, 8)}; use .csv."
         pairs = zip((labels[i] for i in self._channels), (s.label for s in self._signals), strict=True)
         if renamed := [f"{old} is {new}" for old, new in pairs if old != new]:
-            losses.append(f"{name} labels are 16 ASCII characters, so {listing(renamed, 8)}.")
+            yield f"{name} labels are 16 ASCII characters, so {listing(renamed, 8)}."
         if self._recording.gaps or any(found.invalid):
-            losses.append(
-                f"{name} has no missing value: gaps and NaN hold the last value, and are annotated."
-            )
+            yield f"{name} has no missing value: gaps and NaN hold the last value, and are annotated."
         drift = abs(self.size / float(self.seconds) / self._info.rate - 1) * self._recording.length
         if drift > 0.5:
-            losses.append(
-                f"{name} cannot state the rate exactly; its times are {drift:.1f} samples off at the end."
-            )
-        return losses
+            yield f"{name} cannot state the rate exactly; its times are {drift:.1f} samples off at the end."
 
 
 def _labels(labels: Sequence[str]) -> list[str]:

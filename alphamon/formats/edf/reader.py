@@ -164,7 +164,7 @@ def read_edf(path: Path, overrides: Overrides) -> Recording:
             kinds=tuple(kinds),
             rails=tuple(_rails(signal) for signal in signals),
             dc_coupled=couplings.pop() if len(couplings) == 1 else None,
-            notes=header.notes + _notes(signals, labels, per_record, rate),
+            notes=(*header.notes, *_notes(dict(zip(labels, signals, strict=True)), per_record, rate)),
         ),
         format=header.format,
         length=segments.length,
@@ -195,16 +195,12 @@ def _rails(signal: SignalHeader) -> tuple[float, float] | None:
     return (low, high) if symmetric and (limit >= 1000 or (limit >= 150 and limit.is_integer())) else None
 
 
-def _notes(
-    signals: list[SignalHeader], labels: Sequence[str], per_record: int, rate: float
-) -> tuple[str, ...]:
-    named = list(zip(labels, signals, strict=True))
-    notes = []
+def _notes(by_label: dict[str, SignalHeader], per_record: int, rate: float) -> Iterator[str]:
+    named = by_label.items()
     if other := [f"{n} ({rate * s.samples / per_record:g} Hz)" for n, s in named if s.samples != per_record]:
-        notes.append(f"Resampled to {rate:g} Hz: {listing(other, 8)}.")
+        yield f"Resampled to {rate:g} Hz: {listing(other, 8)}."
     if unscaled := [name for name, signal in named if signal.gain is None]:
-        notes.append(f"The header gives no scale for {listing(unscaled, 8)}, so they are not taken as EEG.")
-    return tuple(notes)
+        yield f"The header gives no scale for {listing(unscaled, 8)}, so they are not taken as EEG."
 
 
 def _annotations(records: _Records) -> tuple[list[float], list[Annotation]]:

@@ -11,15 +11,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.formats.recording import MAX_VALUES
-from alphamon.formats.tables.cells import (
-    EMPTY,
-    UNREADABLE,
-    clock_seconds,
-    number,
-    numbers,
-    swap_marks,
-    unwrap_clock,
-)
+from alphamon.formats.tables.cells import EMPTY, UNREADABLE, clock_seconds, number, numbers, swap_marks
 from alphamon.formats.tables.columns import Column
 from alphamon.formats.tables.layout import Layout, split
 
@@ -112,11 +104,9 @@ class _Body:
     def _convert(self, i: int, cells: Sequence[str]) -> Floats:
         if i in self.legends:
             return np.array(list(map(self.legends[i].__getitem__, cells)), np.float64)
-        return (
-            clock_seconds(cells)
-            if self.layout.contents[i] == "clock"
-            else numbers(cells, self.layout.decimal)
-        )
+        if self.layout.contents[i] == "clock":
+            return clock_seconds(cells)
+        return numbers(cells, self.layout.decimal)
 
     def column(self, i: int, rows: int) -> Column:
         layout = self.layout
@@ -124,7 +114,7 @@ class _Body:
         column = Column(index=i, values=values, name=layout.names[i], unit=layout.units[i])
         column.unreadable = self.unreadable.get(i, "")
         if layout.contents[i] == "clock":
-            column.values, column.role, column.unit = unwrap_clock(values), "clock", "s"
+            column.values, column.role, column.unit = _unwrap_clock(values), "clock", "s"
         elif i in self.legends:
             _read_legend(column, list(self.legends[i].codes))
         else:
@@ -163,7 +153,7 @@ def read_columns(file: TextIO, layout: Layout, wanted: Sequence[int]) -> tuple[l
         if size > MAX_CHARACTERS:
             raise InputError("it is over 4 GB, the limit for a table; export it as EDF")
         # A power cut leaves zero bytes at the end.
-        body.add(text.replace("\0", "") if "\0" in text else text)
+        body.add(text.replace("\0", ""))
     rows = body.last_sample()
     notes = [f"The last {body.rows - rows} row(s) are cut or hold no samples, and were left out."]
     return [body.column(i, rows) for i in wanted], notes if rows < body.rows else []
@@ -201,3 +191,16 @@ def _check_surplus(row: Sequence[str], line: int, layout: Layout) -> None:
             f"line {line} has {len(row)} cells where the table has {len(layout.names)} columns; "
             "mend or delete that line"
         )
+
+
+def _unwrap_clock(seconds: Floats) -> Floats:
+    """Clock times made continuous over midnight, or over the hour where a spreadsheet left only mm:ss."""
+    known = np.flatnonzero(np.isfinite(seconds))
+    times = seconds[known]
+    added = np.zeros(len(times))
+    for i in np.flatnonzero(np.diff(times) < -3000).tolist():
+        turn = 3600 if times[i] < 3600 else 43200 if times[i] < 46800 else 86400
+        added[i + 1] = turn if times[i + 1] - times[i] + turn < 3600 else 0
+    result = seconds.copy()
+    result[known] += np.cumsum(added)
+    return result

@@ -88,19 +88,6 @@ def _clock_seconds(cell: str) -> float:
     return hour * 3600 + int(minutes) * 60 + float(f"{seconds}.{fraction}")
 
 
-def unwrap_clock(seconds: Floats) -> Floats:
-    """Clock times made continuous over midnight, or over the hour where a spreadsheet left only mm:ss."""
-    known = np.flatnonzero(np.isfinite(seconds))
-    times = seconds[known]
-    added = np.zeros(len(times))
-    for i in np.flatnonzero(np.diff(times) < -3000).tolist():
-        turn = 3600 if times[i] < 3600 else 43200 if times[i] < 46800 else 86400
-        added[i + 1] = turn if times[i + 1] - times[i] + turn < 3600 else 0
-    result = seconds.copy()
-    result[known] += np.cumsum(added)
-    return result
-
-
 def decimal_mark(cells: Iterable[str], separator: str | None) -> str:
     """The decimal mark of a sample of numbers. ``1,234`` alone could be either, and has no vote."""
     votes = {".": 0, ",": 0}

@@ -101,11 +101,9 @@ def split_unit(heading: str) -> tuple[str, str | None]:
         return "time", heading.lower()
     if match := _BRACKETED.fullmatch(heading) or _SUFFIXED.fullmatch(heading):
         name, unit = match[1], match[2].strip()
-        if (microvolts_per(unit) and unit[-1].isalpha()) or (
-            unit.lower() in SECONDS_PER and is_time_name(name)
-        ):
-            return name, unit
-        if match.re is _BRACKETED and (site(name) or _NO_VOLTAGE.fullmatch(unit)):
+        voltage = microvolts_per(unit) and unit[-1].isalpha()
+        time = unit.lower() in SECONDS_PER and is_time_name(name)
+        if voltage or time or (match.re is _BRACKETED and (site(name) or _NO_VOLTAGE.fullmatch(unit))):
             return name, unit
     return heading, None
 

@@ -229,11 +229,8 @@ def _aligned(
         )
     if not header or len(header) > dense[-1]:
         return header
-    if (
-        len(header) == dense[-1]
-        and _counts(sample, 0)
-        and (_counts(sample, 1) or not is_time_name(header[0]))
-    ):
+    numbered = _counts(sample, 0) and (_counts(sample, 1) or not is_time_name(header[0]))
+    if numbered and len(header) == dense[-1]:
         return ["", *header]  # R gives its row numbers no name
     raise InputError(
         f"its header names {len(header)} columns, but its rows have {dense[-1] + 1}; "

@@ -1,7 +1,5 @@
 """The figures of `compare`: each person's value beside the grand means, and the effect sizes."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -38,26 +36,20 @@ def draw(result: Comparison, name: str, measures: tuple[str, ...] | None = None)
 def _values(axes: Axes, result: Comparison, measure: str) -> None:
     count, width = len(result.channels), 0.7 / len(result.groups)
     size = 4 if count <= 24 else 2
-    dots: dict[str, Any] = {
-        "alpha": 0.4,
-        "markersize": size * (1.8 if count <= 4 else 1),
-        "markeredgewidth": 0,
-    }
+    dot = size * (1.8 if count <= 4 else 1)
     for k, (name, group) in enumerate(result.groups.items()):
         x, colour = np.arange(count) - 0.35 + width * (k + 0.5), COLOURS[k % len(COLOURS)]
         values = _people(result, measure, name)
         spread = np.linspace(-0.3, 0.3, len(values))[:, None] * width * min(1, count / 3)
-        axes.plot(
-            (x + spread).ravel(), values.ravel(), ".", color=colour, rasterized=values.size > 2000, **dots
-        )
+        points = (x + spread).ravel(), values.ravel()
+        axes.plot(*points, ".", color=colour, alpha=0.4, ms=dot, mew=0, rasterized=values.size > 2000)
         mean, high = np.array([(m.mean, m.high) for m in group.measures[measure].values()], float).T
         marker = _MARKERS[k % len(_MARKERS)]
         axes.errorbar(x, mean, high - mean, fmt=marker, color=colour, markersize=size, linewidth=size / 4)
     top = axes.get_xaxis_transform()
-    for channel in {test.channel for test in result.tests if test.measure == measure and test.significant}:
-        axes.text(
-            result.channels.index(channel), 0.99, "*", transform=top, ha="center", va="top", fontsize=10
-        )
+    starred = {test.channel for test in result.tests if test.measure == measure and test.significant}
+    for place in map(result.channels.index, starred):
+        axes.text(place, 0.99, "*", transform=top, ha="center", va="top", fontsize=10)
     _keep_to_people(axes, np.concatenate([_people(result, measure, name) for name in result.groups]))
     counts = [(m.n, g.n) for g in result.groups.values() for m in g.measures[measure].values()]
     fewer = [known for known, people in counts if known < people]

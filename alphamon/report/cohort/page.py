@@ -57,17 +57,9 @@ def _section(result: Comparison, measure: str) -> dict[str, object]:
 def _recordings(people: tuple[Person, ...]) -> Table:
     columns = [*_PERSON, Column("Files"), Column("Channels", format="d")]
     columns += [Column("Least clean signal (s)", format=".0f"), Column("Most (s)", format=".0f")]
-    rows = []
-    for person in people:
-        if seconds := person.seconds.values():
-            rows.append(
-                [
-                    person.subject,
-                    person.group,
-                    listing(person.files),
-                    len(seconds),
-                    min(seconds),
-                    max(seconds),
-                ]
-            )
+    rows = [
+        [person.subject, person.group, listing(person.files), len(seconds), min(seconds), max(seconds)]
+        for person in people
+        if (seconds := person.seconds.values())
+    ]
     return Table(columns, rows)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from alphamon.analysis.cohort.compare import Comparison, Contrast
 from alphamon.analysis.resting.ratios import RATIOS
-from alphamon.report.resting.tables import CHANNEL, band_title
-from alphamon.report.table import Column, Table, table_of
+from alphamon.report.resting.tables import band_title
+from alphamon.report.table import CHANNEL, Column, Table, table_of
 from alphamon.terms.bands import BANDS
 
 _MEASURE, _GROUP = Column("measure", "Measure"), Column("group", "Group")

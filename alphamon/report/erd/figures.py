@@ -23,6 +23,7 @@ from alphamon.report.scalp import mappable, scalp_map
 MOST_LARGE = 6
 _MARGINS = (0.75, 0.95, 0.6, 0.5)  # inches at the left, right, top and bottom
 _LINES = (style.GREEN, style.ORANGE, style.PURPLE, style.SKY, "#8c564b")
+_COLOUR_OF = {"erd": style.RED, "ers": style.BLUE}
 _COLOUR_MAP = "RdBu"
 _MAP_LIMITS = (-100, 150)
 
@@ -51,8 +52,9 @@ class _Panels:
         key.tick_params(labelsize=6)
 
 
-def _panels(result: Basis, labels: Sequence[str], title: str, detail: str, beside: bool = False) -> _Panels:
-    """A titled figure with a panel for each label, and the scalp map of each component."""
+def _panels(result: BandChanges | Curves | Maps, title: str, detail: str, beside: bool = False) -> _Panels:
+    """A titled figure with a panel for each channel, and the scalp map of each component."""
+    labels = list(result.channels)
     large = len(labels) <= MOST_LARGE
     panels = _large(result, labels, beside) if large else _small(result, labels)
     wrap = round(panels.figure.get_figwidth() * 15)
@@ -161,7 +163,6 @@ def bands_figure(result: BandChanges) -> Figure:
     shown = "The mean of the intervals" if lead == MEAN else f"Power at {words(intervals[lead])} s"
     panels = _panels(
         result,
-        list(result.channels),
         f"{shown} against the reference ({words(result.settings['reference'])} s): {trial_words(result)}",
         f"Grey: {confidence_words(result)}. Red (ERD) and blue (ERS): reactive at {level_words(result)}.",
         beside=True,
@@ -173,9 +174,7 @@ def bands_figure(result: BandChanges) -> Figure:
         main = own.intervals[lead]
         _limits(axes, result.freqs, main.low, main.high)
         for band in main.bands:
-            axes.axvspan(
-                *band.band, color=style.RED if band.kind == "erd" else style.BLUE, alpha=0.25, linewidth=0
-            )
+            axes.axvspan(*band.band, color=_COLOUR_OF[band.kind], alpha=0.25, linewidth=0)
         for name in colours if lead == MEAN and panels.large else ():
             axes.plot(result.freqs, own.intervals[name].difference, color=colours[name], linewidth=0.6)
         axes.plot(result.freqs, main.difference, color="black", linewidth=1.1 if panels.large else 0.6)
@@ -207,7 +206,6 @@ def curve_figure(result: Curves, scale: str = "percent") -> Figure:
     """Each channel's curve, in percent or as z-scores; beside a large one, the evoked potential."""
     panels = _panels(
         result,
-        list(result.channels),
         f"Change of {result.quantity} in {band_words(result)}: {method_words(result)}",
         f"Grey: {confidence_words(result)}. Red (ERD) and blue (ERS): significant at {level_words(result)}.",
         beside=True,
@@ -295,7 +293,6 @@ def map_figure(result: Maps) -> Figure:
     """A few channels large, or many as on the scalp."""
     panels = _panels(
         result,
-        list(result.channels),
         f"Change of {result.quantity}: {method_words(result)}",
         f"Coloured where significant at {level_words(result)}. The reference lies between the dotted lines.",
     )

@@ -7,7 +7,7 @@ import numpy as np
 from alphamon.analysis.erd.results import BandChanges, Basis, ChannelMap, Curves, Maps
 from alphamon.analysis.erd.screening import describe
 from alphamon.analysis.erd.settings import Span, words
-from alphamon.report.table import Column, Table, table_of
+from alphamon.report.table import CHANNEL, Column, Table, table_of
 from alphamon.text import listing
 
 METHODS = {
@@ -27,7 +27,6 @@ SPATIAL = {
     "ica": "Infomax ICA",
     "erdmax": "ERDmax on held-out trials",
 }
-_CHANNEL = Column("channel", "Channel")
 _SIGNIFICANT = Column("significant", "Significant")
 _CHANGE = [Column("erd", "Change %", "+.1f"), Column("low", "Low", "+.1f"), Column("high", "High", "+.1f")]
 
@@ -89,31 +88,25 @@ def curve_summary(result: Curves) -> list[Table | str]:
 
 
 def curve_sentence(result: Curves) -> str:
-    return (
-        f"Change of {result.quantity} in {band_words(result)} from the reference "
-        f"({words(result.settings['reference'])} s): {method_words(result)}."
-    )
+    return f"Change of {result.quantity} in {band_words(result)} {_from_reference(result)}"
+
+
+def _from_reference(result: Curves | Maps) -> str:
+    return f"from the reference ({words(result.settings['reference'])} s): {method_words(result)}."
 
 
 def mean_table(result: Curves) -> Table:
     seconds = {name: words(span) for name, span in result.settings["active"].items()}
     records = (
-        {
-            "channel": label,
-            "band": _band(curve.band),
-            "interval": name,
-            "seconds": seconds[name],
-            **vars(mean),
-        }
+        dict(vars(mean), channel=label, band=_band(curve.band), interval=name, seconds=seconds[name])
         for label, curve in result.channels.items()
         for name, mean in curve.intervals.items()
     )
     own_band = [Column("band", "Band Hz")] if result.settings["reactive"] else []
-    columns = [_CHANNEL, *own_band, Column("interval", "Interval"), Column("seconds", "Seconds"), *_CHANGE]
+    columns = [CHANNEL, *own_band, Column("interval", "Interval"), Column("seconds", "Seconds"), *_CHANGE]
     columns += [_SIGNIFICANT, Column("wilcoxon_p", "Wilcoxon p", ".2g")]
-    return table_of(
-        columns, records, f"Means, with {confidence_words(result)}; tests at {level_words(result)}"
-    )
+    title = f"Means, with {confidence_words(result)}; tests at {level_words(result)}"
+    return table_of(columns, records, title)
 
 
 def peak_table(result: Curves, smoothing: float | None = None) -> Table:
@@ -125,7 +118,7 @@ def peak_table(result: Curves, smoothing: float | None = None) -> Table:
                 area = curve.erd_area if peak.kind == "erd" else curve.ers_area
                 records.append({**vars(peak), "channel": label, "kind": peak.kind.upper(), "area": area})
     columns = [
-        _CHANNEL,
+        CHANNEL,
         Column("kind", "Kind"),
         Column("smoothing", "Smoothing s", "g"),
         Column("erd", "Peak %", "+.1f"),
@@ -149,7 +142,7 @@ def curve_rows(result: Curves) -> Table:
 
 def map_summary(result: Maps) -> list[Table | str]:
     """For each channel, how much of its map is significant, and where most strongly."""
-    columns = [_CHANNEL]
+    columns = [CHANNEL]
     for kind in ("ERD", "ERS"):
         columns += [Column(f"{kind} cells", format="d"), Column("Strongest %", format="+.0f")]
         columns += [Column("at Hz", format="g"), Column("at s", format=".2f")]
@@ -159,8 +152,7 @@ def map_summary(result: Maps) -> list[Table | str]:
     ]
     cells = f"{len(result.freqs)} frequencies × {len(result.times)} times"
     return [
-        f"Change of {result.quantity} from the reference ({words(result.settings['reference'])} s): "
-        f"{method_words(result)}.",
+        f"Change of {result.quantity} {_from_reference(result)}",
         *behaviour_account(result),
         Table(columns, rows, f"Significant cells among each channel's {cells}, at {level_words(result)}"),
     ]
@@ -185,14 +177,9 @@ def map_rows(result: Maps) -> Table:
     return Table([Column(key) for key in ("channel", "frequency", "time", "erd", "significant")], rows)
 
 
-def bands_summary(result: BandChanges) -> list[Table | str]:
-    heading = (
-        f"Spectra against the reference's ({words(result.settings['reference'])} s): {trial_words(result)}."
-    )
-    return [heading, *behaviour_account(result), *_band_tables(result)]
-
-
-def _band_tables(result: BandChanges) -> Iterator[Table | str]:
+def bands_summary(result: BandChanges) -> Iterator[Table | str]:
+    yield f"Spectra against the reference's ({words(result.settings['reference'])} s): {trial_words(result)}."
+    yield from behaviour_account(result)
     channels = result.channels.items()
     found = [
         [label, name, band.kind.upper(), _band(band.band), band.peak_hz, band.peak_db]
@@ -201,7 +188,7 @@ def _band_tables(result: BandChanges) -> Iterator[Table | str]:
         for band in comparison.bands
     ]
     if found:
-        columns = [_CHANNEL, Column("Interval"), Column("Kind"), Column("Band Hz")]
+        columns = [CHANNEL, Column("Interval"), Column("Kind"), Column("Band Hz")]
         columns += [Column("Strongest at Hz", format="g"), Column("dB", format="+.1f")]
         title = f"Reactive bands: the {confidence_words(result)} exclude 0, at {level_words(result)}"
         yield Table(columns, found, title)
@@ -216,13 +203,13 @@ def _band_tables(result: BandChanges) -> Iterator[Table | str]:
     if best:
         first = next(iter(result.settings["active"]))
         title = f"The most reactive 2 Hz in interval {first}, and its change on held-out trials"
-        yield Table([_CHANNEL, Column("Rhythm"), Column("Band Hz"), *_CHANGE, _SIGNIFICANT], best, title)
+        yield Table([CHANNEL, Column("Rhythm"), Column("Band Hz"), *_CHANGE, _SIGNIFICANT], best, title)
     marks = [
         [label, own.peak_hz, own.gravity_hz, next(iter(own.intervals.values())).transition_hz]
         for label, own in channels
     ]
     columns = [Column(f"{name} Hz", format=".1f") for name in ("Peak", "Gravity", "Transition")]
-    yield Table([_CHANNEL, *columns], marks, "Alpha in the reference")
+    yield Table([CHANNEL, *columns], marks, "Alpha in the reference")
 
 
 def bands_rows(result: BandChanges) -> Table:

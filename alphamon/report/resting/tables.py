@@ -11,11 +11,10 @@ from alphamon.analysis.resting.individual_bands import BAND_NAMES
 from alphamon.analysis.resting.ratios import RATIOS, Ratios
 from alphamon.analysis.resting.spectrum import Spectrum
 from alphamon.analysis.resting.spindles import Spindles
-from alphamon.report.table import Column, Table, table_of
+from alphamon.report.table import CHANNEL, Column, Table, table_of
 from alphamon.terms.bands import BANDS
 
-CHANNEL, REASON = Column("channel", "Channel"), Column("reason", "Remark")
-TIME = Column("t", "Time (s)", ".2f")
+TIME, REASON = Column("t", "Time (s)", ".2f"), Column("reason", "Remark")
 CLEAN, SECONDS = Column("clean", "Clean", ".0%"), Column("seconds", "Used (s)", ".0f")
 HZ, DENSITY = Column("hz"), Column("density")
 PEAK, GRAVITY = Column("peak_hz", "Peak (Hz)", ".2f"), Column("gravity_hz", "Gravity (Hz)", ".2f")
@@ -62,9 +61,8 @@ def spectrum_densities(result: Spectrum) -> Table:
 def spectrum_stack(result: Spectrum) -> Table:
     stack, freqs = result.stack, result.stack.freqs.tolist()
     rows = zip(stack.times.tolist(), stack.density.tolist(), strict=True)
-    return Table(
-        [TIME, HZ, DENSITY], [(t, *point) for t, row in rows for point in zip(freqs, row, strict=True)]
-    )
+    points = [(t, *point) for t, row in rows for point in zip(freqs, row, strict=True)]
+    return Table([TIME, HZ, DENSITY], points)
 
 
 def spectrum_track(result: Spectrum) -> Table:
@@ -113,9 +111,8 @@ def ratio_channels(result: Ratios) -> Table:
 def ratio_powers(result: Ratios) -> Table:
     columns = [Column(name, band_title(name), ".2f") for name in (*BANDS, "total")]
     records = ({"channel": label, **channel.power} for label, channel in result.channels.items())
-    return table_of(
-        [CHANNEL, *columns], records, f"{result.measure.capitalize()} ({RATIO_UNITS[result.measure]})"
-    )
+    title = f"{result.measure.capitalize()} ({RATIO_UNITS[result.measure]})"
+    return table_of([CHANNEL, *columns], records, title)
 
 
 def ratio_shares(result: Ratios) -> Table:

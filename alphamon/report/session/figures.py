@@ -12,29 +12,15 @@ from matplotlib.patches import Patch
 
 from alphamon.analysis.sessions.digest import GROUPS, Digest
 from alphamon.arrays import Floats
-from alphamon.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    RED,
-    SKY,
-    label,
-    new_figure,
-    paper,
-    plain_log,
-)
-from alphamon.terms.events import (
-    MarkEvent,
-)
+from alphamon.report import style
+from alphamon.terms.events import MarkEvent
 from alphamon.terms.measures import ALPHA_HZ, MEASURES
 from alphamon.text import clock
 
 MOST_POINTS, MOST_LANES, MOST_NUMBERS = 720, 16, 40
 _TICKS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
-_PRIORITY_COLOURS = {"high": RED, "medium": ORANGE, "low": SKY}
-_STATE_COLOURS = ("#d9efe6", SKY, ORANGE, PURPLE, "#a32c00", "#333333")
+_PRIORITY_COLOURS = {"high": style.RED, "medium": style.ORANGE, "low": style.SKY}
+_STATE_COLOURS = ("#d9efe6", style.SKY, style.ORANGE, style.PURPLE, "#a32c00", "#333333")
 
 
 def bin_seconds(duration: float) -> int:
@@ -55,13 +41,11 @@ def _trend(
     """The median of each bin, in a band from its least to its greatest value, so that no dip is hidden."""
     edges, firsts = _bins(digest)
     parts = (part[np.isfinite(part)] for part in np.split(values, firsts)[1:-1])
-    low, middle, high = np.array(
-        [(p.min(), np.median(p), p.max()) if len(p) else [np.nan] * 3 for p in parts]
-    ).T
+    rows = [(part.min(), np.median(part), part.max()) if len(part) else [np.nan] * 3 for part in parts]
+    low, middle, high = np.array(rows).T
     if band and edges[1] > 1:
-        axes.fill_between(
-            np.repeat(edges, 2)[1:-1], *np.repeat([low, high], 2, 1), color=colour, alpha=0.3, lw=0
-        )
+        corners = edges.repeat(2)[1:-1]
+        axes.fill_between(corners, low.repeat(2), high.repeat(2), color=colour, alpha=0.3, lw=0)
     centres = (edges[:-1] + np.minimum(edges[1:], digest.duration)) / 2
     around = np.isnan(np.pad(middle, 1, constant_values=np.nan))
     alone = (around[:-2] & around[2:]).tolist()
@@ -70,23 +54,23 @@ def _trend(
 
 
 def _frequency(axes: Axes, digest: Digest) -> None:
-    _trend(axes, digest, digest.hz, BLUE)
+    _trend(axes, digest, digest.hz, style.BLUE)
     limits = digest.limits
     times = np.append(limits[:, 0], digest.duration)
     for values, name in ((limits[:, 1], "low"), (limits[:, 2], "high")):
-        axes.step(times, np.append(values, values[-1]), where="post", color=RED, lw=0.8, ls="--")
+        axes.step(times, np.append(values, values[-1]), where="post", color=style.RED, lw=0.8, ls="--")
         if np.isfinite(last := values[-1]):
-            axes.text(digest.duration, last, f" {name} {last:g}", color=RED, va="center", fontsize=7)
+            axes.text(digest.duration, last, f" {name} {last:g}", color=style.RED, va="center", fontsize=7)
     shown = np.concatenate([digest.hz, limits[:, 1:].ravel(), [8, 12]])
     axes.set(ylabel="Alpha frequency (Hz)", ylim=(np.nanmin(shown) - 1, np.nanmax(shown) + 1))
     if not np.isfinite(digest.hz).any():
-        axes.text(0.5, 0.5, "No reading at any time", transform=axes.transAxes, ha="center", color=GREY)
+        axes.text(0.5, 0.5, "No reading at any time", transform=axes.transAxes, ha="center", color=style.GREY)
 
 
 def _marks(axes: Axes, digest: Digest) -> None:
     """A line for each, and its number in the table; those that would overlap share one label."""
     times, along = [event.t for event in digest.of(MarkEvent)], axes.get_xaxis_transform()
-    axes.vlines(times, 0, 1, transform=along, color=GREEN, lw=0.6, ls=":")
+    axes.vlines(times, 0, 1, transform=along, color=style.GREEN, lw=0.6, ls=":")
     groups: list[list[int]] = []
     for number, t in enumerate(times, 1):
         if groups and t - times[groups[-1][0] - 1] < digest.duration / MOST_NUMBERS * 1.6:
@@ -96,7 +80,14 @@ def _marks(axes: Axes, digest: Digest) -> None:
     for group in groups:
         text = f"{group[0]}" if len(group) == 1 else f"{group[0]}–{group[-1]}"
         axes.text(
-            times[group[0] - 1], 1.01, text, transform=along, color=GREEN, ha="center", va="bottom", size=7
+            times[group[0] - 1],
+            1.01,
+            text,
+            transform=along,
+            color=style.GREEN,
+            ha="center",
+            va="bottom",
+            size=7,
         )
 
 
@@ -116,7 +107,7 @@ def _alarms(axes: Axes, digest: Digest, names: list[str]) -> None:
 
 
 def _lanes(axes: Axes, names: list[str]) -> None:
-    axes.set_yticks(range(len(names)), [label(name, 18) for name in names], fontsize=7)
+    axes.set_yticks(range(len(names)), [style.label(name, 18) for name in names], fontsize=7)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
 
@@ -157,7 +148,7 @@ def time_of_day(started: datetime, t: float, pattern: str, duration: float) -> s
     return moment.strftime(f"%a {pattern}" if duration > 20 * 3600 else pattern)
 
 
-@paper()
+@style.paper()
 def timeline(digest: Digest, started: datetime | None) -> Figure:
     """Every measure, the alarms and the quality over time: the time of day, if `started` is given."""
     alarms = list(dict.fromkeys(alarm.name for alarm in digest.alarms))[:MOST_LANES]
@@ -172,20 +163,15 @@ def timeline(digest: Digest, started: datetime | None) -> Figure:
         "quality": 0.19 * len(lanes),
     }
     heights = {name: height for name, height in heights.items() if height}
-    figure = new_figure(sum(heights.values()) + 1.3)
-    panels = dict(
-        zip(
-            heights,
-            figure.subplots(len(heights), sharex=True, height_ratios=[*heights.values()]),
-            strict=True,
-        )
-    )
+    figure = style.new_figure(sum(heights.values()) + 1.3)
+    rows = figure.subplots(len(heights), sharex=True, height_ratios=[*heights.values()])
+    panels = dict(zip(heights, rows, strict=True))
     _frequency(panels["hz"], digest)
     _marks(panels["hz"], digest)
     if alarms:
         _alarms(panels["alarms"], digest, alarms)
     for measure in own_panel:
-        _trend(panels[measure.key], digest, measure.factor * digest.values(measure), BLUE)
+        _trend(panels[measure.key], digest, measure.factor * digest.values(measure), style.BLUE)
         panels[measure.key].set_ylabel(measure.heading.replace(" (", "\n("))
         if measure.form == "share":
             panels[measure.key].set_ylim(0, 100)
@@ -206,22 +192,22 @@ def timeline(digest: Digest, started: datetime | None) -> Figure:
 
 def _ratios(axes: Axes, digest: Digest) -> None:
     ratios = {m.title.lower(): digest.values(m) for m in MEASURES.values() if m.form == "ratio"}
-    for (name, values), colour in zip(ratios.items(), cycle((GREY, PURPLE, GREEN))):
+    for (name, values), colour in zip(ratios.items(), cycle((style.GREY, style.PURPLE, style.GREEN))):
         _trend(axes, digest, np.where(values > 0, values, np.nan), colour, name, band=False)
     shown = np.concatenate([*ratios.values(), [1, 10]])
     shown = shown[shown > 0]
     axes.set(ylim=(shown.min() / 1.3, shown.max() * 1.3), yscale="log", ylabel="Power\nratios")
-    plain_log(axes.yaxis)
+    style.plain_log(axes.yaxis)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), ncols=2, borderaxespad=0, borderpad=0)
 
 
-@paper()
+@style.paper()
 def spindle_histograms(digest: Digest) -> Figure:
-    figure = new_figure(1.6)
+    figure = style.new_figure(1.6)
     columns = np.concatenate(list(digest.spindles.values())).T
     names = "Frequency (Hz)", "Duration (s)", "Peak amplitude (µV)"
     for axes, values, name in zip(figure.subplots(1, 3), columns, names, strict=True):
-        axes.hist(values, min(max(round(math.sqrt(len(values))), 8), 50), color=BLUE)
+        axes.hist(values, min(max(round(math.sqrt(len(values))), 8), 50), color=style.BLUE)
         axes.set_xlabel(name)
         axes.locator_params(axis="y", integer=True, nbins=4)
     figure.axes[0].set_ylabel("Spindles")

@@ -44,10 +44,8 @@ def _signal(summary: SessionSummary, name: str) -> str:
 
 def _feature(summary: SessionSummary) -> str:
     settings, montage = summary.settings, summary.protocol.montage
-    references = {"none": "the recording reference", "average": "the average reference"}
-    reference = (
-        references[montage.reference] if isinstance(montage.reference, str) else listing(montage.reference)
-    )
+    references: dict[object, str] = {"none": "the recording reference", "average": "the average reference"}
+    reference = references.get(montage.reference) or listing(montage.reference)
     place = f"{'the spatial filter ' * bool(montage.weights)}{listing(summary.channels)} against {reference}"
     updates = f"{summary.plan.updates if summary.plan else 0:.0f} times a second"
     if settings.mode == "scp":
@@ -67,11 +65,9 @@ def _feature(summary: SessionSummary) -> str:
 def _artefacts(summary: SessionSummary) -> str:
     settings, watched = summary.settings, summary.plan and summary.plan.watched
     mains = summary.protocol.montage.mains or summary.session.info.mains
-    eyes = (
-        f"the eyes were also watched at {listing(watched)}"
-        if watched
-        else "no other channel watched the eyes"
-    )
+    eyes = "no other channel watched the eyes"
+    if watched:
+        eyes = f"the eyes were also watched at {listing(watched)}"
     text = (
         f"Mains was notched at {f'{mains:g}' if mains else '50 and 60'} Hz. Reward was blocked by muscle (RMS "
         f"above {summary.engine.muscle_from_hz:g} Hz over {settings.artefacts.muscle:g} times the baseline's lower "
@@ -145,6 +141,7 @@ def checklist(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str
     info, software = summary.session.info, summary.session.manifest.software
     told = dict.fromkeys(block.start.instruction for block in summary.blocks if block.kind == "train")
     instruction = " ".join(f"“{text}”" for text in told if text)
+    strategy = f"The instruction was: {instruction}" if instruction else "No instruction was shown."
     equipment = (
         f"EEG came from {info.name} at {info.rate:g} Hz, and was processed by alphamon "
         f"{software.get('alphamon', '')} (engine revision {summary.engine.revision}) "
@@ -156,10 +153,6 @@ def checklist(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str
         ("3d", "online processing and artefacts", _artefacts(summary)),
         ("4b", "the reinforcement schedule", _schedule(summary)),
         ("4c", "the feedback's form", _modality(summary)),
-        (
-            "3b",
-            "the strategy given",
-            f"The instruction was: {instruction}" if instruction else "No instruction was shown.",
-        ),
+        ("3b", "the strategy given", strategy),
         ("2a, 2b", "control and blinding", control_words(summary)),
     ]

@@ -1,6 +1,6 @@
 """A session's report: one page with its trend, alarms, notes, spindles and quality."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -11,24 +11,13 @@ from alphamon.analysis.sessions.digest import GROUPS, Digest
 from alphamon.arrays import Floats
 from alphamon.outputs import words
 from alphamon.report.page import render
-from alphamon.report.session import figures as figures
+from alphamon.report.session import figures
 from alphamon.report.style import inline
 from alphamon.report.table import MISSING, Column, Table
 from alphamon.sessions.manifest import Manifest
 from alphamon.sessions.reader import Session
 from alphamon.sessions.xdf import NOT_RECORDED
-from alphamon.terms.events import (
-    SOUND_NOTICE,
-    EndEvent,
-    Event,
-    GapEvent,
-    LimitsEvent,
-    MarkerEvent,
-    MarkEvent,
-    NoticeEvent,
-    SilenceEvent,
-    StartEvent,
-)
+from alphamon.terms import events
 from alphamon.terms.faults import reason_words
 from alphamon.terms.measures import ALPHA_HZ, MEASURES
 from alphamon.text import clock, listing, printable
@@ -38,7 +27,7 @@ MOST_ROWS = 500
 
 def session_page(session: Session, digest: Digest, sections: Sequence[Markup] = ()) -> str:
     """The whole page. `sections` are parts of a page, such as a training session's, and come first."""
-    manifest, start = session.manifest, digest.last(StartEvent)
+    manifest, start = session.manifest, digest.last(events.StartEvent)
     page = _Page(digest, manifest.started if manifest.extras.get("speed") == 1 else None)
     drawn = len(digest.t) > 0
     spindles = sum(map(len, digest.spindles.values()))
@@ -106,7 +95,7 @@ def _facts(manifest: Manifest, digest: Digest) -> list[tuple[str, str]]:
         "Monitored": listing(digest.groups),
         "Recorded": listing(info.labels),
         "Protocol": str(manifest.protocol.get("name", "")),
-        "Limits at the start": listing(words.limits(event.limits) for event in digest.of(StartEvent)),
+        "Limits at the start": listing(words.limits(event.limits) for event in digest.of(events.StartEvent)),
         "Began": manifest.started.isoformat(" ", "seconds"),
         "Software": listing(f"{name} {version}" for name, version in software.items()),
     }
@@ -116,9 +105,8 @@ def _facts(manifest: Manifest, digest: Digest) -> list[tuple[str, str]]:
 def _table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> Table:
     """A heading may end in ``|`` and its numbers' format."""
     columns = [Column(name, name, format) for name, _, format in (text.partition("|") for text in headings)]
-    return Table(
-        columns, [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
-    )
+    cells = [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    return Table(columns, cells)
 
 
 class _Page:
@@ -136,30 +124,21 @@ class _Page:
         ]
         return _table(["Time|s", "From start|s", *headings], cells)
 
-    def warnings(self, damaged: int) -> list[str]:
-        warnings = []
-        if not any(not event.cut_short for event in self._digest.of(EndEvent)):
-            warnings.append(
-                f"This session was cut short after {_lasting(self._end)}, or is still being recorded."
-            )
+    def warnings(self, damaged: int) -> Iterator[str]:
+        if all(event.cut_short for event in self._digest.of(events.EndEvent)):
+            yield f"This session was cut short after {_lasting(self._end)}, or is still being recorded."
         if lost := sum(gap.duration for gap in self._gaps if gap.reason == NOT_RECORDED):
-            warnings.append(
-                f"{_lasting(lost)} of it were not recorded, and are missing from every figure here."
-            )
-        if any(event.name == SOUND_NOTICE and event.message for event in self._digest.of(NoticeEvent)):
-            warnings.append(
-                "For some or all of the time there was no sound, so alarms may not have been heard."
-            )
-        if any(event.replayed_by for event in self._digest.of(StartEvent)):
-            warnings.append(
+            yield f"{_lasting(lost)} of it were not recorded, and are missing from every figure here."
+        notices = self._digest.of(events.NoticeEvent)
+        if any(notice.name == events.SOUND_NOTICE and notice.message for notice in notices):
+            yield "For some or all of the time there was no sound, so alarms may not have been heard."
+        if any(event.replayed_by for event in self._digest.of(events.StartEvent)):
+            yield (
                 "Its events were made anew by a replay under another revision of the engine, so they may not "
                 "be what the operator was told."
             )
         if damaged:
-            warnings.append(
-                f"Damaged lines of its event log were left out: {damaged:,}. Alarms may be missing."
-            )
-        return warnings
+            yield f"Damaged lines of its event log were left out: {damaged:,}. Alarms may be missing."
 
     def tiles(self) -> list[tuple[str, str, str]]:
         """The headline figures: name, value and a remark."""
@@ -167,28 +146,23 @@ class _Page:
         read = digest.hz[np.isfinite(digest.hz)]
         below, above = (int(side.sum()) for side in digest.beyond_limits())
         unheard = sum(alarm.acknowledged is None for alarm in self._alarms)
-        middle = (
-            "middle half {:.1f}–{:.1f}".format(*np.percentile(read, [25, 75])) if len(read) else "no reading"
-        )
+        median, middle = MISSING, "no reading"
+        if len(read):
+            median = f"{np.median(read):.1f} Hz"
+            middle = "middle half {:.1f}–{:.1f}".format(*np.percentile(read, [25, 75]))
+        beyond = f"{_lasting(below)} below, {_lasting(above)} above"
+        heard = f"{unheard:,} not acknowledged" if self._alarms else "none raised"
         gaps = f"{_lasting(sum(gap.duration for gap in self._gaps))} in gaps"
         return [
             ("Duration", _lasting(self._end), gaps if self._gaps else "no gaps"),
-            ("Median alpha", f"{np.median(read):.1f} Hz" if len(read) else MISSING, middle),
+            ("Median alpha", median, middle),
             ("Time with a reading", _percent(len(read), int(self._end)), _lasting(len(read))),
-            (
-                "Beyond the limits",
-                _percent(below + above, len(read)),
-                f"{_lasting(below)} below, {_lasting(above)} above",
-            ),
-            (
-                "Alarms",
-                f"{len(self._alarms):,}",
-                f"{unheard:,} not acknowledged" if self._alarms else "none raised",
-            ),
+            ("Beyond the limits", _percent(below + above, len(read)), beyond),
+            ("Alarms", f"{len(self._alarms):,}", heard),
         ]
 
     def unread(self) -> str:
-        reasons = sorted(self._digest.reasons.items(), key=lambda pair: -pair[1])
+        reasons = self._digest.reasons.most_common()
         return "; ".join(f"{reason_words(reason)}, {_lasting(seconds)}" for reason, seconds in reasons)
 
     def hours(self) -> Table:
@@ -220,31 +194,28 @@ class _Page:
         return _table(["Alarm", "Priority", "Raised|d", "In all|s", "Longest|s", "Acknowledged|d"], rows)
 
     def alarms(self) -> Table:
-        rows = [
-            (
-                alarm.raised,
-                alarm.name,
-                _lasting(alarm.duration(self._end)) + ", to the end" * (alarm.cleared is None),
-                "never"
-                if alarm.acknowledged is None
-                else f"after {_lasting(alarm.acknowledged - alarm.raised)}",
-                alarm.message,
-            )
-            for alarm in self._alarms
-        ]
+        rows = []
+        for alarm in self._alarms:
+            lasted = _lasting(alarm.duration(self._end)) + (", to the end" if alarm.cleared is None else "")
+            heard = "never"
+            if alarm.acknowledged is not None:
+                heard = f"after {_lasting(alarm.acknowledged - alarm.raised)}"
+            rows.append((alarm.raised, alarm.name, lasted, heard, alarm.message))
         return self._timed(["Alarm", "Lasted|s", "Acknowledged|s", "Message"], rows)
 
     def marks(self) -> Table:
-        rows = [(event.t, number, event.text) for number, event in enumerate(self._digest.of(MarkEvent), 1)]
+        marks = self._digest.of(events.MarkEvent)
+        rows = [(mark.t, number, mark.text) for number, mark in enumerate(marks, 1)]
         return self._timed(["Number|d", "Mark"], rows)
 
     def log(self) -> Table:
-        others = (event for event in self._digest.events if not isinstance(event, GapEvent))
+        others = (event for event in self._digest.events if not isinstance(event, events.GapEvent))
         rows = [(event.t, text) for event in (*self._gaps, *others) if (text := _happening(event))]
         return self._timed(["What happened"], sorted(rows, key=lambda row: row[0]))
 
     def markers(self) -> Table:
-        return self._timed(["Marker"], [(event.t, event.label) for event in self._digest.of(MarkerEvent)])
+        rows = [(marker.t, marker.label) for marker in self._digest.of(events.MarkerEvent)]
+        return self._timed(["Marker"], rows)
 
     def spindles(self) -> Table:
         rows = []
@@ -263,14 +234,14 @@ class _Page:
         return _table(["Channel", *(f"{state}|s" for state in GROUPS)], rows)
 
 
-def _happening(event: Event) -> str | None:
+def _happening(event: events.Event) -> str | None:
     match event:
-        case GapEvent():
+        case events.GapEvent():
             return f"gap of {_lasting(event.duration)}" + (f": {event.reason}" if event.reason else "")
-        case LimitsEvent():
+        case events.LimitsEvent():
             return f"limits set: {words.limits(event.limits)}"
-        case SilenceEvent():
+        case events.SilenceEvent():
             return "alarms silenced" if event.duration else "silence ended"
-        case NoticeEvent():
+        case events.NoticeEvent():
             return event.message or f"no longer holds: the notice on {event.name.replace('_', ' ')}"
     return None

@@ -47,10 +47,8 @@ def verdict(course: Course) -> str:
 
 def _record(subject: str, course: Course, point: SessionPoint) -> dict[str, object]:
     record: dict[str, object] = {"subject": subject}
-    record |= {
-        key: getattr(course, key)
-        for key in ("protocol", "measure", "unit", "direction", "channels", "feedback")
-    }
+    for key in ("protocol", "measure", "unit", "direction", "channels", "feedback"):
+        record[key] = getattr(course, key)
     record |= {"session": point.number, "started": point.started.isoformat(" ", "seconds")}
     for part in _PARTS:
         for suffix, key in (("", "value"), ("_low", "low"), ("_high", "high")):
@@ -82,29 +80,18 @@ def session_table(course: Course) -> Table:
         _record("", course, point) | {"started": f"{point.started:%Y-%m-%d %H:%M}"}
         for point in course.sessions
     ]
-    return table_of(
-        [column for column in columns if any(r[column.key] is not None for r in records)], records
-    )
+    filled = [column for column in columns if any(record[column.key] is not None for record in records)]
+    return table_of(filled, records)
 
 
 def trend_table(course: Course) -> Table:
-    numbers = (f"Change ({course.change_unit})", "From", "To")
-    columns = [
-        Column("Measure"),
-        Column("Sessions", format="d"),
-        *(Column(name, format="+.2f") for name in numbers),
-    ]
+    numbers = [Column(name, format="+.2f") for name in (f"Change ({course.change_unit})", "From", "To")]
     rows = [
-        [
-            _CURVES[name],
-            trend.sessions,
-            *(getattr(trend.slope, key, None) for key in ("value", "low", "high")),
-            trend.verdict,
-        ]
+        [_CURVES[name], trend.sessions, slope.value, slope.low, slope.high, trend.verdict]
         for name, trend in course.trends.items()
-        if trend.slope
+        if (slope := trend.slope)
     ]
-    return Table([*columns, Column("Verdict")], rows)
+    return Table([Column("Measure"), Column("Sessions", format="d"), *numbers, Column("Verdict")], rows)
 
 
 def tables(progress: Progress) -> Iterator[Table | str]:
@@ -124,21 +111,9 @@ def page(progress: Progress) -> str:
     from alphamon.report.session.training_figures import learning_curves
     from alphamon.report.style import inline
 
-    courses = [
-        (
-            heading(c),
-            verdict(c),
-            inline(learning_curves([c]), "Learning curves"),
-            trend_table(c),
-            session_table(c),
-        )
-        for c in progress.courses
-    ]
-    left_out = [printable(line) for line in progress.left_out]
-    return render(
-        "progress.html",
-        subject=printable(progress.subject),
-        courses=courses,
-        left_out=left_out,
-        caution=CAUTION,
-    )
+    courses = []
+    for course in progress.courses:
+        curves = inline(learning_curves([course]), "Learning curves")
+        courses.append((heading(course), verdict(course), curves, trend_table(course), session_table(course)))
+    subject, left_out = printable(progress.subject), [printable(line) for line in progress.left_out]
+    return render("progress.html", subject=subject, courses=courses, left_out=left_out, caution=CAUTION)

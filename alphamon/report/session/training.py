@@ -1,5 +1,7 @@
 """The training part of a session's report."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from markupsafe import Markup
 
@@ -14,15 +16,7 @@ from alphamon.report.session.methods import NOT_KNOWN, checklist, control_words
 from alphamon.report.style import inline
 from alphamon.report.table import MISSING, Column, Table
 from alphamon.sessions.reader import Session
-from alphamon.terms.events import (
-    FED_BACK,
-    ErdEvent,
-    NoticeEvent,
-    PauseEvent,
-    RefusedEvent,
-    ThresholdEvent,
-    TrialEvent,
-)
+from alphamon.terms import events
 from alphamon.text import clock, listing, percent, printable
 
 SPOILED = 0.4
@@ -30,8 +24,9 @@ SPOILED = 0.4
 
 def training_section(session: Session, log: Digest) -> Markup:
     summary = SessionSummary(session, log)
+    settings = summary.settings
     with reading_log(session):
-        delay, curve = measure_delay(summary), log.last(ErdEvent)
+        delay, curve = measure_delay(summary), log.last(events.ErdEvent)
         drawn = summary.calibrated and summary.blocks
         page = render(
             "training.html",
@@ -39,11 +34,10 @@ def training_section(session: Session, log: Digest) -> Markup:
             warnings=[printable(text) for text in _warnings(summary)],
             tiles=_tiles(summary, delay) if drawn else [],
             course=drawn and inline(figures.session_course(summary), "The trained measure over the session"),
-            mode=summary.settings.mode,
+            mode=settings.mode,
             blocks=_blocks(summary),
             trials=_trials(summary),
-            curve=curve
-            and inline(figures.erd_curve(curve, summary.settings.erd.active), "The mean ERD curve"),
+            curve=curve and inline(figures.erd_curve(curve, settings.erd.active), "The mean ERD curve"),
             curve_trials=curve and curve.trials,
             changes=_changes(summary),
             checklist=[tuple(map(printable, item)) for item in checklist(summary, delay)],
@@ -64,7 +58,7 @@ def interval(estimate: Estimate | None) -> str | None:
 
 
 def _warnings(summary: SessionSummary) -> list[str]:
-    found = [f"At {clock(e.t)}: {e.reason}" for e in summary.log.of(RefusedEvent)]
+    found = [f"At {clock(e.t)}: {e.reason}" for e in summary.log.of(events.RefusedEvent)]
     if not summary.calibrated:
         found.append("No baseline was completed and accepted, so there was no training.")
     elif len(summary.blocks) < (planned := len(summary.settings.blocks)):
@@ -75,7 +69,7 @@ def _warnings(summary: SessionSummary) -> list[str]:
     spoiled = [b.start.name for b in summary.blocks if b.kind != "rest" and (b.artefact_share or 0) > SPOILED]
     if spoiled and summary.calibrated:
         found.append(f"Over {SPOILED:.0%} of the time was spoiled by artefacts in: {listing(spoiled)}.")
-    standing = {event.name: event.message for event in summary.log.of(NoticeEvent)}
+    standing = {event.name: event.message for event in summary.log.of(events.NoticeEvent)}
     names = (
         "dc_coupling",
         "eog",
@@ -89,48 +83,38 @@ def _warnings(summary: SessionSummary) -> list[str]:
     return found + [standing[name] for name in names if standing.get(name)]
 
 
-def _tiles(summary: SessionSummary, delay: Delay) -> list[tuple[str, str, str]]:
-    def shown(estimate: Estimate | None) -> str:
+def _tiles(summary: SessionSummary, delay: Delay) -> Iterator[tuple[str, str, str]]:
+    """The headline figures: name, value and a remark."""
+
+    def mean(kind: str, first: bool = False) -> str:
+        estimate = summary.overall(kind, first)
         return number(estimate.value) if estimate else MISSING
 
-    unit, first = f"{summary.rule.signal} ({summary.scale.unit})", summary.overall("baseline", first=True)
-    tiles = [("In training", shown(summary.overall("train")), "withheld" if summary.withheld else unit)]
-    if not summary.settings.in_trials:
-        tiles = [("Baseline before", shown(first), unit), *tiles]
-        tiles.append(("Baseline after", shown(summary.overall("baseline")), unit))
-    target, setting = summary.settings.thresholds.target, summary.settings.feedback.delay
-    chance = summary.calibrated.reward_rate if summary.calibrated else 0.0
-    rate = (
-        ("Trials won", f"by chance {chance:.0%}")
-        if summary.settings.in_trials
-        else ("Time in reward", f"target {target:.0%}")
-    )
+    settings, unit = summary.settings, f"{summary.rule.signal} ({summary.scale.unit})"
+    training = "In training", mean("train"), "withheld" if summary.withheld else unit
+    rate, points = percent(summary.reward_rate, MISSING), f"{summary.points:,} points"
+    if settings.in_trials:
+        chance = summary.calibrated.reward_rate if summary.calibrated else 0.0
+        yield training
+        yield "Trials won", rate, f"by chance {chance:.0%}; {points}"
+    else:
+        yield "Baseline before", mean("baseline", first=True), unit
+        yield training
+        yield "Baseline after", mean("baseline"), unit
+        yield "Time in reward", rate, f"target {settings.thresholds.target:.0%}; {points}"
     lag = f"{1000 * delay.value.seconds:.0f} ms" if delay.value else MISSING
-    return [
-        *tiles,
-        (rate[0], percent(summary.reward_rate, MISSING), f"{rate[1]}; {summary.points:,} points"),
-        (
-            "Measured delay",
-            lag,
-            f"{summary.engine.shift_seconds:g} s mean"
-            if summary.settings.mode == "scp"
-            else f"filter set to {1000 * setting:.0f} ms",
-        ),
-    ]
+    if settings.mode == "scp":
+        yield "Measured delay", lag, f"{summary.engine.shift_seconds:g} s mean"
+    else:
+        yield "Measured delay", lag, f"filter set to {1000 * settings.feedback.delay:.0f} ms"
 
 
 def _blocks(summary: SessionSummary) -> Table:
     own = any(block.own_rate is not None for block in summary.blocks) and not summary.settings.in_trials
     rate = "Trials won" if summary.settings.in_trials else "In reward"
-    numbers = [
-        "Length",
-        f"Measure ({summary.scale.unit})",
-        "95% interval",
-        rate,
-        *["By own signal"] * own,
-        "Points",
-    ]
-    columns = [Column("Block"), *(Column(name, name, "s") for name in [*numbers, "Artefacts"])]
+    rates = [rate, "By own signal"] if own else [rate]
+    numbers = ["Length", f"Measure ({summary.scale.unit})", "95% interval", *rates, "Points", "Artefacts"]
+    columns = [Column("Block"), *(Column(name, format="s") for name in numbers)]
     rows, before = [], 0
     for block in summary.blocks:
         won, before = block.tallies[-1].points - before, block.tallies[-1].points
@@ -140,7 +124,7 @@ def _blocks(summary: SessionSummary) -> Table:
 
 
 def _block_row(summary: SessionSummary, block: BlockSummary, won: int, own: bool) -> list[str | None]:
-    mean, fed = summary.mean(block.series[:, 1]), block.kind in FED_BACK
+    mean, fed = summary.mean(block.series[:, 1]), block.kind in events.FED_BACK
     thresholds = ", ".join(f"{name} {number(value)}" for name, value in block.start.thresholds.items())
     return [
         printable(block.start.name),
@@ -157,7 +141,7 @@ def _block_row(summary: SessionSummary, block: BlockSummary, won: int, own: bool
 
 
 def _trials(summary: SessionSummary) -> Table:
-    groups: dict[tuple[str, bool], list[TrialEvent]] = {}
+    groups: dict[tuple[str, bool], list[events.TrialEvent]] = {}
     for block in summary.blocks:
         for trial in block.trials:
             groups.setdefault((trial.label, trial.hidden or block.kind == "transfer"), []).append(trial)
@@ -175,11 +159,11 @@ def _trials(summary: SessionSummary) -> Table:
 def _changes(summary: SessionSummary) -> Table:
     rows = []
     for event in summary.log.events:
-        if isinstance(event, ThresholdEvent):
+        if isinstance(event, events.ThresholdEvent):
             how = "by hand" if event.by == "hand" else "between blocks"
             old, new = number(event.old), number(event.new)
             text = f"The threshold of {event.rule} moved from {old} to {new}, {how}."
             rows.append((clock(event.t), printable(text)))
-        elif isinstance(event, PauseEvent):
+        elif isinstance(event, events.PauseEvent):
             rows.append((clock(event.t), "Paused." if event.paused else "Resumed."))
     return Table([Column("From start", format="s"), Column("What happened")], rows)

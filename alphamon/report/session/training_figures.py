@@ -10,11 +10,7 @@ from alphamon.analysis.sessions.progress import Course, Progress
 from alphamon.analysis.sessions.training import BlockSummary, SessionSummary
 from alphamon.analysis.statistics import Estimate
 from alphamon.report.style import BLUE, GREEN, GREY, ORANGE, RED, label, new_figure, nothing_to_show, paper
-from alphamon.terms.events import (
-    FED_BACK,
-    ErdEvent,
-    ThresholdEvent,
-)
+from alphamon.terms.events import FED_BACK, ErdEvent, ThresholdEvent
 from alphamon.text import clock
 
 _SHADES = {"baseline": "#ececec", "train": "#e1eef7", "transfer": "#fbf0d9"}

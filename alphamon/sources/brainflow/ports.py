@@ -63,8 +63,6 @@ def latency_timer(port: str, devices: Path = Path("/sys/bus/usb-serial/devices")
 
 def latency_cure() -> str:
     """How to stop an FTDI dongle from holding data back on this system."""
-    where = {
-        "linux": udev_cure(),
-        "win32": "see the port's advanced settings in the Device Manager",
-    }.get(sys.platform, "see OpenBCI's FTDI fix for macOS")
+    cures = {"linux": udev_cure(), "win32": "see the port's advanced settings in the Device Manager"}
+    where = cures.get(sys.platform, "see OpenBCI's FTDI fix for macOS")
     return f"Set the dongle's FTDI latency timer to 1 ms: {where}."

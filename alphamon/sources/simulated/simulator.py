@@ -8,15 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.arrays import Floats
+from alphamon.sources.simulated import waveforms
 from alphamon.sources.simulated.scenarios import Artefact, Scenario, find_scenario
-from alphamon.sources.simulated.waveforms import (
-    MAINS,
-    RAIL,
-    Background,
-    alpha_weights,
-    artefact_wave,
-    spindle_wave,
-)
 from alphamon.terms.channels import standard_labels
 from alphamon.terms.stream import StreamInfo
 
@@ -64,15 +57,16 @@ class Simulator:
             labels=labels,
             kinds=tuple("eeg" for _ in labels),
             name=f"simulator ({self.scenario.name})",
-            rails=((-RAIL, RAIL),) * len(labels),
-            mains=MAINS,
+            rails=((-waveforms.RAIL, waveforms.RAIL),) * len(labels),
+            mains=waveforms.MAINS,
             device={"kind": "simulator", "scenario": self.scenario.name, "seed": seed},
         )
-        self.weights = alpha_weights(labels)
+        self.weights = waveforms.alpha_weights(labels)
         self.position = 0
         """Samples read so far."""
         self._seed = seed
-        self._background = Background(rate, len(labels), self.scenario.background, self._rng(_BACKGROUND))
+        noise = self._rng(_BACKGROUND)
+        self._background = waveforms.Background(rate, len(labels), self.scenario.background, noise)
         self._waves = self._render()
         self._coming = next(self._waves)
         self._sounding: list[tuple[int, Floats]] = []
@@ -89,7 +83,7 @@ class Simulator:
             if first + len(wave) > stop:
                 self._sounding.append((first, wave))
         self.position = stop
-        return np.clip(block, -RAIL, RAIL, out=block)
+        return np.clip(block, -waveforms.RAIL, waveforms.RAIL, out=block)
 
     def truth(self, seconds: float) -> Truth:
         """What begins in the first `seconds`, whether or not they have been read."""
@@ -129,9 +123,9 @@ class Simulator:
         lanes: list[Iterator[TrueSpindle | Artefact]] = [self._spindles(), self._artefacts()]
         for event in heapq.merge(*lanes, key=lambda event: event.t):
             if isinstance(event, Artefact):
-                wave = artefact_wave(event, rate, self.info.labels, rng)
+                wave = waveforms.artefact_wave(event, rate, self.info.labels, rng)
             else:
-                shape = spindle_wave(round(event.duration * rate), rate, event.hz, event.phase)
+                shape = waveforms.spindle_wave(round(event.duration * rate), rate, event.hz, event.phase)
                 wave = np.outer(shape, event.amplitude * self.weights)
             yield round(event.t * rate), wave
 
