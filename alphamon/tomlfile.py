@@ -20,6 +20,11 @@ class TomlTable(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
     """A table of a TOML file. Checks that span keys go in ``__post_init__`` and raise ValueError."""
 
 
+def check_span(key: str, span: tuple[float, float] | None, least: float, unit: str) -> None:
+    if span and span[1] - span[0] < least:
+        raise ValueError(f"{key} is {list(span)}; give [low, high], at least {least:g} {unit} apart")
+
+
 def known_tomls(folder: paths.Folder) -> dict[str, Path]:
     """The files that a name in lower case stands for. The user's own stands in for a shipped one.
 

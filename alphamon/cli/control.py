@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from alphamon.cli.options import Number, limit_options
+from alphamon.cli.options import Number, json_option, limit_options
 from alphamon.daemon.display import WINDOW, display_problem
 from alphamon.daemon.socket.client import request
 from alphamon.errors import AlphamonError, InputError
-from alphamon.outputs import training_words, words
+from alphamon.outputs import words
 from alphamon.terms.events import AlarmEvent, EndEvent, to_json
 from alphamon.text import clock, printable
 
@@ -45,14 +45,14 @@ def view_command(name: str | None) -> None:
 
 @click.command("status")
 @_name_option
-@click.option("--json", is_flag=True, help="Print JSON instead of a table.")
+@json_option()
 def status_command(name: str | None, json: bool) -> None:
     """Show a running monitor's reading and alarms."""
     status = request("status", name=name).status
     if json:
         click.echo(to_json(status))
         return
-    rows = training_words.rows(status.training) if status.training else []
+    rows = words.training_rows(status.training) if status.training else []
     rows += [(title, text) for title, texts in words.status_rows(status).items() for text in texts]
     _print_lines(f"{title:<10}{text}" for title, text in rows)
 
@@ -78,7 +78,7 @@ def silence_command(name: str | None) -> None:
 @click.command("limits")
 @limit_options
 @_name_option
-@click.option("--json", is_flag=True, help="Print JSON instead of a sentence.")
+@json_option("a sentence")
 def limits_command(limits: dict[str, float | None], name: str | None, json: bool) -> None:
     """Show a running monitor's alarm limits, or change those that are given."""
     now = request("limits" if limits else "status", limits, name=name).status.limits

@@ -15,6 +15,7 @@ from pathlib import Path
 import click
 
 from alphamon import __version__, paths
+from alphamon.cli.options import json_option
 from alphamon.cli.results import print_json, print_tables
 from alphamon.daemon.display import display_problem
 from alphamon.errors import AlphamonError
@@ -142,13 +143,13 @@ def check_disk(home: Path) -> Finding:
     "--serial-port", multiple=True, metavar="PATH", help="Check this port instead of those present."
 )
 @click.option("--strict", is_flag=True, help="Exit with 1 if there is any problem.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
-def doctor_command(serial_port: tuple[str, ...], strict: bool, as_json: bool) -> int:
+@json_option()
+def doctor_command(serial_port: tuple[str, ...], strict: bool, json: bool) -> int:
     """Check the libraries, sound, display, serial ports and disk, and give the cure for each problem."""
     findings = check_everything(serial_port)
     problems = sum(not finding.ok for finding in findings)
     system = f"alphamon {__version__}, Python {platform.python_version()}, {platform.platform(terse=True)}"
-    if as_json:
+    if json:
         print_json({"system": system, "ok": not problems, "checks": findings})
     else:
         rows = [(finding.check, "ok" if finding.ok else "PROBLEM", finding.message) for finding in findings]

@@ -39,18 +39,11 @@ _CHANNEL_COLUMNS = (
 @channels_option
 @file_options
 @output_options
-def info_command(
-    file: Path,
-    channels: tuple[str, ...] | None,
-    labels: tuple[str, ...] | None,
-    rate: float | None,
-    unit: str | None,
-    hardware: str | None,
-    outputs: Outputs,
-) -> None:
+def info_command(file: Path, channels: tuple[str, ...] | None, outputs: Outputs, **told: Any) -> None:
     """Show what FILE holds: its rate, channels, gaps and events, and whatever was assumed."""
     outputs.check(input_files([file]))
-    recording = open_input(file, Overrides(labels=labels, rate=rate, unit=unit), hardware)
+    hardware = told.pop("hardware")
+    recording = open_input(file, Overrides(**told), hardware)
     info = recording.info
     picks = select_channels(channels, info.labels, info.kinds) if channels else list(range(len(info.labels)))
     eeg = picks if channels else info.eeg
@@ -77,16 +70,8 @@ def _channel_table(recording: Recording, picks: list[int]) -> Table:
         unit = recording.units[i]
         scale = microvolts_per(unit)
         shown = {1.0: "µV", 1e3: "mV", 1e6: "V", 1e-3: "nV"}[scale] if scale else unit
-        rails = info.rails[i] if info.rails and scale else None
-        rows.append(
-            [
-                info.labels[i],
-                _KINDS[info.kinds[i]],
-                shown,
-                spreads[i] if scale else None,
-                *(rails or (None, None)),
-            ]
-        )
+        low, high = (info.rails[i] if info.rails and scale else None) or (None, None)
+        rows.append([info.labels[i], _KINDS[info.kinds[i]], shown, spreads[i] if scale else None, low, high])
     return Table(_CHANNEL_COLUMNS, rows)
 
 

@@ -1,48 +1,42 @@
 """``monitor`` and ``demo``, the flags that they share with ``train``, and the plan that those stand for."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from alphamon import paths
-from alphamon.cli.options import (
-    POSITIVE,
-    Names,
-    NumberOr,
-    channels_option,
-    limit_options,
-    override_options,
-    stack,
-)
+from alphamon.cli import options
 from alphamon.cli.results import note
+from alphamon.daemon.plan import Plan
 from alphamon.daemon.socket.address import DEFAULT_NAME
+from alphamon.engine.protocol import Protocol, amend, load_protocol
 from alphamon.errors import InputError
+from alphamon.sources.opening import open_source, source_kind
 from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS, GATHER, SourceOptions
 from alphamon.terms.stream import Notice, Overrides
 from alphamon.text import flag_for
 from alphamon.tomlfile import known_tomls
 
-if TYPE_CHECKING:
-    from alphamon.daemon.plan import Plan
-    from alphamon.engine.protocol import Protocol
-
-
+_UNPACED = Notice(
+    "speed", "--speed and --chunk are for files and the simulator; this source keeps its own pace."
+)
 _SCENARIOS = "\n".join(f"  {name:<11}{scenario.summary}" for name, scenario in SCENARIOS.items())
 
 
-_options = stack(
-    channels_option,
+_options = options.stack(
+    options.channels_option,
     click.option(
-        "--reference", type=Names(), metavar="none|average|A,B", help="What to re-reference the channels to."
+        "--reference",
+        type=options.Names(),
+        metavar="none|average|A,B",
+        help="What to re-reference the channels to.",
     ),
     click.option("--mains", type=click.Choice(["50", "60"]), help="The mains frequency. Default: both."),
-    limit_options,
-    click.option("--duration", type=POSITIVE, metavar="SECONDS", help="Stop after so much signal."),
+    options.limit_options,
+    click.option("--duration", type=options.POSITIVE, metavar="SECONDS", help="Stop after so much signal."),
     click.option("--headless", is_flag=True, help="No window; a live view in the terminal."),
     click.option("--jsonl", is_flag=True, help="No window; one JSON event a line on stdout."),
     click.option("--no-sound", is_flag=True, help="Play no sound, not even for alarms."),
@@ -50,10 +44,12 @@ _options = stack(
     click.option("--no-record", is_flag=True, help="Do not record. Amplifiers and LSL are, by default."),
     click.option("--name", metavar="NAME", help="Tells several monitors on one machine apart."),
     click.option("--lsl-out", is_flag=True, help="Publish windows, feedback and events on LSL."),
-    click.option("--speed", type=NumberOr("max"), default=1.0, help="The pace of a file or the simulator."),
+    click.option(
+        "--speed", type=options.NumberOr("max"), default=1.0, help="The pace of a file or the simulator."
+    ),
     click.option("--chunk", type=click.IntRange(1, 10**9), metavar="SAMPLES", help="Their block size."),
     click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The simulator's seed."),
-    override_options,
+    options.override_options,
     click.option("--hardware", metavar="NAME|FILE", help="The amplifier's profile."),
     *(
         click.option(flag_for(name), type=kind, help=text)
@@ -77,23 +73,20 @@ class LiveFlags:
     sound: bool
     lsl_out: bool
 
-    def amend(self, protocol: "Protocol") -> "Protocol":
+    def amend(self, protocol: Protocol) -> Protocol:
         """The protocol with the flags merged in."""
-        from alphamon.engine.protocol import amend
 
         return amend(protocol, montage=self.montage, limits=self.limits)
 
-    def plan(self, spec: str, protocol: "Protocol", *, demo: bool = False, feedback: bool = False) -> "Plan":
+    def plan(self, spec: str, protocol: Protocol, *, demo: bool = False, feedback: bool = False) -> Plan:
         """The plan for a SOURCE and an amended protocol; `dataclasses.replace` adds to it.
 
         A `demo` is neither recorded nor named by default. With `feedback`, no sample is kept waiting.
         """
-        from alphamon.daemon.plan import Plan
-        from alphamon.sources.opening import open_source, source_kind
 
         live = source_kind(spec) == "live"
         real = live and not demo
-        unpaced = "--speed and --chunk are for files and the simulator; this source keeps its own pace."
+        paced = self.source.speed != 1 or self.source.chunk
         return Plan(
             source=lambda: open_source(spec, replace(self.source, gather=0.0 if feedback else GATHER)),
             protocol=protocol,
@@ -105,26 +98,12 @@ class LiveFlags:
             sound=self.sound,
             feedback=feedback,
             lsl_out=self.lsl_out,
-            items=[Notice("speed", unpaced)]
-            if live and (self.source.speed != 1 or self.source.chunk)
-            else [],
+            items=[_UNPACED] if live and paced else [],
         )
 
 
-def live_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the live flags, which the command receives as the one argument `flags`."""
-
-    @_options
-    @functools.wraps(command)
-    def with_flags(*arguments: Any, **options: Any) -> Any:
-        flags = _take_flags(options)
-        return command(*arguments, flags=flags, **options)
-
-    return with_flags
-
-
-def _take_flags(options: dict[str, Any]) -> LiveFlags:
-    take = options.pop
+def _take_flags(values: dict[str, Any]) -> LiveFlags:
+    take = values.pop
     speed = take("speed")
     source = SourceOptions(
         overrides=Overrides(labels=take("labels"), rate=take("rate"), unit=take("unit")),
@@ -170,14 +149,14 @@ def _record(folder: str | None, refused: bool) -> Path | bool | None:
     return Path(folder)
 
 
+live_options = options.gathered("flags", _take_flags, _options)
 _protocol_option = click.option(
     "--protocol", default="bedside", metavar="NAME|FILE", help="See 'alphamon protocols'. Default: bedside."
 )
 
 
-def named_protocol(name: str) -> "Protocol":
+def named_protocol(name: str) -> Protocol:
     """The protocol of --protocol. A user who may have forgotten their own copy of a shipped one is told of it."""
-    from alphamon.engine.protocol import load_protocol
 
     own, shipped = known_tomls("protocols").get(name.lower()), paths.shipped("protocols")
     if own and own.parent != shipped and (shipped / own.name.lower()).exists():

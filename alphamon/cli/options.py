@@ -13,6 +13,7 @@ from alphamon.terms.measures import ALPHA_HZ
 from alphamon.text import flag_for
 
 F = TypeVar("F", bound=Callable[..., Any])
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 class Names(click.ParamType[tuple[str, ...]]):
@@ -71,6 +72,26 @@ def stack(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return apply
 
 
+def gathered(
+    name: str, take: Callable[[dict[str, Any]], object], *options: Callable[[Any], Any]
+) -> Decorator:
+    """Adds options that the command receives as the one argument `name`. `take` pops their values to make it."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def with_gathered(**values: Any) -> Any:
+            values[name] = take(values)
+            return command(**values)
+
+        return stack(*options)(with_gathered)
+
+    return decorate
+
+
+def json_option(instead: str = "a table") -> Callable[[F], F]:
+    return click.option("--json", is_flag=True, help=f"Print JSON instead of {instead}.")
+
+
 channels_option = click.option("--channels", type=Names(), help="The channels to use, such as O1,O2, or all.")
 
 override_options = stack(
@@ -89,17 +110,13 @@ def _limit_option(limit: Limit) -> Callable[..., Any]:
     return click.option(flag, type=POSITIVE, metavar=limit.measure.unit.upper(), help=text)
 
 
-def limit_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add a flag for each alarm limit. The command receives those that were given as `limits`."""
+def _take_limits(values: dict[str, Any]) -> dict[str, float | None]:
+    """Those that were given."""
+    given = {limit.key: values.pop(limit.key) for limit in LIMITS.values()}
+    return {key: None if value == "off" else value for key, value in given.items() if value is not None}
 
-    @stack(*map(_limit_option, LIMITS.values()))
-    @functools.wraps(command)
-    def with_limits(*arguments: Any, **options: Any) -> Any:
-        given = {limit.key: options.pop(limit.key) for limit in LIMITS.values()}
-        limits = {key: None if value == "off" else value for key, value in given.items() if value is not None}
-        return command(*arguments, limits=limits, **options)
 
-    return with_limits
+limit_options = gathered("limits", _take_limits, *map(_limit_option, LIMITS.values()))
 
 
 files_argument = click.argument("files", nargs=-1, required=True, type=Path, metavar="FILE...")

@@ -15,9 +15,7 @@ from alphamon.sources.discovery import Discovery, discover
 from alphamon.sources.opening import open_source
 from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS, SourceOptions
-from alphamon.terms.events import (
-    WindowEvent,
-)
+from alphamon.terms.events import WindowEvent
 from alphamon.terms.faults import USABLE
 from alphamon.text import flag_for, listing, printable
 

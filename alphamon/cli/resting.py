@@ -1,6 +1,7 @@
 """``spectrum``, ``spindles``, ``ratios`` and ``iaf``: their flags, and running over one file or many."""
 
 import functools
+import importlib
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,17 +17,8 @@ from alphamon.analysis.resting.individual_bands import Widths
 from alphamon.analysis.resting.ratios import Ratios, ratios
 from alphamon.analysis.resting.spectrum import Mode, Spectrum, spectrum
 from alphamon.analysis.resting.spindles import Spindles, spindles
-from alphamon.cli.options import (
-    POSITIVE,
-    F,
-    Names,
-    Number,
-    channels_option,
-    file_options,
-    files_argument,
-    part_options,
-    stack,
-)
+from alphamon.cli import options
+from alphamon.cli.options import F
 from alphamon.cli.results import (
     Outputs,
     check_outputs,
@@ -57,19 +49,22 @@ Result = TypeVar("Result", bound=_Noted)
 _MOST_ROWS = 200
 
 
-signal_options = stack(
-    channels_option,
-    file_options,
-    part_options,
+signal_options = options.stack(
+    options.channels_option,
+    options.file_options,
+    options.part_options,
     click.option(
-        "--limit", type=POSITIVE, metavar="UV", help="A fixed artefact limit, in place of each channel's own."
+        "--limit",
+        type=options.POSITIVE,
+        metavar="UV",
+        help="A fixed artefact limit, in place of each channel's own.",
     ),
     click.option(
         "--no-reject", "reject", flag_value=False, default=True, help="Keep artefacts and flat signal."
     ),
 )
 
-batch_options = stack(
+batch_options = options.stack(
     click.option(
         "--jobs",
         type=click.IntRange(1, 256),
@@ -86,13 +81,13 @@ def pair_option(
     """An option of two numbers, such as ``--band 8 13``."""
     text += f"  [default: {default[0]:g} {default[1]:g}]" if default else ""
     return click.option(
-        name, type=Number(min=-1e6, max=1e6), nargs=2, default=default, metavar=metavar, help=text
+        name, type=options.Number(min=-1e6, max=1e6), nargs=2, default=default, metavar=metavar, help=text
     )
 
 
 def number_option(name: str, metavar: str, text: str, default: float) -> Callable[[F], F]:
     text += f"  [default: {default:g}]"
-    return click.option(name, type=POSITIVE, default=default, metavar=metavar, help=text)
+    return click.option(name, type=options.POSITIVE, default=default, metavar=metavar, help=text)
 
 
 def _choice_option(name: str, choices: Sequence[str], text: str, default: str) -> Callable[[F], F]:
@@ -106,7 +101,7 @@ def csv_table_option(names: Iterable[str]) -> Callable[[F], F]:
 
 
 def _common_options(csv_tables: Iterable[str]) -> Callable[[F], F]:
-    return stack(signal_options, output_options, csv_table_option(csv_tables), batch_options)
+    return options.stack(signal_options, output_options, csv_table_option(csv_tables), batch_options)
 
 
 @dataclass(frozen=True)
@@ -118,8 +113,12 @@ class _Analysis(Generic[Result]):
     brief: Callable[[Result], Table]
     """What is printed of each of many files."""
     csv: Mapping[str, Callable[[Result], Table]]
-    figure: Callable[[Result, str], "Figure"]
-    """Takes a title too. It imports matplotlib itself, so that this is loaded only if a figure is wanted."""
+
+    def figure(self, result: Result, title: str) -> "Figure":
+        """Drawn by the function's namesake in `report.resting`, so matplotlib is loaded only if it is wanted."""
+        module = importlib.import_module(f"alphamon.report.resting.{self.function.__name__}")
+        figure: Figure = module.draw(result, title)
+        return figure
 
     def run(
         self,
@@ -128,19 +127,18 @@ class _Analysis(Generic[Result]):
         csv_table: str,
         jobs: int | None,
         scheduler: str | None,
-        **options: Any,
+        **flags: Any,
     ) -> int:
         """Analyse the files and show the results; gives the exit code."""
         paths = _expand(files)
         many = len(files) > 1 or paths != list(files)
-        inputs = input_files([*paths, *(value for value in options.values() if isinstance(value, Path))])
+        inputs = input_files([*paths, *(value for value in flags.values() if isinstance(value, Path))])
         outputs.check(inputs)
         plots = _plot_names(outputs.plot, paths) if many and outputs.plot else {}
         check_outputs([*plots.values(), outputs.csv], inputs)
-        work = functools.partial(self.function, **options)
-        with progress(
-            f"{len(paths)} files" if many else paths[0].name, len(paths) if many else None
-        ) as advance:
+        work = functools.partial(self.function, **flags)
+        title, total = (f"{len(paths)} files", len(paths)) if many else (paths[0].name, None)
+        with progress(title, total) as advance:
             results = run_each(work, paths, jobs=jobs or usable_cores(), scheduler=scheduler, advance=advance)
         if many:
             return self._show_many(dict(zip(paths, results, strict=True)), outputs, csv_table, plots)
@@ -259,14 +257,8 @@ _SPECTRUM_CSV = {
 }
 
 
-def _spectrum_figure(result: Spectrum, title: str) -> "Figure":
-    from alphamon.report.resting.spectrum import draw
-
-    return draw(result, title)
-
-
 @click.command("spectrum")
-@files_argument
+@options.files_argument
 @number_option("--record-length", "SECONDS", "Each record, 2 to 16 s.", 4.0)
 @_choice_option(
     "--mode", get_args(Mode), "Over time, show each record, their means, or a time-weighted mean.", "averaged"
@@ -277,12 +269,9 @@ def _spectrum_figure(result: Spectrum, title: str) -> "Figure":
     "--band", "LOW HIGH", "The range of the mean frequency in Hz.  [default: 8 13, moved to the peak]"
 )
 @_common_options(_SPECTRUM_CSV)
-def spectrum_command(**options: Any) -> int:
+def spectrum_command(**flags: Any) -> int:
     """Power spectra of files or folders, stacked over time, with the mean alpha frequency against time."""
-    analysis = _Analysis(
-        spectrum, _spectrum_tables, tables.spectrum_channels, _SPECTRUM_CSV, _spectrum_figure
-    )
-    return analysis.run(**options)
+    return _Analysis(spectrum, _spectrum_tables, tables.spectrum_channels, _SPECTRUM_CSV).run(**flags)
 
 
 def _spindles_tables(result: Spindles) -> Iterator[Table | str]:
@@ -302,14 +291,8 @@ _SPINDLES_CSV = {
 }
 
 
-def _spindles_figure(result: Spindles, title: str) -> "Figure":
-    from alphamon.report.resting.spindles import draw
-
-    return draw(result, title)
-
-
 @click.command("spindles")
-@files_argument
+@options.files_argument
 @pair_option("--band", "LOW HIGH", "The band-pass in Hz.  [default: 8 13, moved to the peak]")
 @number_option("--threshold", "N", "In multiples of the mean power.", 1.0)
 @number_option("--min-duration", "SECONDS", "The shortest spindle.", 0.4)
@@ -318,13 +301,12 @@ def _spindles_figure(result: Spindles, title: str) -> "Figure":
     "--literal", is_flag=True, help="Follow the thesis to the letter. This finds spindles in noise too."
 )
 @_common_options(_SPINDLES_CSV)
-def spindles_command(**options: Any) -> int:
+def spindles_command(**flags: Any) -> int:
     """Alpha spindles in files or folders: their times, frequencies, energies and statistics.
 
     By default it uses the channels farthest back on the head.
     """
-    analysis = _Analysis(spindles, _spindles_tables, tables.spindle_channels, _SPINDLES_CSV, _spindles_figure)
-    return analysis.run(**options)
+    return _Analysis(spindles, _spindles_tables, tables.spindle_channels, _SPINDLES_CSV).run(**flags)
 
 
 _RATIOS_CSV = {"channels": tables.ratio_everything, "epochs": tables.ratio_epochs}
@@ -334,28 +316,21 @@ def _ratios_tables(result: Ratios) -> list[Table]:
     return [tables.ratio_powers(result), tables.ratio_shares(result), tables.ratio_channels(result)]
 
 
-def _ratios_figure(result: Ratios, title: str) -> "Figure":
-    from alphamon.report.resting.ratios import draw
-
-    return draw(result, title)
-
-
 @click.command("ratios")
-@files_argument
+@options.files_argument
 @pair_option("--beta", "LOW HIGH", "TBR's beta band in Hz.", TBR_BETA)
 @click.option("--magnitude", is_flag=True, help="Add up magnitudes instead of powers.")
 @click.option(
     "--literal", is_flag=True, help="As in the paper: filter, cut at 100 µV or --limit, and join the ends."
 )
 @_common_options(_RATIOS_CSV)
-def ratios_command(**options: Any) -> int:
+def ratios_command(**flags: Any) -> int:
     """Power in six bands and its ratios, per channel, of files or folders, with artefacts cut out.
 
     TBR is theta/beta, TLBR and THBR theta over low and high beta, TAR theta/alpha, ADR alpha/delta and DAR
     its inverse. None of them is a diagnosis.
     """
-    analysis = _Analysis(ratios, _ratios_tables, tables.ratio_channels, _RATIOS_CSV, _ratios_figure)
-    return analysis.run(**options)
+    return _Analysis(ratios, _ratios_tables, tables.ratio_channels, _RATIOS_CSV).run(**flags)
 
 
 _IAF_CSV = {"summary": tables.iaf_summary, "channels": tables.iaf_channels}
@@ -369,19 +344,15 @@ def _iaf_tables(result: Iaf) -> Iterator[Table | str]:
     yield tables.iaf_sentence(result)
 
 
-def _iaf_figure(result: Iaf, title: str) -> "Figure":
-    from alphamon.report.resting.iaf import draw
-
-    return draw(result, title)
-
-
 @click.command("iaf")
-@files_argument
+@options.files_argument
 @click.option("--procedure", type=click.Choice(get_args(Procedure)), default="eyes-closed", show_default=True)
 @click.option(
     "--eyes-open", type=Path, metavar="FILE", help="Gives the reactivity and the transition frequency."
 )
-@click.option("--event", type=Names(), help="The events that make trials, for the other two procedures.")
+@click.option(
+    "--event", type=options.Names(), help="The events that make trials, for the other two procedures."
+)
 @pair_option("--window", "START END", "A trial, in seconds from its event.", WINDOW)
 @pair_option("--reference", "START END", "Its reference period.", REFERENCE)
 @pair_option("--active", "START END", "Its active period.", ACTIVE)
@@ -389,11 +360,11 @@ def _iaf_figure(result: Iaf, title: str) -> "Figure":
 @_choice_option("--anchor", get_args(Anchor), "Which frequency is the IAF.", "peak")
 @_choice_option("--widths", get_args(Widths), "Bands of 2 Hz, or of a fifth of the IAF.", "fixed")
 @_common_options(_IAF_CSV)
-def iaf_command(**options: Any) -> int:
+def iaf_command(**flags: Any) -> int:
     """The individual alpha frequency of files or folders, and the bands that count from it.
 
     Without an alpha peak there is no IAF. What --json prints for one file is what --iaf of 'train' and 'erd' reads.
     """
-    if options["eyes_open"] and (len(options["files"]) > 1 or _is_folder(options["files"][0])):
+    if flags["eyes_open"] and (len(flags["files"]) > 1 or _is_folder(flags["files"][0])):
         raise InputError("--eyes-open belongs to one person; give one eyes-closed file with it")
-    return _Analysis(iaf, _iaf_tables, tables.iaf_brief, _IAF_CSV, _iaf_figure).run(**options)
+    return _Analysis(iaf, _iaf_tables, tables.iaf_brief, _IAF_CSV).run(**flags)

@@ -9,13 +9,14 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 import numpy as np
 
-from alphamon.cli.options import stack
+from alphamon.cli.options import gathered, json_option
 from alphamon.errors import InputError
 from alphamon.files import replacing
 from alphamon.formats.opening import files_of
@@ -62,19 +63,13 @@ class Outputs:
             print_tables(tables())
 
 
-def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add --json, --csv and --plot, which the command receives as the one argument `outputs`."""
-
-    @stack(
-        click.option("--json", is_flag=True, help="Print JSON instead of a table."),
-        click.option("--csv", type=Path, metavar="FILE", help="Write the values to a CSV file."),
-        click.option("--plot", type=Path, metavar="FILE", help="Write a figure: .png, .svg, .pdf or .tif."),
-    )
-    @functools.wraps(command)
-    def with_outputs(*arguments: Any, json: bool, csv: Path | None, plot: Path | None, **options: Any) -> Any:
-        return command(*arguments, outputs=Outputs(json, csv, plot), **options)
-
-    return with_outputs
+output_options = gathered(
+    "outputs",
+    lambda values: Outputs(values.pop("json"), values.pop("csv"), values.pop("plot")),
+    json_option(),
+    click.option("--csv", type=Path, metavar="FILE", help="Write the values to a CSV file."),
+    click.option("--plot", type=Path, metavar="FILE", help="Write a figure: .png, .svg, .pdf or .tif."),
+)
 
 
 def input_files(paths: Iterable[Path]) -> list[Path]:
@@ -111,9 +106,9 @@ def _identity(path: Path) -> tuple[int, int] | None:
     return status.st_dev, status.st_ino
 
 
-def write_file(path: Path, content: bytes | str) -> None:
+def write_file(path: Path, content: bytes | str, *, private: bool = False) -> None:
     """Write a whole file, or leave what was there."""
-    with replacing(path, private=False) as file:
+    with replacing(path, private=private) as file:
         file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 
 
@@ -133,7 +128,7 @@ def plain(value: Any) -> Any:
 
 
 def print_json(document: object) -> None:
-    click.echo(json.dumps(plain(document), allow_nan=False))
+    click.echo(json.dumps(plain(document), allow_nan=False, default=datetime.isoformat))
 
 
 def print_tables(parts: Iterable[Table | str]) -> None:

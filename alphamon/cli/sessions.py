@@ -4,23 +4,13 @@ import os
 import shutil
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from alphamon.analysis.sessions.allocation import make_allocation, subject_name, unblind
-from alphamon.cli.results import (
-    Outputs,
-    check_outputs,
-    note,
-    output_options,
-    plain,
-    print_json,
-    print_tables,
-    progress,
-    write_csv,
-    write_file,
-)
+from alphamon.cli import results
+from alphamon.cli.options import json_option
 from alphamon.errors import InputError
 from alphamon.files import replacing
 from alphamon.formats.refusals import naming
@@ -31,7 +21,6 @@ from alphamon.terms.events import EndEvent, type_name
 from alphamon.text import clock, printable
 
 if TYPE_CHECKING:
-    from markupsafe import Markup
     from matplotlib.figure import Figure
 
     from alphamon.analysis.sessions.digest import Digest
@@ -60,13 +49,15 @@ def replay_command(path: Path, jsonl: bool) -> None:
         if isinstance(event, EndEvent):
             summary = words.summary(event)
     for sentence in session.shortfalls():
-        note(sentence)
+        results.note(sentence)
     if replay.guessed and replay.logged_by != EDITION.revision:
-        note("It stored no seed, and its log has no cues, so these cues may not be the ones that were given.")
+        results.note(
+            "It stored no seed, and its log has no cues, so these cues may not be the ones that were given."
+        )
     if not jsonl:
-        print_tables([" ".join(summary), _verdict(session, replay, EDITION.revision)])
+        results.print_tables([" ".join(summary), _verdict(session, replay, EDITION.revision)])
     elif replay.difference:
-        note(_verdict(session, replay, EDITION.revision))
+        results.note(_verdict(session, replay, EDITION.revision))
 
 
 def _verdict(session: Session, replay: "Replay", revision: int) -> str:
@@ -105,21 +96,16 @@ def report_command(path: Path | None, out: Path | None) -> None:
 
     session = open_session(path or newest_session())
     out = out or session.folder / "report.html"
-    check_outputs([out], session.files)
+    results.check_outputs([out], session.files)
     _spare_sessions(out)
     log = _digest(session)
-    page = session_page(session, log, _sections(session, log))
-    with replacing(out) as file:
-        file.write(page.encode("utf-8", "replace"))
+    sections = []
+    if session.manifest.protocol.get("training"):
+        from alphamon.report.session.training import training_section
+
+        sections.append(training_section(session, log))
+    results.write_file(out, session_page(session, log, sections), private=True)
     click.echo(printable(str(out)))
-
-
-def _sections(session: Session, log: "Digest") -> list["Markup"]:
-    if not session.manifest.protocol.get("training"):
-        return []
-    from alphamon.report.session.training import training_section
-
-    return [training_section(session, log)]
 
 
 def _digest(session: Session) -> "Digest":
@@ -133,7 +119,7 @@ def _digest(session: Session) -> "Digest":
 
     replayed = Digest(event for event, _ in Replay(session).events())
     if len(replayed.t):
-        note(f"{session.folder} has no stored readings, so the report is made from a replay.")
+        results.note(f"{session.folder} has no stored readings, so the report is made from a replay.")
     return replayed
 
 
@@ -159,7 +145,7 @@ def export_command(path: Path, out: Path) -> None:
     if kind not in _LEAST_BYTES:
         raise InputError(f"cannot export as {out.name!r}; end the name in .edf, .bdf or .csv")
     session = open_session(path)
-    check_outputs([out], session.files)
+    results.check_outputs([out], session.files)
     with naming(path):
         recording = read_session(session)
     least = recording.length * len(recording.info.labels) * _LEAST_BYTES[kind]
@@ -170,13 +156,16 @@ def export_command(path: Path, out: Path) -> None:
     annotations = export_annotations(session, recording)
     passes = 1 if kind == "csv" else 2
     losses: list[str] = []
-    with replacing(out) as file, progress(f"Writing {out.name}", passes * recording.length) as advance:
+    with (
+        replacing(out) as file,
+        results.progress(f"Writing {out.name}", passes * recording.length) as advance,
+    ):
         if kind == "csv":
             write_table(file, recording, annotations, advance)
         else:
             losses = write_edf(file, kind, recording, annotations, session.manifest.started, advance)
     for sentence in session.shortfalls() + losses:
-        note(sentence)
+        results.note(sentence)
     click.echo(printable(str(out)))
 
 
@@ -186,8 +175,10 @@ def export_command(path: Path, out: Path) -> None:
     "--sessions", type=Path, multiple=True, metavar="DIR", help="Also look for sessions in this folder."
 )
 @click.option("--out", type=Path, metavar="FILE", help="Write an HTML report.")
-@output_options
-def progress_command(subject: str, sessions: tuple[Path, ...], out: Path | None, outputs: Outputs) -> None:
+@results.output_options
+def progress_command(
+    subject: str, sessions: tuple[Path, ...], out: Path | None, outputs: results.Outputs
+) -> None:
     """Show SUBJECT's learning within and across their recorded training sessions."""
     from alphamon.analysis.sessions.progress import progress_of
     from alphamon.report.session import progress as shown
@@ -196,23 +187,15 @@ def progress_command(subject: str, sessions: tuple[Path, ...], out: Path | None,
     _spare_sessions(out, outputs.csv, outputs.plot)
     learning = progress_of(subject_name(subject), sessions)
     for line in learning.left_out:
-        note(f"Left out {line}")
+        results.note(f"Left out {line}")
     if out:
-        write_file(out, shown.page(learning))
+        results.write_file(out, shown.page(learning))
     outputs.deliver(
-        document=lambda: _document(learning),
+        document=lambda: learning,
         tables=lambda: shown.tables(learning),
         csv=lambda: shown.csv_table(learning),
         figure=lambda: _figure(learning),
     )
-
-
-def _document(learning: "Progress") -> dict[str, Any]:
-    document: dict[str, Any] = plain(learning)
-    for course in document["courses"]:
-        for point in course["sessions"]:
-            point["started"] = point["started"].isoformat()
-    return document
 
 
 def _figure(learning: "Progress") -> "Figure":
@@ -235,15 +218,15 @@ def allocation_command() -> None:
 @_key_option
 def make(file: Path, subjects: tuple[str, ...], key: Path) -> None:
     """Draw real or sham for each SUBJECT, in order of enrolment. Hand FILE on, and keep the key."""
-    check_outputs([file, key])
+    results.check_outputs([file, key])
     for path in (file, key):
         if os.path.lexists(path):
             raise InputError(f"{path} exists, and an allocation is never overwritten; choose another name")
     allocation, secret = make_allocation(subjects)
     with os.fdopen(os.open(key, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as private:
         private.write(secret.encode())
-    write_file(file, allocation)
-    print_tables(
+    results.write_file(file, allocation)
+    results.print_tables(
         [f"Allocated {len(subjects)} subjects. Give {file} to the practitioner, and keep {key} from them."]
     )
 
@@ -251,16 +234,16 @@ def make(file: Path, subjects: tuple[str, ...], key: Path) -> None:
 @allocation_command.command("unblind")
 @click.argument("file", type=Path)
 @_key_option
-@click.option("--json", is_flag=True, help="Print JSON instead of a table.")
+@json_option()
 @click.option("--csv", type=Path, metavar="FILE", help="Write the arms to a CSV file.")
 def unblind_trial(file: Path, key: Path, json: bool, csv: Path | None) -> None:
     """Print each subject's arm. From then on, 'report' and 'progress' on this machine show everything."""
-    check_outputs([csv], [file, key])
+    results.check_outputs([csv], [file, key])
     allocation = unblind(file, key)
     table = Table([Column("subject"), Column("arm")], list(allocation.arms().items()))
     if csv:
-        write_csv(csv, table)
+        results.write_csv(csv, table)
     if json:
-        print_json({"trial": allocation.trial, "arms": allocation.arms()})
+        results.print_json({"trial": allocation.trial, "arms": allocation.arms()})
     else:
-        print_tables([table])
+        results.print_tables([table])

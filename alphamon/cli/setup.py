@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from alphamon import paths
+from alphamon.cli.options import json_option
 from alphamon.cli.results import note, print_json, print_tables
 from alphamon.engine.protocol import Protocol, load_protocol, protocol_to_dict
 from alphamon.errors import InputError
@@ -21,14 +22,14 @@ _PROTOCOL_COLUMNS = [Column(key) for key in ("name", "command", "channels", "len
 
 
 @click.command("devices")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
-def devices_command(as_json: bool) -> None:
+@json_option("tables")
+def devices_command(json: bool) -> None:
     """List BrainFlow's boards, the serial ports, and the LSL streams that are visible now.
 
     A stream is "receiving" if samples came from it, and only "found" if it answered but sent nothing.
     """
     found = discover()
-    if as_json:
+    if json:
         print_json(found)
     else:
         print_tables(_device_tables(found))
@@ -70,7 +71,7 @@ def _facts(name: str, path: Path, protocol: Protocol) -> dict[str, str | None]:
 
 
 @click.group("protocols", invoke_without_command=True)
-@click.option("--json", is_flag=True, help="Print JSON instead of a table.")
+@json_option()
 @click.pass_context
 def protocols_command(context: click.Context, json: bool) -> None:
     """List, show and check protocols. With no subcommand it lists them."""
@@ -79,7 +80,7 @@ def protocols_command(context: click.Context, json: bool) -> None:
 
 
 @protocols_command.command("list")
-@click.option("--json", is_flag=True, help="Print JSON instead of a table.")
+@json_option()
 def list_protocols(json: bool) -> None:
     """List the shipped protocols, and your own."""
     rows: dict[str, dict[str, str | None]] = {}

@@ -4,7 +4,7 @@ import secrets
 import zlib
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 import msgspec
@@ -13,20 +13,19 @@ from alphamon.analysis.sessions.allocation import subject_name, token_of
 from alphamon.cli.live import LiveFlags, live_options, named_protocol
 from alphamon.cli.options import Names, Number
 from alphamon.daemon.display import display_problem
+from alphamon.daemon.plan import Plan
 from alphamon.engine.protocol import Protocol, amend, protocol_to_dict
+from alphamon.engine.training.settings import LONGEST_BASELINE, SHORTEST_BASELINE
 from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.output import Output
 from alphamon.sources.opening import source_kind
+from alphamon.sources.simulated.trainee import CueFollower
 from alphamon.terms.bands import IAF_RANGE
 from alphamon.terms.displays import DISPLAY_NAMES
 from alphamon.terms.events import CueEvent, Event, StartEvent
 from alphamon.terms.stream import Notice
 
-if TYPE_CHECKING:
-    from alphamon.daemon.plan import Plan
-    from alphamon.sources.simulated.trainee import CueFollower
-
-
+_BASELINE = Number(SHORTEST_BASELINE, LONGEST_BASELINE)
 _DEMO_BLOCKS = (
     ("Baseline", "baseline", 20),
     ("Training 1", "train", 45),
@@ -39,7 +38,7 @@ _DEMO_BLOCKS = (
 @click.argument("source")
 @click.option("--protocol", required=True, metavar="NAME|FILE", help="See 'alphamon protocols'.")
 @click.option("--subject", metavar="ID", help="Whose session this is, for 'alphamon progress'.")
-@click.option("--baseline", type=Number(20, 600), metavar="SECONDS", help="The first baseline's length.")
+@click.option("--baseline", type=_BASELINE, metavar="SECONDS", help="The first baseline's length.")
 @click.option("--iaf", metavar="HZ|FILE", help="The alpha frequency, or the JSON of 'alphamon iaf'.")
 @click.option("--direction", type=click.Choice(["up", "down"]), help="Which way the measure is trained.")
 @click.option("--target", type=Number(0.05, 0.95), metavar="SHARE", help="The share of time in reward.")
@@ -62,7 +61,7 @@ def train_command(
     notes; without one, use 'alphamon pause', 'resume', 'skip', 'threshold' and 'mark'. Ctrl-C stops.
     """
     choices["check"] = not no_check and _can_check(source, flags)
-    chosen = chosen_protocol(protocol, seed=_seed_for(source, flags), **choices)
+    chosen = _chosen_protocol(protocol, seed=_seed_for(source, flags), **choices)
     train(flags.plan(source, flags.amend(chosen), feedback=True), osc)
 
 
@@ -95,7 +94,7 @@ class _SubjectLink(Output):
             link_session(self._subject, Path(events[0].session))
 
 
-def train(plan: "Plan", osc: str | None = None) -> None:
+def train(plan: Plan, osc: str | None = None) -> None:
     """Run a plan whose protocol is for training."""
     from alphamon.daemon.run import run
 
@@ -109,11 +108,8 @@ def train(plan: "Plan", osc: str | None = None) -> None:
     if settings.subject and plan.record:
         outputs.append(_SubjectLink(settings.subject))
     elif settings.subject:
-        items.append(
-            Notice(
-                "not_recorded", "This session is not recorded, so 'progress' will not count it; see --record."
-            )
-        )
+        message = "This session is not recorded, so 'progress' will not count it; see --record."
+        items.append(Notice("not_recorded", message))
     extras = {
         "view": plan.view,
         "sound": plan.sound and plan.speed == 1,
@@ -125,7 +121,7 @@ def train(plan: "Plan", osc: str | None = None) -> None:
         raise AlphamonError(result.reason)
 
 
-def chosen_protocol(
+def _chosen_protocol(
     name: str, *, sham: Path | None = None, allocation: Path | None = None, **choices: Any
 ) -> Protocol:
     """The protocol with the flags merged in, which alone decides what the engine does.
@@ -189,7 +185,7 @@ def _choose(settings: dict[str, Any], flag: str, value: Any) -> None:
 class _Cues(Output):
     title = "The simulated trainee's view of the cues"
 
-    def __init__(self, follower: "CueFollower") -> None:
+    def __init__(self, follower: CueFollower) -> None:
         self._follower = follower
 
     def send(self, events: list[Event]) -> None:
@@ -200,7 +196,7 @@ class _Cues(Output):
 
 def demo(name: str, flags: LiveFlags) -> None:
     """``alphamon demo training``: a two-minute session with the simulated trainee."""
-    protocol = chosen_protocol(name, seed=_seed_for("sim", flags))
+    protocol = _chosen_protocol(name, seed=_seed_for("sim", flags))
     assert protocol.training
     mode = protocol.training.mode
     words: dict[str, str] = {block.kind: block.instruction for block in reversed(protocol.training.blocks)}
@@ -211,8 +207,6 @@ def demo(name: str, flags: LiveFlags) -> None:
     protocol = flags.amend(amend(protocol, training={"blocks": blocks}))
     plan = flags.plan("sim:mover" if mode == "erd" else "sim:learner", protocol, feedback=True, demo=True)
     if mode == "scp" and plan.speed:  # at full speed the signal is made long before its cues
-        from alphamon.sources.simulated.trainee import CueFollower
-
         follower = CueFollower(plan.source())
         plan = replace(plan, source=lambda: follower, outputs=[_Cues(follower)])
     train(plan)

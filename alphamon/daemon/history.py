@@ -9,28 +9,17 @@ import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.terms.events import (
-    EndEvent,
-    ErdEvent,
-    Event,
-    FeedbackEvent,
-    SealedEvent,
-    SpindleEvent,
-    StartEvent,
-    TallyEvent,
-    WindowEvent,
-    to_json,
-)
+from alphamon.terms import events as ev
 from alphamon.terms.measures import MEASURES
-from alphamon.terms.messages import History, PastSpectra, Trace
+from alphamon.terms.messages import SPECTRUM_SECONDS, History, PastSpectra, Trace
 
 TREND_SECONDS = 24 * 3600
 EVENTS_OF_A_TYPE = 2000
 RECENT_SECONDS = 120
-SPECTRUM_SECONDS, SPECTRUM_BINS = 10, 32
+SPECTRUM_BINS = 32
 _TREND_KEYS = ("t", *MEASURES)
-_FORGOTTEN = FeedbackEvent | SealedEvent | EndEvent
-_ONLY_THE_LAST = ErdEvent | TallyEvent
+_FORGOTTEN = ev.FeedbackEvent | ev.SealedEvent | ev.EndEvent
+_ONLY_THE_LAST = ev.ErdEvent | ev.TallyEvent
 
 
 class _Rows:
@@ -77,20 +66,20 @@ class Past:
 
     def __init__(self) -> None:
         self.began = time.time()
-        self._start: StartEvent | None = None
+        self._start: ev.StartEvent | None = None
         self._trend, self._spectra = _Rows(TREND_SECONDS, len(_TREND_KEYS)), _Spectra()
         self._count = 0
-        self._events: defaultdict[type[Event], deque[tuple[int, Event]]] = defaultdict(deque)
-        self._spindles: deque[SpindleEvent] = deque()
+        self._events: defaultdict[type[ev.Event], deque[tuple[int, ev.Event]]] = defaultdict(deque)
+        self._spindles: deque[ev.SpindleEvent] = deque()
         self._traces: deque[tuple[float, msgspec.Raw]] = deque()
 
-    def add(self, events: list[Event]) -> None:
+    def add(self, events: list[ev.Event]) -> None:
         for event in events:
-            if isinstance(event, SpindleEvent):
+            if isinstance(event, ev.SpindleEvent):
                 self._spindles.append(event)
-            elif isinstance(event, WindowEvent):
+            elif isinstance(event, ev.WindowEvent):
                 self._add_window(event)
-            elif isinstance(event, StartEvent):
+            elif isinstance(event, ev.StartEvent):
                 self._start = event
             elif not isinstance(event, _FORGOTTEN):
                 # By type, so that a stream of markers cannot push the night's alarms out.
@@ -102,12 +91,12 @@ class Past:
 
     def add_trace(self, trace: Trace) -> msgspec.Raw:
         """Returns the trace as JSON, the form in which it is kept."""
-        encoded = msgspec.Raw(to_json(trace))
+        encoded = msgspec.Raw(ev.to_json(trace))
         self._traces.append((trace.t, encoded))
         self._spectra.add(trace)
         return encoded
 
-    def _add_window(self, window: WindowEvent) -> None:
+    def _add_window(self, window: ev.WindowEvent) -> None:
         t = window.t
         self._trend.add([t, *(measure.of(window) for measure in MEASURES.values())])
         while self._spindles and self._spindles[0].t < t - RECENT_SECONDS:

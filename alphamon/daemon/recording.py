@@ -48,7 +48,7 @@ class RunRecording:
             self._recorder.add(item, events)
 
     def poll(self) -> list[Item]:
-        """The `recording_failed` fault, when it begins or ends."""
+        """The `recording_failed` failure, when it begins or ends."""
         failure = (self._recorder.failure or "") if self._recorder else self._never_began
         return self._standing.tell(Failure("recording_failed", bool(failure), failure))
 

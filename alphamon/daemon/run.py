@@ -50,7 +50,7 @@ def run(plan: Plan) -> EndEvent:
     return end
 
 
-def open_terminal(*, jsonl: bool, lossless: bool) -> Terminal:
+def _open_terminal(*, jsonl: bool, lossless: bool) -> Terminal:
     """The view that suits stdout."""
     if jsonl:
         return JsonLines(lossless=lossless)
@@ -72,7 +72,7 @@ class _Run:
         self._stopped = False
         self._sound: Sound | None = None
         self._window: WindowProcess | None = None
-        self.terminal = open_terminal(jsonl=plan.view == "jsonl", lossless=plan.speed is None)
+        self.terminal = _open_terminal(jsonl=plan.view == "jsonl", lossless=plan.speed is None)
         self._outputs = Fanout()
         stack.callback(self._signals.release)  # last, so that they are caught while stdout is waited for
         stack.callback(self.terminal.finish, self._patience)
@@ -147,23 +147,23 @@ class _Run:
         plan, outputs = self._plan, self._outputs
         if plan.lsl_out:
             try:
-                outputs.add([LslOutput(self._name)])
+                outputs.add(LslOutput(self._name))
             except InputError:
                 raise
             except (AlphamonError, RuntimeError) as error:
                 self._items.append(Notice("lsl_out", f"Nothing is published on LSL: {error}"))
-        outputs.add(plan.outputs)
+        outputs.add(*plan.outputs)
         if plan.sound and plan.speed == 1:
             self._sound = Sound(feedback=plan.feedback)
-            outputs.add([self._sound])
-        outputs.add([self.terminal])
+            outputs.add(self._sound)
+        outputs.add(self.terminal)
         if plan.view == "window" and self._listener:
             self._window = WindowProcess(self._name, self.terminal.say)
-            outputs.add([self._window])
+            outputs.add(self._window)
         if self._live:
-            outputs.add([SuspendWatch()])
+            outputs.add(SuspendWatch())
         if notify := os.environ.get("NOTIFY_SOCKET"):
-            outputs.add([Systemd(notify)])
+            outputs.add(Systemd(notify))
 
     def _warm_up(self) -> None:
         message = "Preparing the signal processing. The first run compiles it, which can take a minute."

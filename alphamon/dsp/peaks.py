@@ -93,11 +93,8 @@ def find_peaks(freqs: Floats, density: Floats, seconds: float) -> list[Peak]:
         offset = freqs - freqs[k]
         alone = density[k] >= density[np.abs(offset) <= _ALONE_HZ].max()
         harmonic = any(abs(freqs[k] - 2 * peak.hz) < 0.5 and density[k] < peak.density / 4 for peak in peaks)
-        if (
-            alone
-            and not harmonic
-            and density[np.abs(offset) <= CORE_HZ].mean() >= least * _flanks(offset, density)
-        ):
+        core = density[np.abs(offset) <= CORE_HZ].mean()
+        if alone and not harmonic and core >= least * _flanks(offset, density):
             peaks.append(Peak(float(freqs[k]), float(density[k]), float(heights[k])))
     return peaks
 

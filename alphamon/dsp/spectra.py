@@ -10,6 +10,10 @@ from alphamon.dsp.jit import kernel
 
 SMALLEST_POWER = 1e-4
 """µV². Less is rounding error rather than signal, and makes no ratio."""
+FIT_HZ = (2.0, 30.0)
+HIGHPASS_BELOW = 4.5
+"""Up to here, bins far below a later one show an amplifier's high-pass, and stay out of the fit."""
+_PASSES = 3
 
 
 @kernel
@@ -166,12 +170,6 @@ def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, fewest
             if c < channels and counts[c, kind]:
                 counts[channels, kind] += 1
     return out
-
-
-FIT_HZ = (2.0, 30.0)
-HIGHPASS_BELOW = 4.5
-"""Up to here, bins far below a later one show an amplifier's high-pass, and stay out of the fit."""
-_PASSES = 3
 
 
 @kernel

@@ -61,14 +61,9 @@ def discriminate(
                 if i == samples:
                     break
                 if length >= shortest:
-                    found[count, CHANNEL], found[count, START], found[count, LENGTH] = (
-                        c,
-                        first + i - length,
-                        length,
-                    )
-                    found[count, FREQUENCY] = (
-                        (crossings - 1) / (2 * (latest - earliest)) if crossings > 1 else math.nan
-                    )
+                    cycles = (crossings - 1) / (2 * (latest - earliest)) if crossings > 1 else math.nan
+                    found[count, CHANNEL], found[count, START] = c, first + i - length
+                    found[count, LENGTH], found[count, FREQUENCY] = length, cycles
                     found[count, AMPLITUDE], found[count, ENERGY] = peak, energy
                     count += 1
                 state[c, _TALLIED] = state[c, _TALLIED + 1] = state[c, _TALLIED + 2] = 0.0

@@ -27,6 +27,10 @@ class Raised:
     def event(self, t: float, state: Literal["raised", "acknowledged", "cleared"]) -> AlarmEvent:
         return AlarmEvent(t, self.name, state, self.priority, self.kind, self.message, self.latched)
 
+    def shown(self) -> ShownAlarm:
+        heeded = self.acknowledged_at is not None
+        return ShownAlarm(self.name, self.priority, self.kind, self.message, self.since, self.latched, heeded)
+
 
 class AlarmPanel:
     """The alarms that show, and whether they sound. Each method returns the events that it caused."""
@@ -85,15 +89,8 @@ class AlarmPanel:
 
     def shown(self) -> list[ShownAlarm]:
         """The alarms, the most urgent first."""
-        alarms = sorted(
-            self._shown.values(), key=lambda a: (PRIORITIES.index(a.priority), a.latched, -a.since)
-        )
-        return [
-            ShownAlarm(
-                a.name, a.priority, a.kind, a.message, a.since, a.latched, a.acknowledged_at is not None
-            )
-            for a in alarms
-        ]
+        alarms = [alarm.shown() for alarm in self._shown.values()]
+        return sorted(alarms, key=lambda a: (PRIORITIES.index(a.priority), a.latched, -a.since))
 
     def sounding(self) -> str | None:
         """The name of the alarm that is to be heard."""

@@ -17,6 +17,12 @@ SHARE_OF_MEAN = 0.5
 """Below 1, because a steady rhythm never exceeds its own mean for long."""
 CHIN_RECORD = 640
 """The seconds over which Chin took the mean power."""
+STALE_AFTER = 4
+"""A reading outlasts this many spoiled seconds in a row, such as a blink's, and no more."""
+FEWEST_SPINDLE_SECONDS = 1.0
+AGREEMENT_HZ = 1.0
+ALONE_PROMINENCE = 6.0
+"""A rhythm this clear needs no other channel to bear it out."""
 
 
 class FixedBand:
@@ -77,14 +83,6 @@ class TrackedBand(FixedBand):
 
     def threshold(self, mean_power: Floats) -> Floats:
         return np.maximum(SHARE_OF_MEAN * mean_power, ABOVE_BACKGROUND * self._noise)
-
-
-STALE_AFTER = 4
-"""A reading outlasts this many spoiled seconds in a row, such as a blink's, and no more."""
-FEWEST_SPINDLE_SECONDS = 1.0
-AGREEMENT_HZ = 1.0
-ALONE_PROMINENCE = 6.0
-"""A rhythm this clear needs no other channel to bear it out."""
 
 
 @dataclass(slots=True)

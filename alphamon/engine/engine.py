@@ -15,20 +15,9 @@ from alphamon.engine.training.front import FILTER_SECONDS
 from alphamon.engine.training.modes.scp import SMOOTHING, UNFITTED_SHARE
 from alphamon.engine.training.session import COMMANDS, Trainer, dry_run
 from alphamon.errors import InputError
+from alphamon.terms import events as ev
 from alphamon.terms.alarms import alarm_named
 from alphamon.terms.bands import MUSCLE
-from alphamon.terms.events import (
-    LONGEST_MARK,
-    EndEvent,
-    Event,
-    GapEvent,
-    LimitsEvent,
-    MarkerEvent,
-    MarkEvent,
-    NoticeEvent,
-    StartEvent,
-    WindowEvent,
-)
 from alphamon.terms.messages import EngineStatus, Trace
 from alphamon.terms.stream import Command, Edition, Failure, Gap, Item, Marker, Notice, StreamInfo
 from alphamon.text import listing
@@ -69,7 +58,7 @@ class Engine:
         self._summary, self._tracer = Summary(), Tracer(self._monitor)
         self._notices: dict[str, str] = {}
         self._gap: tuple[int, str] | None = None
-        self._window: WindowEvent | None = None
+        self._window: ev.WindowEvent | None = None
 
     @property
     def t(self) -> float:
@@ -83,9 +72,8 @@ class Engine:
 
     def resolved_protocol(self) -> Protocol:
         """The protocol with the channels that it left to a default, since a later release may choose others."""
-        return with_channels(
-            self.protocol, self.channels, self._trainer.plan.watched if self._trainer else []
-        )
+        watched = self._trainer.plan.watched if self._trainer else []
+        return with_channels(self.protocol, self.channels, watched)
 
     def warm_up(self) -> None:
         """Compile or load every kernel on a spare engine, so that the first second is as quick as the rest."""
@@ -95,20 +83,19 @@ class Engine:
         if self.protocol.training:
             dry_run(self.protocol, self.protocol.training, self.info)
 
-    def start(self, session: str | None = None, replayed_by: int | None = None) -> list[Event]:
-        events: list[Event] = [
-            StartEvent(
-                t=0.0,
-                rate=self.info.rate,
-                channels=list(self.channels),
-                session=session,
-                source=self.info.name,
-                protocol=self.protocol.name,
-                limits=self._rules.limits,
-                training=self._trainer.plan if self._trainer else None,
-                replayed_by=replayed_by,
-            )
-        ]
+    def start(self, session: str | None = None, replayed_by: int | None = None) -> list[ev.Event]:
+        start = ev.StartEvent(
+            t=0.0,
+            rate=self.info.rate,
+            channels=list(self.channels),
+            session=session,
+            source=self.info.name,
+            protocol=self.protocol.name,
+            limits=self._rules.limits,
+            training=self._trainer.plan if self._trainer else None,
+            replayed_by=replayed_by,
+        )
+        events: list[ev.Event] = [start]
         for number, note in enumerate(self.info.notes, 1):
             events += self._notice(Notice(f"assumed_{number}", note))
         events += self._check_reach()
@@ -117,20 +104,20 @@ class Engine:
             events += self._trainer.start()
         return events
 
-    def feed(self, item: Item) -> list[Event]:
+    def feed(self, item: Item) -> list[ev.Event]:
         """Take the next item. A `Command` that cannot be carried out raises InputError and changes nothing."""
-        if self._trainer and self._trainer.finished:
+        if self.finished:
             return []
         if isinstance(item, np.ndarray):
             events = self._samples(item)
         elif isinstance(item, Gap):
             events = self._missing(item)
         elif isinstance(item, Marker):
-            events = [MarkerEvent(round(max(self.t + item.offset, 0.0), 6), item.label)]
+            events = [ev.MarkerEvent(round(max(self.t + item.offset, 0.0), 6), item.label)]
             if self._trainer:
                 self._trainer.marker(item)
         elif isinstance(item, Failure):
-            events = self._fault(item)
+            events = self._failure(item)
         elif isinstance(item, Notice):
             events = self._notice(item)
         else:
@@ -139,7 +126,7 @@ class Engine:
             self._summary.count(events)
         return events
 
-    def finish(self) -> tuple[list[Event], EndEvent]:
+    def finish(self) -> tuple[list[ev.Event], ev.EndEvent]:
         """The events of what was still open, and the last event."""
         spindles = [] if self._blind else self._monitor.flush()
         events = [*spindles, *self._close_gap()]
@@ -171,10 +158,10 @@ class Engine:
         trace = self._tracer.trace(self._window)
         return veiled_trace(trace) if self._blind else trace
 
-    def _samples(self, block: Floats) -> list[Event]:
+    def _samples(self, block: Floats) -> list[ev.Event]:
         if block.ndim != 2 or block.shape[1] != len(self.info.labels):
             raise InputError(f"the block's shape is {block.shape}; give (samples, {len(self.info.labels)})")
-        events: list[Event] = []
+        events: list[ev.Event] = []
         if self._gap and len(block):
             events += self._close_gap() + self._panel.clear("signal_lost", self.t)
         if self._trainer:
@@ -187,7 +174,7 @@ class Engine:
         monitor.add(block)
         return events
 
-    def _train(self, trainer: Trainer, block: Floats) -> list[Event]:
+    def _train(self, trainer: Trainer, block: Floats) -> list[ev.Event]:
         """Step to whichever comes first, the next update or the next second, so that events keep one order."""
         monitor, events, start = self._monitor, [], 0
         while start < len(block) and not trainer.finished:
@@ -199,16 +186,16 @@ class Engine:
                 events += self._close_second()
         return events
 
-    def _keep_notices(self, events: list[Event]) -> list[Event]:
+    def _keep_notices(self, events: list[ev.Event]) -> list[ev.Event]:
         for event in events:
-            if isinstance(event, NoticeEvent):
+            if isinstance(event, ev.NoticeEvent):
                 self._notice(Notice(event.name, event.message))
         return events
 
-    def _missing(self, gap: Gap) -> list[Event]:
+    def _missing(self, gap: Gap) -> list[ev.Event]:
         monitor, rate = self._monitor, self.info.rate
         end = monitor.position + round(gap.duration * rate)
-        events: list[Event] = []
+        events: list[ev.Event] = []
         while monitor.position < end and not self.finished:
             if self._gap is None:
                 self._gap = monitor.position, gap.reason
@@ -228,45 +215,47 @@ class Engine:
                     monitor.leap(max(int((end - monitor.position) / rate) - LONG_GAP, 0))
         return events
 
-    def _close_gap(self) -> list[Event]:
+    def _close_gap(self) -> list[ev.Event]:
         if self._gap is None:
             return []
         (start, reason), self._gap = self._gap, None
         t, duration = start / self.info.rate, (self._monitor.position - start) / self.info.rate
-        return [GapEvent(round(t, 6), round(duration, 6), reason)]
+        return [ev.GapEvent(round(t, 6), round(duration, 6), reason)]
 
-    def _close_second(self) -> list[Event]:
+    def _close_second(self) -> list[ev.Event]:
         spindles, window = self._monitor.close_second()
         if self._blind:
             spindles, window = [], veiled(window)
         self._window = window
         return [*spindles, window, *self._rules.judge(window), *self._panel.tick(window.t)]
 
-    def _fault(self, fault: Failure) -> list[Event]:
-        if fault.name == "rate_mismatch":
-            self._monitor.rate_trusted = not fault.active
+    def _failure(self, failure: Failure) -> list[ev.Event]:
+        if failure.name == "rate_mismatch":
+            self._monitor.rate_trusted = not failure.active
             if self._trainer:
-                self._trainer.front.rate_trusted = not fault.active
-        if not fault.active:
-            return self._panel.clear(fault.name, self.t)
-        alarm = alarm_named(fault.name)
-        return self._panel.raise_alarm(Raised(fault.name, alarm.priority, alarm.kind, fault.message, self.t))
+                self._trainer.front.rate_trusted = not failure.active
+        if not failure.active:
+            return self._panel.clear(failure.name, self.t)
+        alarm = alarm_named(failure.name)
+        return self._panel.raise_alarm(
+            Raised(failure.name, alarm.priority, alarm.kind, failure.message, self.t)
+        )
 
-    def _notice(self, item: Notice) -> list[Event]:
+    def _notice(self, item: Notice) -> list[ev.Event]:
         if self._notices.pop(item.name, "") == item.message == "":
             return []
         if item.message:
             self._notices[item.name] = item.message
-        return [NoticeEvent(self.t, item.name, item.message)]
+        return [ev.NoticeEvent(self.t, item.name, item.message)]
 
-    def _check_reach(self) -> list[Event]:
+    def _check_reach(self) -> list[ev.Event]:
         """Warn, for as long as it holds, of a low limit that no reading can pass."""
         low, slowest = self._rules.limits.low, self.protocol.alpha.band[0]
         unreachable = low <= slowest and self.protocol.alarms["alpha_low"].enabled
         message = f"No rhythm under {slowest:g} Hz is read, so do not rely on the low limit of {low:g} Hz."
         return self._notice(Notice("low_limit", message if unreachable else ""))
 
-    def _command(self, command: Command) -> list[Event]:
+    def _command(self, command: Command) -> list[ev.Event]:
         match command.name:
             case "ack":
                 return self._panel.acknowledge(self.t)
@@ -275,12 +264,12 @@ class Engine:
             case "limits":
                 wanted = msgspec.structs.asdict(self._rules.limits) | command.arguments
                 self._rules.limits = limits = convert(wanted, LimitSettings, command.name)
-                return [LimitsEvent(self.t, limits), *self._check_reach()]
+                return [ev.LimitsEvent(self.t, limits), *self._check_reach()]
             case "mark":
                 text = command.arguments.get("text")
-                if not isinstance(text, str) or not 0 < len(text.strip()) <= LONGEST_MARK:
-                    raise InputError(f"a mark needs a text of 1 to {LONGEST_MARK} characters")
-                return [MarkEvent(self.t, text)]
+                if not isinstance(text, str) or not 0 < len(text.strip()) <= ev.LONGEST_MARK:
+                    raise InputError(f"a mark needs a text of 1 to {ev.LONGEST_MARK} characters")
+                return [ev.MarkEvent(self.t, text)]
             case name if name in COMMANDS:
                 if not self._trainer:
                     raise InputError(f"{name} is for a training session, and this is a monitor")

@@ -12,10 +12,10 @@ from msgspec import Meta
 
 from alphamon.engine.training.settings import SESSION_KEYS, Training
 from alphamon.errors import InputError
-from alphamon.terms.alarms import ALARMS, LIMITS, Limits, Positive, Priority
+from alphamon.terms.alarms import ALARMS, LIMITS, AlphaHz, Limits, Positive, Priority
 from alphamon.terms.bands import RHYTHM, TBR_BETA
 from alphamon.text import listing
-from alphamon.tomlfile import TomlTable, convert, find_toml, read_toml
+from alphamon.tomlfile import TomlTable, check_span, convert, find_toml, read_toml
 
 Hertz: TypeAlias = Annotated[float, Meta(gt=0, le=200)]
 Seconds: TypeAlias = Annotated[float, Meta(ge=0, le=3600)]
@@ -54,14 +54,13 @@ class Alpha(TomlTable, frozen=True):
 
     track: bool = True
     """Follow the rhythm's spectral peak within `band`. If false, `band` is a fixed band-pass."""
-    band: tuple[Annotated[float, Meta(ge=4, le=20)], Annotated[float, Meta(ge=4, le=20)]] = RHYTHM
+    band: tuple[AlphaHz, AlphaHz] = RHYTHM
     smoothing_hz: Annotated[float, Meta(ge=0.1, le=10)] = 4.0
     min_duration: Annotated[float, Meta(ge=0.1, le=2)] = 0.4
     seconds: Annotated[int, Meta(ge=8, le=120)] = 16
 
     def __post_init__(self) -> None:
-        if self.band[1] - self.band[0] < 2:
-            raise ValueError(f"band is {list(self.band)}; give [low, high], at least 2 Hz apart")
+        check_span("band", self.band, 2, "Hz")
 
 
 class RatioSettings(TomlTable, frozen=True):
@@ -71,8 +70,7 @@ class RatioSettings(TomlTable, frozen=True):
     seconds: Annotated[int, Meta(ge=1, le=120)] = 15
 
     def __post_init__(self) -> None:
-        if self.beta[1] - self.beta[0] < 1:
-            raise ValueError(f"beta is {list(self.beta)}; give [low, high], at least 1 Hz apart")
+        check_span("beta", self.beta, 1, "Hz")
 
 
 class QualitySettings(TomlTable, frozen=True):
@@ -139,7 +137,8 @@ def load_protocol(name: str | Path) -> Protocol:
     settings = {"name": path.stem} | read_toml(path)
     montage = settings.get("montage")
     if isinstance(montage, dict) and isinstance(montage.get("filter"), str):
-        settings["montage"] = with_saved_filter(montage, path.parent / montage.pop("filter"))
+        saved = path.parent / montage.pop("filter")
+        settings["montage"] = with_saved_filter(montage, saved)
     training = settings.get("training")
     if isinstance(training, dict) and (keys := [key for key in SESSION_KEYS if key in training]):
         raise InputError(

@@ -1,1 +1,1 @@
-"""Where events go: sound, LSL and OSC."""
+"""Where events go: the terminal, sound, LSL and OSC."""

@@ -12,7 +12,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from alphamon.outputs import training_words, words
+from alphamon.outputs import words
 from alphamon.outputs.terminal import Terminal
 from alphamon.outputs.writer import Writer
 from alphamon.terms.events import AlarmEvent, EndEvent, Event, NoticeEvent, WindowEvent
@@ -119,7 +119,7 @@ class LiveView(Terminal):
 
         rows = titled("Alpha", "bold")
         if training:
-            rows = [(title, _text(text, "bold")) for title, text in training_words.rows(training)]
+            rows = [(title, _text(text, "bold")) for title, text in words.training_rows(training)]
         for alarm, text in zip(status.alarms, known["ALARM"], strict=True):
             style = "bold" if alarm.acknowledged else _ALARM_STYLES[alarm.priority]
             rows.append(("ALARM", _text(text, style)))

@@ -8,36 +8,26 @@ from pythonosc.osc_message_builder import build_msg
 from alphamon.errors import InputError
 from alphamon.outputs.output import Output
 from alphamon.sources.source import Standing
-from alphamon.terms.events import (
-    BlockEvent,
-    CueEvent,
-    EndEvent,
-    Event,
-    FeedbackEvent,
-    PauseEvent,
-    RewardEvent,
-    TrialEvent,
-    type_name,
-)
+from alphamon.terms import events as ev
 from alphamon.terms.stream import Item, Notice
 
 
-def _message(event: Event) -> list[float | int | str] | None:
+def _message(event: ev.Event) -> list[float | int | str] | None:
     match event:
-        case FeedbackEvent():
+        case ev.FeedbackEvent():
             flags = map(int, (event.rewarding, event.inhibited, event.hidden))
             return [float(event.level), *flags, float("nan" if event.value is None else event.value), event.t]
-        case RewardEvent():
+        case ev.RewardEvent():
             return [event.points, event.block_points]
-        case BlockEvent():
+        case ev.BlockEvent():
             return [event.kind, event.name, float(event.duration)]
-        case CueEvent():
+        case ev.CueEvent():
             return [event.direction, float(event.duration), int(event.hidden)]
-        case TrialEvent():
+        case ev.TrialEvent():
             return [int(event.success)]
-        case PauseEvent():
+        case ev.PauseEvent():
             return [int(event.paused)]
-        case EndEvent():
+        case ev.EndEvent():
             return []
     return None
 
@@ -66,13 +56,12 @@ class OscOutput(Output):
         self._socket.setblocking(False)
         self._address, self._problem, self._standing = address, "", Standing()
 
-    def send(self, events: list[Event]) -> None:
+    def send(self, events: list[ev.Event]) -> None:
         for event in events:
             if (arguments := _message(event)) is not None:
+                datagram = build_msg(f"/alphamon/{ev.type_name(type(event))}", arguments).dgram
                 try:
-                    self._socket.sendto(
-                        build_msg(f"/alphamon/{type_name(type(event))}", arguments).dgram, self._target
-                    )
+                    self._socket.sendto(datagram, self._target)
                     self._problem = ""
                 except OSError as error:
                     self._problem = f"OSC cannot reach {self._address}: {error.strerror}. Check the network."

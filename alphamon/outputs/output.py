@@ -1,7 +1,7 @@
 """What every output of a run is, and all of a run's outputs as one."""
 
 import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from alphamon.terms.events import Event
 from alphamon.terms.messages import Status
@@ -39,8 +39,8 @@ class Fanout(Output):
         self.broken: list[Output] = []
         self._news: list[Item] = []
 
-    def add(self, outputs: Iterable[Output]) -> None:
-        self._outputs += tuple(outputs)
+    def add(self, *outputs: Output) -> None:
+        self._outputs += outputs
 
     def send(self, events: list[Event]) -> None:
         self._for_each(lambda output: output.send(events))

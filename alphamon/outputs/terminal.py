@@ -6,7 +6,7 @@ from collections.abc import Callable
 from alphamon.outputs import words
 from alphamon.outputs.output import Output
 from alphamon.outputs.writer import Writer
-from alphamon.terms.events import EndEvent, Event, NoticeEvent, StartEvent, WindowEvent, to_json
+from alphamon.terms.events import EndEvent, Event, NoticeEvent, StartEvent, WindowEvent, json_lines, to_json
 from alphamon.terms.stream import Item
 from alphamon.text import printable
 
@@ -75,7 +75,7 @@ class JsonLines(Terminal):
 
     def _print(self, events: list[Event]) -> None:
         self._t = events[-1].t
-        self.out.put(b"\n".join(map(to_json, events)) + b"\n")
+        self.out.put(json_lines(events))
 
     def _apology(self, count: int) -> bytes:
         return to_json(NoticeEvent(self._t, "stdout_dropped", _dropped(count), count)) + b"\n"

@@ -1,26 +1,16 @@
 """Events and statuses as plain sentences, for a terminal."""
 
-from alphamon.outputs import training_words
+from alphamon.terms import events as ev
 from alphamon.terms.alarms import Limits, limits_on
-from alphamon.terms.events import (
-    AlarmEvent,
-    EndEvent,
-    Event,
-    GapEvent,
-    LimitsEvent,
-    MarkerEvent,
-    MarkEvent,
-    ReminderEvent,
-    SilenceEvent,
-    WindowEvent,
-)
 from alphamon.terms.faults import fault_named, reason_words
-from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA
-from alphamon.terms.messages import ShownAlarm, Status
-from alphamon.text import clock
+from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA, scale_labelled
+from alphamon.terms.messages import ShownAlarm, Status, TrainingStatus
+from alphamon.text import clock, counted, percent
+
+_OUTCOMES = {"complete": "is complete", "stopped": "was cut short", "refused": "did not begin"}
 
 
-def reading(window: WindowEvent | None) -> str:
+def reading(window: ev.WindowEvent | None) -> str:
     """``10.0 Hz``, or dashes and the reason."""
     if window and window.alpha_hz is not None:
         return ALPHA_HZ.text(window.alpha_hz)
@@ -31,7 +21,7 @@ def quality(name: str) -> str:
     return fault_named(name).title.lower()
 
 
-def qualities(window: WindowEvent, most: int = 8) -> str:
+def qualities(window: ev.WindowEvent, most: int = 8) -> str:
     """Which channels are in what state, faults first: ``O1: electrode off; Oz, O2: good``."""
     groups: dict[str, list[str]] = {}
     for label, channel in sorted(window.channels.items(), key=lambda pair: pair[1].quality == "good"):
@@ -42,7 +32,7 @@ def qualities(window: WindowEvent, most: int = 8) -> str:
     )
 
 
-def measures(window: WindowEvent) -> str:
+def measures(window: ev.WindowEvent) -> str:
     """``TBR 1.52  ADR --``."""
     values = ((measure, measure.of(window)) for measure in BESIDE_ALPHA)
     return "  ".join(
@@ -88,44 +78,107 @@ def status_rows(status: Status) -> dict[str, list[str]]:
     }
 
 
-def _alarm(event: AlarmEvent) -> str:
+def training_rows(status: TrainingStatus) -> list[tuple[str, str]]:
+    """Titled lines for the `training` key of a status."""
+    signal = ("Artefact", status.why or "none")
+    if status.block is None:
+        return [("Block", "electrode check; 'alphamon skip' starts the baseline"), signal]
+    block, paused = status.block, ", PAUSED" if status.paused else ""
+    place = f"{block.index + 1} of {len(status.blocks)}"
+    found = [("Block", f"{block.name} ({place}), {clock(status.remaining)} left{paused}")]
+    if status.thresholds:
+        rules = (
+            f"{rule.name} {rule.side} "
+            f"{status.thresholds[rule.name]:.3g} {scale_labelled(rule.unit).suffix}".rstrip()
+            for rule in status.rules
+        )
+        rate = f"{percent(status.reward_rate)} of this block (target {status.target:.0%})"
+        found += [("Rules", " and ".join(rules)), ("Reward", f"{rate}; {counted(status.points, 'point')}")]
+    return [*found, signal]
+
+
+def _thresholds(values: dict[str, float]) -> str:
+    return ", ".join(f"{name} {value:.3g}" for name, value in values.items())
+
+
+def _result(block: ev.BlockResult) -> str:
+    parts = [f"measure {block.value:.3g}"] if block.value is not None else []
+    if block.kind in ev.FED_BACK:
+        parts.append(f"in reward {percent(block.reward_rate)}")
+    if block.kind == "train":
+        parts.append(counted(block.points, "point"))
+    return f"{block.name}: {', '.join([*parts, 'artefacts ' + percent(block.artefact_share)])}"
+
+
+def _alarm(event: ev.AlarmEvent) -> str:
     if event.state == "raised":
         return f"ALARM {event.name} ({event.priority}): {event.message}"
     waiting = "; it shows until acknowledged" if event.state == "cleared" and event.latched else ""
     return f"alarm {event.name} {event.state}{waiting}"
 
 
-def _sentence(event: Event) -> str | None:
+def _sentence(event: ev.Event) -> str | None:
     match event:
-        case WindowEvent():
+        case ev.WindowEvent():
             return f"alpha {reading(event)}  {measures(event)}  {quality(event.quality)}"
-        case AlarmEvent():
+        case ev.AlarmEvent():
             return _alarm(event)
-        case ReminderEvent():
+        case ev.ReminderEvent():
             return f"alarm {event.name} still holds"
-        case SilenceEvent():
+        case ev.SilenceEvent():
             return f"sound paused for {clock(event.duration)}" if event.duration else "sound is on again"
-        case LimitsEvent():
+        case ev.LimitsEvent():
             return f"limits: {limits(event.limits)}"
-        case GapEvent():
+        case ev.GapEvent():
             return f"gap of {event.duration:.2f} s" + (f": {event.reason}" if event.reason else "")
-        case MarkerEvent():
+        case ev.MarkerEvent():
             return f"marker: {event.label}"
-        case MarkEvent():
+        case ev.MarkEvent():
             return f"mark: {event.text}"
-    return training_words.sentence(event)
+        case ev.StartEvent() if event.training and event.training.control == "blind":
+            return "This session is blinded: the measure of a training block is the one that was shown."
+        case ev.CheckEvent():
+            return f"{event.instruction} ('alphamon skip' starts it too.)"
+        case ev.BlockEvent():
+            return f"{event.name} begins ({clock(event.duration)}). {event.instruction}".strip()
+        case ev.BlockEndEvent():
+            return f"end of {_result(event)}"
+        case ev.CalibratedEvent():
+            return f"thresholds from {event.clean_seconds:g} clean seconds: {_thresholds(event.thresholds)}"
+        case ev.RefusedEvent():
+            return event.reason
+        case ev.ThresholdEvent():
+            how = "by hand" if event.by == "hand" else "between blocks"
+            return f"threshold of {event.rule} moved {how} from {event.old:.3g} to {event.new:.3g}"
+        case ev.PauseEvent():
+            return "paused" if event.paused else "resumed"
+        case ev.CueEvent():
+            return f"trial {event.trial}: {event.label}" + (" (no feedback)" if event.hidden else "")
+        case ev.TrialEvent():
+            value = "--" if event.value is None else f"{event.value:.3g}"
+            result = f"{value}, {'success' if event.success else 'no success'}"
+            return f"trial {event.trial}: " + (f"void ({event.why})" if event.why else result)
+    return None
 
 
-def line(event: Event) -> str | None:
+def line(event: ev.Event) -> str | None:
     """The event behind its time, or None for those that are too many or too small to read."""
     sentence = _sentence(event)
     return sentence and f"{clock(event.t):>7}  {sentence}"
 
 
-def summary(end: EndEvent) -> list[str]:
+def _training_summary(training: ev.TrainingResult, duration: float) -> list[str]:
+    outcome = _OUTCOMES[training.outcome]
+    head = f"Training {outcome}, after {clock(duration)}, with {counted(training.points, 'point')}."
+    blocks = [f"  {_result(block)}" for block in training.blocks if block.kind != "rest"]
+    reason = [training.reason] if training.outcome == "stopped" and training.reason else []
+    return [head, *blocks, *reason]
+
+
+def summary(end: ev.EndEvent) -> list[str]:
     """The lines that close a run."""
     if end.training:
-        return training_words.summary(end.training, end.duration)
+        return _training_summary(end.training, end.duration)
     if end.alpha_hz is None:
         alpha = f"no reading in {end.windows} s"
     else:

@@ -15,6 +15,7 @@ from alphamon.terms.measures import MEASURES, Measure
 Priority: TypeAlias = Literal["high", "medium", "low"]
 AlarmKind: TypeAlias = Literal["physiological", "technical"]
 Side: TypeAlias = Literal["low", "high"]
+AlphaHz: TypeAlias = Annotated[float, Meta(ge=4, le=20)]
 Positive: TypeAlias = Annotated[float, Meta(gt=0, le=1e6)]
 
 
@@ -42,8 +43,8 @@ PRIORITIES = tuple(URGENCY)
 class Limits(Struct, frozen=True, kw_only=True):
     """The alarm limits in force. None is off."""
 
-    low: Annotated[float, Meta(ge=4, le=20)] = ALPHA[0]
-    high: Annotated[float, Meta(ge=4, le=20)] = ALPHA[1]
+    low: AlphaHz = ALPHA[0]
+    high: AlphaHz = ALPHA[1]
     tbr_low: Positive | None = None
     tbr_high: Positive | None = None
     adr_low: Positive | None = None

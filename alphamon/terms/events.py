@@ -7,6 +7,7 @@ an event once it is made.
 
 import json
 import sys
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, TypeAlias, get_args
 
 import msgspec
@@ -317,6 +318,10 @@ def to_json(value: object) -> bytes:
     except UnicodeEncodeError:  # a file name or an argument whose bytes were no UTF-8
         text = json.dumps(to_builtins(value), ensure_ascii=False)
         return _ENCODER.encode(json.loads(text.encode("utf-8", "replace")))
+
+
+def json_lines(values: Iterable[object]) -> bytes:
+    return b"".join(to_json(value) + b"\n" for value in values)
 
 
 class _Typed(Struct):

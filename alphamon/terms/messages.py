@@ -5,23 +5,15 @@ from typing import Literal, TypeAlias, get_args
 import msgspec
 from msgspec import Raw, Struct
 
+from alphamon.terms import events as ev
 from alphamon.terms.alarms import AlarmKind, Limits, Priority
-from alphamon.terms.events import (
-    BlockEvent,
-    CueEvent,
-    ErdEvent,
-    Event,
-    SpindleEvent,
-    StartEvent,
-    TrainingPlan,
-    WindowEvent,
-    type_name,
-    type_of_line,
-)
 
 Phase: TypeAlias = Literal["check", "block", "done"]
 Ending: TypeAlias = Literal["finished", "stopped", "failed"]
 SoundState: TypeAlias = Literal["on", "off", "failed"]
+
+SPECTRUM_SECONDS = 10
+"""What each of the `PastSpectra` is the mean of."""
 
 
 class ShownAlarm(Struct):
@@ -34,10 +26,10 @@ class ShownAlarm(Struct):
     acknowledged: bool
 
 
-class TrainingStatus(TrainingPlan, kw_only=True):
+class TrainingStatus(ev.TrainingPlan, kw_only=True):
     phase: Phase
     paused: bool
-    block: BlockEvent | None
+    block: ev.BlockEvent | None
     elapsed: float
     remaining: float
     thresholds: dict[str, float]
@@ -46,13 +38,13 @@ class TrainingStatus(TrainingPlan, kw_only=True):
     reward_rate: float | None
     why: str | None
     refused: str | None
-    cue: CueEvent | None
-    erd: ErdEvent | None
+    cue: ev.CueEvent | None
+    erd: ev.ErdEvent | None
 
 
 class EngineStatus(Struct, kw_only=True, omit_defaults=True):
     t: float
-    window: WindowEvent | None
+    window: ev.WindowEvent | None
     alarms: list[ShownAlarm]
     sounding: str | None
     silenced_for: float
@@ -94,12 +86,12 @@ class PastSpectra(Struct):
 
 
 class History(Struct, tag="history", kw_only=True):
-    start: StartEvent | None
+    start: ev.StartEvent | None
     began: float
     trend: dict[str, list[float | None]]
     spectra: PastSpectra | None
-    events: list[Event]
-    spindles: list[SpindleEvent]
+    events: list[ev.Event]
+    spindles: list[ev.SpindleEvent]
     traces: list[Raw]
     """Each is a `Trace`, kept as its JSON, which takes a fifth of the memory."""
     dropped: int
@@ -114,7 +106,7 @@ class Reply(Struct):
     """The answer to a request that was carried out. Any other gets a `Refusal`."""
 
     ok: bool
-    events: list[Event]
+    events: list[ev.Event]
     status: Status
 
 
@@ -123,15 +115,15 @@ class Refusal(Struct):
     error: str | None = None
 
 
-Message: TypeAlias = Event | Status | Trace | History | Bye
+Message: TypeAlias = ev.Event | Status | Trace | History | Bye
 _DECODERS: dict[str, msgspec.json.Decoder[Message]] = {
-    type_name(kind): msgspec.json.Decoder(kind) for kind in get_args(Message)
+    ev.type_name(kind): msgspec.json.Decoder(kind) for kind in get_args(Message)
 }
 
 
 def parse_message(line: bytes | bytearray) -> Message | None:
     """The message in a line, or None if there is none that this release knows."""
     try:
-        return _DECODERS[type_of_line(line)].decode(line)
+        return _DECODERS[ev.type_of_line(line)].decode(line)
     except (KeyError, ValueError):
         return None

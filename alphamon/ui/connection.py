@@ -17,6 +17,7 @@ from alphamon.ui.state import State
 RETRY_MS = 500
 Answer: TypeAlias = Callable[[str], None]
 """Is given the reason that a command was not carried out, or "" if it was."""
+Sender: TypeAlias = Callable[[str, dict[str, Any], Answer], None]
 
 
 class DaemonConnection(QObject):

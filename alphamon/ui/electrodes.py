@@ -11,7 +11,7 @@ from alphamon.text import printable
 from alphamon.ui import theme, words
 from alphamon.ui.paint import LEFT, box, draw_icon, mix, write
 from alphamon.ui.state import State
-from alphamon.ui.widgets import Drawing, tooltip
+from alphamon.ui.widgets import Card, Drawing, Label, Line, row, tooltip
 
 _ROW, _NARROWEST, _GAP = 27, 185, 4
 
@@ -85,3 +85,7 @@ class Electrodes(Drawing):
             if symbol:
                 draw_icon(p, symbol, cell.x() + split + 9, cell.center().y(), 15, colour, 2.4)
             write(p, cell.adjusted(split + 24, 0, -2, 0), text, size, colour, LEFT)
+
+
+def electrode_card(electrodes: Electrodes, advice: Line) -> Card:
+    return Card(row(Label("Electrodes", "heading"), (advice, 1)), (electrodes, 1), elastic=True)

@@ -30,6 +30,13 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self._time_axis = time_axis
         self._rescale()
 
+    def add_curve(self) -> pg.PlotCurveItem:
+        """A line that breaks at NaN."""
+        curve = pg.PlotCurveItem(connect="finite", antialias=True)
+        curve.setSegmentedLineMode("on")
+        self.addItem(curve)
+        return curve
+
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FontChange and "_time_axis" in vars(self):
             self._rescale()

@@ -7,23 +7,14 @@ import msgspec
 import numpy as np
 
 from alphamon.sessions.episodes import alarm_episodes
+from alphamon.terms import events as ev
 from alphamon.terms.alarms import Priority
-from alphamon.terms.events import (
-    SOUND_NOTICE,
-    AlarmEvent,
-    Event,
-    GapEvent,
-    LimitsEvent,
-    StartEvent,
-    TrainingPlan,
-    WindowEvent,
-)
-from alphamon.terms.messages import Bye, History, Message, ShownAlarm, Status, Trace
+from alphamon.terms.messages import SPECTRUM_SECONDS, Bye, History, Message, ShownAlarm, Status, Trace
 from alphamon.text import clock
 from alphamon.ui.series import Series
 from alphamon.ui.words import time_of_day
 
-E = TypeVar("E", bound=Event)
+E = TypeVar("E", bound=ev.Event)
 Phase: TypeAlias = Literal["starting", "absent", "live", "frozen", "died", "failed", "finished", "stopped"]
 BROKEN = ("absent", "frozen", "died", "failed")
 HEARTBEAT_SECONDS = 2.0
@@ -50,7 +41,7 @@ class State:
         self._forget()
 
     def _forget(self) -> None:
-        self.start: StartEvent | None = None
+        self.start: ev.StartEvent | None = None
         self.status: Status | None = None
         """The last status, however old. What is shown as the present must come from `current`."""
         self.began = 0.0
@@ -69,7 +60,7 @@ class State:
         return self.status if self.live else None
 
     @property
-    def window(self) -> WindowEvent | None:
+    def window(self) -> ev.WindowEvent | None:
         return self.current.window if self.current else None
 
     @property
@@ -77,7 +68,7 @@ class State:
         return self.current.alarms if self.current else []
 
     @property
-    def plan(self) -> TrainingPlan | None:
+    def plan(self) -> ev.TrainingPlan | None:
         """None for a monitor."""
         return self.start.training if self.start else None
 
@@ -127,7 +118,7 @@ class State:
                 self.status, self._heard = message, now - max(wall - message.clock, 0.0)
                 self._enter("live")
                 self.tick(now)
-            case WindowEvent():
+            case ev.WindowEvent():
                 self.trend.extend([message.t], np.array([message.alpha_hz], float))
             case Trace():
                 self._add_trace(message)
@@ -157,8 +148,8 @@ class State:
             detailed = traces[0].t if traces else np.inf
             coarse = [pair for pair in zip(spectra.t, spectra.density, strict=True) if pair[0] < detailed]
             rows = np.array([_decibels(density, spectra.step) for _, density in coarse])
-            times = np.add.outer([t for t, _ in coarse], np.arange(-9.0, 1.0))
-            self.spectra.extend(times.ravel(), np.repeat(rows, 10, axis=0))
+            times = np.add.outer([t for t, _ in coarse], np.arange(1.0 - SPECTRUM_SECONDS, 1.0))
+            self.spectra.extend(times.ravel(), np.repeat(rows, SPECTRUM_SECONDS, axis=0))
         for trace in traces:
             self._add_trace(trace)
         self.run += 1
@@ -172,22 +163,24 @@ class State:
         """The standing notices: that about sound first, and then the newest."""
         notices = self.current.notices if self.current else {}
         newest_first = list(reversed(notices))
-        return [notices[name] for name in sorted(newest_first, key=lambda name: name != SOUND_NOTICE)]
+        return [notices[name] for name in sorted(newest_first, key=lambda name: name != ev.SOUND_NOTICE)]
 
     def limit_steps(self) -> list[tuple[float, float, float]]:
         """When each pair of alpha limits came into force, with its low and high."""
-        changes: list[StartEvent | LimitsEvent] = [self.start, *self.of(LimitsEvent)] if self.start else []
+        changes: list[ev.StartEvent | ev.LimitsEvent] = (
+            [self.start, *self.of(ev.LimitsEvent)] if self.start else []
+        )
         return [(change.t, change.limits.low, change.limits.high) for change in changes]
 
     def gap_spans(self) -> list[tuple[float, float]]:
         """The start and end of each gap, and of one that has not ended."""
-        spans = [(gap.t, gap.t + gap.duration) for gap in self.of(GapEvent)]
+        spans = [(gap.t, gap.t + gap.duration) for gap in self.of(ev.GapEvent)]
         alarms = self.status.alarms if self.status else []
         return spans + [(a.since, self.t) for a in alarms if a.name == "signal_lost" and not a.latched]
 
     def alarm_spans(self) -> list[tuple[float, float, Priority]]:
         """The start, end and priority of each alarm's cause."""
-        episodes = alarm_episodes(self.of(AlarmEvent))
+        episodes = alarm_episodes(self.of(ev.AlarmEvent))
         return [(each.raised, each.raised + each.duration(self.t), each.priority) for each in episodes]
 
 

@@ -186,12 +186,14 @@ def column(*parts: Part | tuple[Part, int]) -> QBoxLayout:
 
 
 class Card(QFrame):
-    """A panel with parts one under another."""
+    """A panel with parts one under another. An `elastic` one takes the room that it is given, whatever it holds."""
 
-    def __init__(self, *parts: Part | tuple[Part, int]) -> None:
+    def __init__(self, *parts: Part | tuple[Part, int], elastic: bool = False) -> None:
         super().__init__()
         self.setObjectName("card")
         self.setLayout(column(*parts))
+        if elastic:
+            self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
 
 def restyle(window: QWidget, scale: float) -> None:

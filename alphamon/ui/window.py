@@ -4,7 +4,7 @@ import shlex
 import threading
 import time
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QColor, QKeySequence, QPalette, QResizeEvent, QShortcut
@@ -16,7 +16,7 @@ from alphamon.terms.events import LONGEST_MARK
 from alphamon.text import clock, printable
 from alphamon.ui import theme
 from alphamon.ui.banner import Banner, OtherAlarms
-from alphamon.ui.connection import Answer
+from alphamon.ui.connection import Sender
 from alphamon.ui.headline import Headline, trouble
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Label, Line, button, column, restyle, row, tooltip
@@ -49,10 +49,6 @@ class _Siren:
             self._mixer = Mixer()
             sound_alarm(self._mixer, "high", "technical")
             self._mixer.start()
-
-
-class Sender(Protocol):
-    def __call__(self, command: str, arguments: dict[str, Any], answer: Answer) -> None: ...
 
 
 class DarkWindow(QWidget):

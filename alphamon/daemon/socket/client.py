@@ -14,6 +14,7 @@ from alphamon.text import listing
 
 LONGEST_REQUEST = 65536
 """Bytes, the line's end included."""
+TOO_LONG = f"the request is over the limit of {LONGEST_REQUEST} bytes; send less"
 _READ_SIZE = 1 << 20
 
 
@@ -121,7 +122,7 @@ def request(
 def _line(message: dict[str, Any]) -> bytes:
     line = to_json(message) + b"\n"
     if len(line) > LONGEST_REQUEST:
-        raise InputError(f"the request is over the limit of {LONGEST_REQUEST} bytes; send less")
+        raise InputError(TOO_LONG)
     return line
 
 

@@ -12,9 +12,9 @@ from typing import Any
 import msgspec
 
 from alphamon.daemon.socket.address import Listener
-from alphamon.daemon.socket.client import LONGEST_REQUEST
+from alphamon.daemon.socket.client import LONGEST_REQUEST, TOO_LONG
 from alphamon.errors import InputError
-from alphamon.terms.events import Event, to_json
+from alphamon.terms.events import Event, json_lines
 from alphamon.terms.messages import Bye, History, Message, Refusal, Reply, Status
 from alphamon.terms.stream import Command
 
@@ -32,10 +32,6 @@ class _Request(msgspec.Struct):
     token: str = ""
     expires: float = math.inf
     """A daemon that thaws must not acknowledge an alarm for somebody who was told that it did not answer."""
-
-
-def _lines(messages: Sequence[object]) -> bytes:
-    return b"\n".join(map(to_json, messages)) + b"\n"
 
 
 class _Client:
@@ -68,7 +64,7 @@ class _Client:
         self._received += data
         line, ended, _ = self._received.partition(b"\n")
         if len(line) >= LONGEST_REQUEST:
-            raise InputError(f"the request is over the limit of {LONGEST_REQUEST} bytes; send less")
+            raise InputError(TOO_LONG)
         if ended or (line and not data):
             return line
         if not data:
@@ -104,7 +100,7 @@ class _Client:
 
     def answer(self, reply: Reply | Refusal) -> None:
         self.state = "answered"
-        self.put(_lines([reply]))
+        self.put(json_lines([reply]))
 
     def done(self, now: float) -> bool:
         if self.state in ("asking", "answered") and now > self.deadline:
@@ -135,7 +131,7 @@ class Server:
 
     def publish(self, messages: Sequence[Message | msgspec.Raw]) -> None:
         if self.subscribers:
-            lines = _lines(messages)
+            lines = json_lines(messages)
             for client in self.subscribers:
                 client.offer(lines)
 
@@ -160,8 +156,8 @@ class Server:
             if client.state == "subscribed":
                 if client.lagging:
                     self._greet(client)
-                    client.put(_lines(end))
-                client.put(_lines([bye]))
+                    client.put(json_lines(end))
+                client.put(json_lines([bye]))
             elif client.state == "stopping":
                 client.answer(Reply(True, end, self._status()))
         until = time.monotonic() + _FAREWELL
@@ -173,8 +169,9 @@ class Server:
             self._drop(client)
 
     def _accept(self) -> bool:
-        for count in range(MOST_CLIENTS if self._listener else 0):
-            assert self._listener
+        if self._listener is None:
+            return False
+        for count in range(MOST_CLIENTS):
             try:
                 connection, _ = self._listener.socket.accept()
             except OSError:  # nobody is there, or no descriptor is free
@@ -227,5 +224,5 @@ class Server:
 
     def _greet(self, client: _Client) -> None:
         client.lagging = False
-        client.put(_lines([self._history(client.dropped), self._status()]))
+        client.put(json_lines([self._history(client.dropped), self._status()]))
         self.busy = True

@@ -59,9 +59,8 @@ class Track:
         if place is None:
             row = self._margins[0, (round(update * self._pace) + self.shift) % length]
         else:
-            row = self._margins[
-                (place[0] + self.shift) % pieces, min(round(place[1] * self._pace), length - 1)
-            ]
+            trial, moment = place
+            row = self._margins[(trial + self.shift) % pieces, min(round(moment * self._pace), length - 1)]
         margins: list[float] = row.tolist()
         return margins
 

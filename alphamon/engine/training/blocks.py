@@ -8,6 +8,14 @@ from alphamon.terms.bands import Band
 from alphamon.terms.events import BlockEvent, BlockResult, Event, TallyEvent
 from alphamon.terms.measures import Scale
 
+FEWEST_SECONDS, FEWEST_TRIALS = 20, 10
+"""Clean ones, under which a block's reward rate is too uncertain to move a threshold."""
+
+
+def rounded(value: float) -> float:
+    """To four decimals, or to eight for a small ratio."""
+    return round(value, 4 if abs(value) > 0.01 else 8)
+
 
 class Tally:
     """Counts updates, and averages their values as their scale asks."""
@@ -43,15 +51,6 @@ class Tally:
     @property
     def artefact_share(self) -> float | None:
         return round(self.artefacts.total() / self.frames, 4) if self.frames else None
-
-
-def rounded(value: float) -> float:
-    """To four decimals, or to eight for a small ratio."""
-    return round(value, 4 if abs(value) > 0.01 else 8)
-
-
-FEWEST_SECONDS, FEWEST_TRIALS = 20, 10
-"""Clean ones, under which a block's reward rate is too uncertain to move a threshold."""
 
 
 class RunningBlock:

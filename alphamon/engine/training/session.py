@@ -20,21 +20,7 @@ from alphamon.engine.training.modes.erd import Desynchronisation
 from alphamon.engine.training.modes.trials import TrialTask
 from alphamon.engine.training.settings import SHORTEST_BASELINE, Block, Training
 from alphamon.errors import InputError
-from alphamon.terms.events import (
-    FED_BACK,
-    BlockEndEvent,
-    BlockEvent,
-    BlockResult,
-    CheckEvent,
-    Event,
-    PauseEvent,
-    PlannedBlock,
-    PlannedRule,
-    RefusedEvent,
-    TrainingPlan,
-    TrainingResult,
-    TrialEvent,
-)
+from alphamon.terms import events as ev
 from alphamon.terms.faults import GAP
 from alphamon.terms.messages import Phase, TrainingStatus
 from alphamon.terms.stream import Command, Marker, StreamInfo
@@ -43,6 +29,10 @@ COMMANDS = ("pause", "resume", "skip", "threshold")
 CHECK = "Check that every electrode reads good, then start the baseline."
 LEARNING_SECONDS, RENEWAL_SECONDS = 30, 2
 """Until the baseline is over, the gate's limits come from so much of the latest signal, and so often."""
+_DRY_RUN_BLOCKS = (
+    Block(name="baseline", kind="baseline", duration=SHORTEST_BASELINE),
+    Block(name="train", kind="train", duration=1),
+)
 
 
 class Trainer:
@@ -53,9 +43,8 @@ class Trainer:
         suitability.check_sites(protocol, info)
         self.front = front = Front(protocol, settings, info)
         suitability.check_bands(settings, front.rate)
-        self.notices = (
-            suitability.check_slow_potentials(info, front.watched) if settings.mode == "scp" else []
-        )
+        slow = settings.mode == "scp"
+        self.notices = suitability.check_slow_potentials(info, front.watched) if slow else []
         self.plan = _plan(settings, front, info)
         rules = len(settings.trained_rules)
         self._track = Track(settings.control, rules, front.dt) if settings.control else None
@@ -67,10 +56,10 @@ class Trainer:
         self._phase: Phase = "check"
         self._paused = False
         self._block = RunningBlock(settings, 0, front.dt)
-        self._begun: BlockEvent | None = None
+        self._begun: ev.BlockEvent | None = None
         self._why: str | None = None
         self._refused: str | None = None
-        self._results: list[BlockResult] = []
+        self._results: list[ev.BlockResult] = []
 
     @property
     def finished(self) -> bool:
@@ -86,20 +75,20 @@ class Trainer:
 
     @property
     def _feeding_back(self) -> bool:
-        return self._running and self._block.settings.kind in FED_BACK
+        return self._running and self._block.settings.kind in ev.FED_BACK
 
-    def start(self) -> list[Event]:
+    def start(self) -> list[ev.Event]:
         return self._check() if self._settings.check else self._begin(0)
 
-    def add(self, block: Floats) -> list[Event]:
+    def add(self, block: Floats) -> list[ev.Event]:
         """Take at most `front.room` samples."""
         self.front.add(block)
         self.position += len(block)
         return [] if self.front.room else self._update()
 
-    def skip(self, count: int) -> list[Event]:
+    def skip(self, count: int) -> list[ev.Event]:
         """Take note that samples are missing. A block's clock runs on through them."""
-        events: list[Event] = []
+        events: list[ev.Event] = []
         end, front = self.position + count, self.front
         while self.position < end and not self.finished:
             if not self._running and end - self.position > 60 * self._rate:  # nothing is counted meanwhile
@@ -114,7 +103,7 @@ class Trainer:
             since = (self.front.hop - self.front.room + 1) / self._rate
             self._loop.task.marker(marker.label, since + marker.offset)
 
-    def command(self, command: Command) -> list[Event]:
+    def command(self, command: Command) -> list[ev.Event]:
         if command.name == "threshold":
             if self._loop is None:
                 raise InputError("there are no thresholds until the baseline is over; wait for it")
@@ -127,18 +116,18 @@ class Trainer:
             return []
         self._paused = not self._paused
         events = self._loop.task.interrupt(self._t) if self._loop else []
-        return [*events, PauseEvent(self._t, self._paused)]
+        return [*events, ev.PauseEvent(self._t, self._paused)]
 
-    def finish(self) -> list[Event]:
+    def finish(self) -> list[ev.Event]:
         """End the block that was cut short, if any."""
         return self._close_block() if self._phase == "block" and self._block.elapsed else []
 
-    def result(self) -> TrainingResult:
+    def result(self) -> ev.TrainingResult:
         points, blocks = self._loop.points if self._loop else 0, list(self._results)
         if self._refused:
-            return TrainingResult("refused", self._refused, points, blocks)
+            return ev.TrainingResult("refused", self._refused, points, blocks)
         reason = None if self._loop else "The session ended before its baseline did."
-        return TrainingResult("complete" if self.finished else "stopped", reason, points, blocks)
+        return ev.TrainingResult("complete" if self.finished else "stopped", reason, points, blocks)
 
     def status(self) -> TrainingStatus:
         loop, task = self._loop, self._loop and self._loop.task
@@ -163,7 +152,7 @@ class Trainer:
         limits = find_limits(frames, len(self.front.labels), self._settings, self._quality)
         return Gate(self.front, self._settings, limits)
 
-    def _update(self) -> list[Event]:
+    def _update(self) -> list[ev.Event]:
         frame, loop, events = self.front.close(), self._loop, []
         self._why = self._gate(frame)
         value = met = None
@@ -182,13 +171,13 @@ class Trainer:
             events += self._close_second()
         return events if self._block.remaining else events + self._next_block()
 
-    def _feed_back(self, loop: FeedbackLoop, frame: Frame) -> list[Event]:
+    def _feed_back(self, loop: FeedbackLoop, frame: Frame) -> list[ev.Event]:
         block, newest = self._block, round((self.position - 1) / self._rate, 6)
         reading = loop.task.read(self.front.recent, frame, self._why, block.remaining)
         self._why = reading.why
         events = loop.update(newest, reading, block.settings.kind == "transfer", self._gate.unrest)
         for event in events[1:]:
-            if isinstance(event, TrialEvent):
+            if isinstance(event, ev.TrialEvent):
                 block.trials.add(event.value and reading.sign * event.value, event.why, event.success)
         return events
 
@@ -199,17 +188,17 @@ class Trainer:
         if self._learned % round(RENEWAL_SECONDS / self.front.dt) == 0:
             self._gate.limits = self._new_gate(list(self._latest)[::3]).limits
 
-    def _close_second(self) -> list[Event]:
+    def _close_second(self) -> list[ev.Event]:
         loop = self._loop
         events = self._block.close_second(self._t, self._why, loop.points if loop else 0)
         return events + loop.sealed(self._t) if loop else events
 
-    def _check(self) -> list[Event]:
+    def _check(self) -> list[ev.Event]:
         self._phase, self._begun, self._baseline = "check", None, None
         self._block = RunningBlock(self._settings, 0, self.front.dt)
-        return [CheckEvent(self._t, CHECK)]
+        return [ev.CheckEvent(self._t, CHECK)]
 
-    def _begin(self, index: int) -> list[Event]:
+    def _begin(self, index: int) -> list[ev.Event]:
         settings, loop = self._settings, self._loop
         self._phase, self._refused = "block", None
         self._block = RunningBlock(settings, index, self.front.dt)
@@ -221,15 +210,16 @@ class Trainer:
         self._begun = self._block.beginning(self._t, band, loop.thresholds() if loop else {})
         return [self._begun]
 
-    def _skip_block(self) -> list[Event]:
+    def _skip_block(self) -> list[ev.Event]:
         if self._phase == "check":
             return self._begin(0)
         if self._baseline and self._block.elapsed < SHORTEST_BASELINE:
             raise InputError(f"the thresholds need {SHORTEST_BASELINE} s of baseline; skip it after that")
         return self.command(Command("resume")) + self._next_block()
 
-    def _next_block(self) -> list[Event]:
-        block, verdict = self._block, self._calibrate(self._baseline) if self._baseline else []
+    def _next_block(self) -> list[ev.Event]:
+        block = self._block
+        verdict = self._calibrate(self._baseline) if self._baseline else []  # first: it recounts the block
         events = self._close_block() + verdict
         if self._refused and self._settings.check:
             return events + self._check()
@@ -240,13 +230,13 @@ class Trainer:
             events += self._loop.step(self._t, block.reward_rate or 0.0)
         return events + self._begin(block.index + 1)
 
-    def _close_block(self) -> list[Event]:
+    def _close_block(self) -> list[ev.Event]:
         loop = self._loop
         self._results.append(result := self._block.result(loop.block_points if loop else 0))
         events = loop.task.interrupt(self._t) if loop else []
-        return [*events, *self._close_second(), BlockEndEvent(self._t, **asdict(result))]
+        return [*events, *self._close_second(), ev.BlockEndEvent(self._t, **asdict(result))]
 
-    def _calibrate(self, baseline: Baseline) -> list[Event]:
+    def _calibrate(self, baseline: Baseline) -> list[ev.Event]:
         """Judge the baseline by its own limits, which hold from now on."""
         self._gate, settings = self._new_gate(baseline.frames), self._settings
         try:
@@ -255,7 +245,7 @@ class Trainer:
         except RefusedError as refusal:
             self._refused = str(refusal)
             self._block.recount([None] * len(baseline.whys), baseline.whys)
-            return [RefusedEvent(self._t, self._refused)]
+            return [ev.RefusedEvent(self._t, self._refused)]
         self._block.recount(task.rehearsal, baseline.whys)
         if self._track and settings.control_kind == "blind":
             self._track.shift = baseline.seed(settings.seed)
@@ -264,8 +254,8 @@ class Trainer:
         return [event, *calibration.remarks(self._t, settings, task, baseline)]
 
 
-def _plan(settings: Training, front: Front, info: StreamInfo) -> TrainingPlan:
-    return TrainingPlan(
+def _plan(settings: Training, front: Front, info: StreamInfo) -> ev.TrainingPlan:
+    return ev.TrainingPlan(
         subject=settings.subject,
         display=settings.feedback.display,
         sound=settings.feedback.sound,
@@ -275,21 +265,16 @@ def _plan(settings: Training, front: Front, info: StreamInfo) -> TrainingPlan:
         updates=round(1 / front.dt, 6),
         watched=[info.labels[i] for i in front.watched],
         rules=[
-            PlannedRule(rule.signal, rule.role, rule.direction, settings.scale(rule).unit)
+            ev.PlannedRule(rule.signal, rule.role, rule.direction, settings.scale(rule).unit)
             for rule in settings.trained_rules
         ],
-        blocks=[PlannedBlock(**asdict(block)) for block in settings.blocks],
+        blocks=[ev.PlannedBlock(**asdict(block)) for block in settings.blocks],
     )
 
 
-_BLOCKS = (
-    Block(name="baseline", kind="baseline", duration=SHORTEST_BASELINE),
-    Block(name="train", kind="train", duration=1),
-)
-
-
 def dry_run(protocol: Protocol, settings: Training, info: StreamInfo) -> None:
-    short = msgspec.structs.replace(settings, blocks=_BLOCKS, check=False)
+    """Run the shortest session on noise, so that every kernel is loaded before a trainee waits for it."""
+    short = msgspec.structs.replace(settings, blocks=_DRY_RUN_BLOCKS, check=False)
     trainer = Trainer(protocol, short, replace(info, rails=()))
     trainer.start()
     random = np.random.default_rng(0)

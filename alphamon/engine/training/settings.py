@@ -5,21 +5,13 @@ from typing import Annotated, TypeAlias
 import msgspec
 from msgspec import Meta
 
-from alphamon.engine.training.signals import Name, SignalSettings, check_span
+from alphamon.engine.training.signals import Name, SignalSettings
 from alphamon.terms.bands import IAF_RANGE, Band
 from alphamon.terms.displays import USUAL_DISPLAY, DisplayName
-from alphamon.terms.events import (
-    FED_BACK,
-    TRIAL_MODES,
-    BlockKind,
-    ControlKind,
-    Direction,
-    Mode,
-    Role,
-)
+from alphamon.terms.events import FED_BACK, TRIAL_MODES, BlockKind, ControlKind, Direction, Mode, Role
 from alphamon.terms.measures import CHANGE, SHIFT, Scale
 from alphamon.text import listing
-from alphamon.tomlfile import TomlTable
+from alphamon.tomlfile import TomlTable, check_span
 
 SHORTEST_BASELINE, LONGEST_BASELINE = 20, 600
 LONGEST_SUBJECT = 200

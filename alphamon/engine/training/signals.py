@@ -11,7 +11,7 @@ from alphamon.arrays import Floats
 from alphamon.engine.training.points import Onset
 from alphamon.terms.measures import AMPLITUDE, RATE, RATIO, Scale
 from alphamon.text import listing
-from alphamon.tomlfile import TomlTable
+from alphamon.tomlfile import TomlTable, check_span
 
 SMALLEST = 1e-6
 """µV. What an amplitude is raised to before it divides, or its logarithm is taken."""
@@ -24,11 +24,6 @@ Edge: TypeAlias = Annotated[float, Meta(ge=0.5, le=100)]
 Offset: TypeAlias = Annotated[float, Meta(ge=-6, le=30)]
 Meter: TypeAlias = Callable[[list[float], bool], float]
 """Gives the signal's value at each update, from every band's amplitude and whether the update is clean."""
-
-
-def check_span(key: str, span: tuple[float, float] | None, least: float, unit: str) -> None:
-    if span and span[1] - span[0] < least:
-        raise ValueError(f"{key} is {list(span)}; give [low, high], at least {least:g} {unit} apart")
 
 
 class SignalSettings(TomlTable, frozen=True):

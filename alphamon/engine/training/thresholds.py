@@ -79,8 +79,7 @@ def calibrate(thresholds: Sequence[Threshold], scores: Floats, target: float) ->
     low, high = 0.0, 1.0
     for _ in range(16):
         middle = (low + high) / 2
-        low, high = (
-            (middle, high) if np.all(scores >= cuts(middle), axis=1).mean() >= target else (low, middle)
-        )
+        paid = np.all(scores >= cuts(middle), axis=1).mean()
+        low, high = (middle, high) if paid >= target else (low, middle)
     for threshold, cut, column in zip(thresholds, cuts(low), ordered.T, strict=True):
         threshold.start(cut, column)

@@ -6,23 +6,10 @@ from alphamon.outputs.output import Output
 from alphamon.outputs.sound.mixer import Mixer
 from alphamon.outputs.sound.synth import DUCK, GLIDE
 from alphamon.sources.source import Standing
+from alphamon.terms import events as ev
 from alphamon.terms.alarms import URGENCY, AlarmKind, Priority
-from alphamon.terms.events import (
-    SOUND_NOTICE,
-    AlarmEvent,
-    BlockEvent,
-    CueEvent,
-    EndEvent,
-    Event,
-    FeedbackEvent,
-    PauseEvent,
-    RewardEvent,
-    StartEvent,
-)
 from alphamon.terms.messages import EngineStatus, Status
 from alphamon.terms.stream import Item, Notice
-
-_BLOCK_SOUNDS = {"train": "start", "transfer": "start", "baseline": "rest", "rest": "rest"}
 
 
 def sound_alarm(mixer: Mixer, priority: Priority, kind: AlarmKind) -> None:
@@ -66,12 +53,12 @@ class FeedbackSound:
         latency = self._mixer.latency
         return None if latency is None else latency + 2 * GLIDE
 
-    def handle(self, events: Iterable[Event]) -> None:
+    def handle(self, events: Iterable[ev.Event]) -> None:
         newest = None
         for event in events:
-            if isinstance(event, StartEvent):
+            if isinstance(event, ev.StartEvent):
                 self._enabled = event.training is None or event.training.sound
-            elif isinstance(event, FeedbackEvent):
+            elif isinstance(event, ev.FeedbackEvent):
                 newest, self._hidden = event, event.hidden
             elif self._enabled and self._announce(event):
                 newest = None
@@ -79,7 +66,7 @@ class FeedbackSound:
         if newest and self._enabled:
             self._follow(newest)
 
-    def _follow(self, feedback: FeedbackEvent) -> None:
+    def _follow(self, feedback: ev.FeedbackEvent) -> None:
         if self._block != "train" or self._hidden or self._lost:
             self._mixer.tone(None, 0.0)
         elif feedback.inhibited:
@@ -87,25 +74,25 @@ class FeedbackSound:
         else:
             self._mixer.tone(feedback.level, 1.0)
 
-    def _announce(self, event: Event) -> bool:
+    def _announce(self, event: ev.Event) -> bool:
         """Play the event's sound, if it has one, and say whether the tone stops."""
         match event:
-            case RewardEvent() if self._block == "train":
+            case ev.RewardEvent() if self._block == "train":
                 self._mixer.play("reward")
-            case CueEvent(direction=direction):
+            case ev.CueEvent(direction=direction):
                 self._mixer.play(f"cue_{direction}")
-            case BlockEvent(kind=kind):
+            case ev.BlockEvent(kind=kind):
                 if self._block is not None or kind != "baseline":  # the self-test has just sounded
-                    self._mixer.play(_BLOCK_SOUNDS[kind])
+                    self._mixer.play("start" if kind in ev.FED_BACK else "rest")
                 self._block = kind
                 return True
-            case AlarmEvent(name="signal_lost", state="raised" | "cleared" as state):
+            case ev.AlarmEvent(name="signal_lost", state="raised" | "cleared" as state):
                 self._lost = state == "raised"
                 return self._block is not None
-            case EndEvent() if self._block is not None:
+            case ev.EndEvent() if self._block is not None:
                 self._mixer.play("end")
                 return True
-            case PauseEvent(paused=True):
+            case ev.PauseEvent(paused=True):
                 return True
         return False
 
@@ -121,7 +108,7 @@ class Sound(Output):
         self.problem, self._standing = "", Standing()
         self._mixer.start()
 
-    def send(self, events: list[Event]) -> None:
+    def send(self, events: list[ev.Event]) -> None:
         self._feedback.handle(events)
 
     def show(self, status: Status) -> None:
@@ -129,7 +116,7 @@ class Sound(Output):
 
     def poll(self) -> list[Item]:
         self.problem = self._mixer.problem or ""
-        return self._standing.tell(Notice(SOUND_NOTICE, self.problem))
+        return self._standing.tell(Notice(ev.SOUND_NOTICE, self.problem))
 
     def close(self) -> None:
         self._mixer.close()

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QBoxLayout, QWidget
 from alphamon.terms.alarms import Limit, limits_on
 from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA, Measure
 from alphamon.ui import words
+from alphamon.ui.connection import Sender
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Card, Field, Label, button, number, row, tooltip
-from alphamon.ui.window import Sender
 
 _COMMAND = "limits"
 STEP_HZ = 0.5

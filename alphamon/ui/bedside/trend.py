@@ -58,9 +58,7 @@ class Trend(Plot):
     def __init__(self, state: State) -> None:
         super().__init__(time_axis=False)
         self._state = state
-        self.curve = pg.PlotCurveItem(connect="finite", antialias=True)
-        self.curve.setSegmentedLineMode("on")
-        self.addItem(self.curve)
+        self.curve = self.add_curve()
 
     def show_bins(self, start: float, step: float, count: int) -> None:
         state = self._state

@@ -1,18 +1,18 @@
 """The bedside window."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSizePolicy
 
 from alphamon.terms.measures import BESIDE_ALPHA
 from alphamon.ui.bedside.dial import FrequencyDial
 from alphamon.ui.bedside.limits import LimitEditor
 from alphamon.ui.bedside.trend import SPANS, TrendPlots
-from alphamon.ui.electrodes import Electrodes, advice, qualities
+from alphamon.ui.connection import Sender
+from alphamon.ui.electrodes import Electrodes, advice, electrode_card, qualities
 from alphamon.ui.headline import Headline, calm
 from alphamon.ui.state import State
 from alphamon.ui.trace import SECONDS, TraceView
 from alphamon.ui.widgets import Card, Choice, Label, Line, column, row
-from alphamon.ui.window import DaemonWindow, Sender
+from alphamon.ui.window import DaemonWindow
 
 
 class Bedside(DaemonWindow):
@@ -28,17 +28,19 @@ class Bedside(DaemonWindow):
             (self.reading, 1),
             self.limits.refusal,
             self.limits.alpha_row(),
+            elastic=True,
         )
         measures = row(*((self.limits.card(measure), 1) for measure in BESIDE_ALPHA))
-        electrodes = Card(row(Label("Electrodes", "heading"), (self.advice, 1)), (self.electrodes, 1))
-        signal = Card(row(Label(f"EEG, last {SECONDS} s", "heading"), (legend, 1)), (self.trace, 1))
+        electrodes = electrode_card(self.electrodes, self.advice)
+        signal = Card(
+            row(Label(f"EEG, last {SECONDS} s", "heading"), (legend, 1)), (self.trace, 1), elastic=True
+        )
         trend = Card(
             row((Line("Alpha frequency over time, Hz", "heading"), 1), self.spans),
             (self.history.trend, 5),
             (self.history.spectrogram, 3),
+            elastic=True,
         )
-        for card in (alpha, electrodes, signal, trend):
-            card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.build(
             row((column((alpha, 16), measures, (electrodes, 5)), 38), (column((signal, 9), (trend, 11)), 62))
         )

@@ -55,9 +55,8 @@ class Child(QObject):
                 self._line(line)
 
     def _finish(self, code: int, status: QProcess.ExitStatus) -> None:
-        said = (
-            bytes(self._process.readAllStandardError().data()).decode(errors="replace").strip().splitlines()
-        )
+        stderr = bytes(self._process.readAllStandardError().data())
+        said = stderr.decode(errors="replace").strip().splitlines()
         complaint = ""
         if not self._stopping and status == QProcess.ExitStatus.CrashExit:
             complaint = "the program crashed; 'alphamon doctor' may tell why"

@@ -2,17 +2,7 @@
 
 import zlib
 
-from alphamon.terms.events import (
-    FED_BACK,
-    BlockEndEvent,
-    BlockEvent,
-    CueEvent,
-    EndEvent,
-    FeedbackEvent,
-    RewardEvent,
-    TallyEvent,
-    TrialEvent,
-)
+from alphamon.terms import events as ev
 from alphamon.terms.messages import TrainingStatus
 from alphamon.text import clock
 from alphamon.ui.headline import Headline
@@ -41,7 +31,7 @@ class Lesson:
         return self.state.status.training if self.state.status else None
 
     @property
-    def block(self) -> BlockEvent | None:
+    def block(self) -> ev.BlockEvent | None:
         """The last block that began."""
         return self.status.block if self.status else None
 
@@ -93,16 +83,16 @@ class Lesson:
         return self.block.t if self.block else 0.0
 
     @property
-    def feedback(self) -> FeedbackEvent | None:
+    def feedback(self) -> ev.FeedbackEvent | None:
         """The newest of the running block."""
-        newest = self.state.last(FeedbackEvent)
-        return newest if newest and self.act in FED_BACK and newest.t >= self.began else None
+        newest = self.state.last(ev.FeedbackEvent)
+        return newest if newest and self.act in ev.FED_BACK and newest.t >= self.began else None
 
     @property
-    def cue(self) -> CueEvent | None:
+    def cue(self) -> ev.CueEvent | None:
         """That of the running trial."""
-        cue, trial = self.state.last(CueEvent), self.state.last(TrialEvent)
-        if not cue or self.act not in FED_BACK or cue.t < self.began:
+        cue, trial = self.state.last(ev.CueEvent), self.state.last(ev.TrialEvent)
+        if not cue or self.act not in ev.FED_BACK or cue.t < self.began:
             return None
         ended = (trial and trial.t > cue.t) or self.state.t > cue.t + cue.duration
         return None if ended else cue
@@ -114,13 +104,13 @@ class Lesson:
 
     def clean_share(self) -> float | None:
         """The share of the running block so far that was free of artefacts."""
-        shares = [tally.clean for tally in self.state.of(TallyEvent) if tally.t > self.began]
+        shares = [tally.clean for tally in self.state.of(ev.TallyEvent) if tally.t > self.began]
         return sum(shares) / len(shares) if shares and self.running else None
 
-    def results(self) -> dict[int, BlockEndEvent]:
+    def results(self) -> dict[int, ev.BlockEndEvent]:
         """The end of each block that is behind us."""
         index = len(self.plan.blocks) if self.act == "done" else self.index
-        return {end.index: end for end in self.state.of(BlockEndEvent) if end.index < index}
+        return {end.index: end for end in self.state.of(ev.BlockEndEvent) if end.index < index}
 
     def game_block(self) -> int:
         """The index of the block that the game shows: the last training block so far, or else the first."""
@@ -138,7 +128,7 @@ class Lesson:
         if index != self.index or self.act == "done":
             end = self.results().get(index)
             return end.points if end else 0
-        reward = self.state.last(RewardEvent)
+        reward = self.state.last(ev.RewardEvent)
         return reward.block_points if reward and reward.t > self.began else 0
 
     def growth(self) -> float:
@@ -148,7 +138,7 @@ class Lesson:
     def headline(self) -> Headline:
         """For the practitioner."""
         if self.act == "done":
-            end = self.state.last(EndEvent)
+            end = self.state.last(ev.EndEvent)
             outcome = end.training.outcome if end and end.training else "complete"
             detail = f"{self.points} points in {clock(self.state.t)}."
             return Headline(_ENDINGS[outcome], detail, "tick" if outcome == "complete" else "stop")

@@ -3,14 +3,15 @@
 from itertools import takewhile
 
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QScreen, QShowEvent
-from PySide6.QtWidgets import QBoxLayout, QSizePolicy
+from PySide6.QtWidgets import QBoxLayout
 
 from alphamon.terms.displays import DISPLAYS
 from alphamon.terms.events import TRIAL_MODES, FeedbackEvent
 from alphamon.terms.faults import fault_named
 from alphamon.text import percent
 from alphamon.ui import words
-from alphamon.ui.electrodes import Electrodes, advice, qualities
+from alphamon.ui.connection import Sender
+from alphamon.ui.electrodes import Electrodes, advice, electrode_card, qualities
 from alphamon.ui.headline import Headline
 from alphamon.ui.state import BROKEN, State
 from alphamon.ui.trace import TraceView
@@ -20,7 +21,7 @@ from alphamon.ui.training.show import Show
 from alphamon.ui.training.stage import Dimmer, Stage
 from alphamon.ui.training.timeline import Timeline
 from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
-from alphamon.ui.window import DaemonWindow, Sender
+from alphamon.ui.window import DaemonWindow
 
 FRAME_MS = 16
 PLOT_SECONDS = 0.2
@@ -66,11 +67,9 @@ class Practitioner(DaemonWindow):
         figures = row()
         for key, (text, share) in captions.items():
             figures.addWidget(Card(Line(text, "heading"), self.figures[key]), share)
-        seen = Card(row((title, 1), self.displays, self.full_screen), (self.preview, 1))
-        electrodes = Card(row(Label("Electrodes", "heading"), (self.advice, 1)), (self.electrodes, 1))
-        signal = Card((self.trace, 1))
-        for card in (seen, electrodes, signal):
-            card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        seen = Card(row((title, 1), self.displays, self.full_screen), (self.preview, 1), elastic=True)
+        electrodes = electrode_card(self.electrodes, self.advice)
+        signal = Card((self.trace, 1), elastic=True)
         rules = column(*((card, 1) for card in self.rules))
         right = column(figures, (rules, 8 + 2 * len(self.rules)), (signal, 5), (electrodes, 4))
         return column(self.timeline, (row((seen, 61), (right, 39)), 1))
@@ -139,13 +138,12 @@ class Practitioner(DaemonWindow):
 
     def _open_display(self) -> None:
         screen = self._other_screen() or self.screen()
-        display, unused = (
-            (self.dimmer, self.stage) if self.trainee.display == "dimmer" else (self.stage, self.dimmer)
-        )
+        dims = self.trainee.display == "dimmer"
+        display, unused = (self.dimmer, self.stage) if dims else (self.stage, self.dimmer)
         unused.hide()
         display.setScreen(screen)
         display.setGeometry(screen.geometry())
-        if display is self.dimmer:
+        if dims:
             display.show()
         else:
             display.showFullScreen()

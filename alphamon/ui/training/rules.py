@@ -8,7 +8,6 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QSizePolicy
 
 from alphamon.arrays import Floats
 from alphamon.terms.events import TRIAL_MODES, FeedbackEvent, PlannedRule
@@ -29,11 +28,9 @@ class RulePlot(Plot):
         super().__init__(time_axis=False)
         self._rule, self._logarithmic, self.excuse = rule, scale_labelled(rule.unit).pure, ""
         self._drawn = (0.0, 0.0, 0.0)
-        self.curve = pg.PlotCurveItem(connect="finite", antialias=True)
-        self.curve.setSegmentedLineMode("on")
+        self.curve = self.add_curve()
         self.line = pg.InfiniteLine(angle=0, movable=True)
         self.line.setCursor(Qt.CursorShape.SizeVerCursor)
-        self.addItem(self.curve)
         self.addItem(self.line)
 
     @property
@@ -101,8 +98,8 @@ class RuleCard(Card):
         measure = f"cued {rule.name}" if lesson.plan.mode == "scp" else rule.name
         title.say(f"{measure}: {'reward' if rule.role == 'reward' else 'keep'} {rule.side}")
         unit = Label(scale_labelled(rule.unit).suffix, "quiet")
-        super().__init__(row((title, 7), (self.threshold, 2), unit, self.easier, self.harder), (self.plot, 1))
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        top = row((title, 7), (self.threshold, 2), unit, self.easier, self.harder)
+        super().__init__(top, (self.plot, 1), elastic=True)
 
     def refresh(self, recent: list[FeedbackEvent]) -> None:
         lesson = self._lesson

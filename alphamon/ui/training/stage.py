@@ -33,9 +33,7 @@ def notice(show: Show) -> tuple[str, str]:
         case "train":
             return show.game.title if show.shows_game else "Your turn", lesson.instruction
         case "rest" if show.partying:
-            return _winnings(
-                lesson.stars(), show.game.winnings() if show.shows_game else ""
-            ), lesson.instruction
+            return _winnings(show), lesson.instruction
         case "rest":
             return "Time for a rest", lesson.instruction
         case "paused":
@@ -47,7 +45,8 @@ def notice(show: Show) -> tuple[str, str]:
     return "One moment", "Please wait for your helper."
 
 
-def _winnings(stars: int, besides: str) -> str:
+def _winnings(show: Show) -> str:
+    stars, besides = show.lesson.stars(), show.game.winnings() if show.shows_game else ""
     if not stars:
         return "Good try!"
     return f"{counted(stars, 'star')} and {besides}!" if besides else f"{counted(stars, 'star')}!"

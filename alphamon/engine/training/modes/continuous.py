@@ -27,9 +27,8 @@ class Continuous(Task):
         feedback = settings.feedback
         self.thresholds = [Threshold(rule, settings.scale(rule)) for rule in settings.rules]
         self._follow = 1 - math.exp(-front.dt / feedback.smoothing) if feedback.smoothing else 1.0
-        self._points = (Onset if settings.mode == "spindles" else Hold)(
-            feedback.hold, feedback.pause, front.dt
-        )
+        counter = Onset if settings.mode == "spindles" else Hold
+        self._points = counter(feedback.hold, feedback.pause, front.dt)
         self._scores: list[float] | None = None
         history = np.array([amplitudes(recent, self.bands.taps) for recent in baseline.windows()])
         self._meters = [

@@ -50,16 +50,16 @@ class Desynchronisation(TrialTask):
 
     def marker(self, label: str, after: float) -> None:
         """A marker lies `after` seconds after the newest sample of the last frame."""
-        wanted, name = self._settings.markers, label.strip().casefold()
-        if (
-            name in map(str.casefold, wanted)
-            if wanted
-            else name not in map(str.casefold, self._settings.ignore)
-        ):
+        if self._begins_trial(label.strip().casefold()):
             if abs(after) <= LATEST:
                 self._marked.append((self._now + round((after + self._delay) / self._dt), label))
         elif len(self._others) < 10:
             self._others[label] = None
+
+    def _begins_trial(self, name: str) -> bool:
+        if self._settings.markers:
+            return name in map(str.casefold, self._settings.markers)
+        return name not in map(str.casefold, self._settings.ignore)
 
     def _row(self, recent: Floats, frame: Frame) -> Floats:
         return amplitudes(recent, self.bands.taps) ** 2
