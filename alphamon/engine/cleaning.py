@@ -36,11 +36,10 @@ class Derivation:
             self.labels = tuple(montage.weights)
         else:
             names = montage.channels or info.preferred
-            chosen = (
-                select_channels(names, info.labels, info.kinds)
-                if names
-                else posterior_channels(info.labels, info.kinds)
-            )
+            if names:
+                chosen = select_channels(names, info.labels, info.kinds)
+            else:
+                chosen = posterior_channels(info.labels, info.kinds)
             if len(members) == 1 and members[0] in chosen:
                 chosen = _without_reference(chosen, members[0], info)
             self.labels = tuple(info.labels[i] for i in chosen)

@@ -129,7 +129,7 @@ class Session:
             try:
                 if (kind := type_of_line(line)) in wanted:
                     yield _DECODERS[kind].decode(line)
-            except (ValueError, RecursionError):
+            except (ValueError, msgspec.DecodeError, RecursionError):
                 self.unreadable += 1
 
     def of(self, kind: type[E]) -> Iterator[E]:

@@ -170,7 +170,7 @@ class Decoder:
                     raise ValueError
                 whole_head = tag == SAMPLES and len(head) == _START.size + _RUN.size
                 found = self._content(head, at + len(head), end, size) if whole_head else None
-            except (ValueError, TypeError, RecursionError, struct.error):
+            except (ValueError, TypeError, msgspec.DecodeError, RecursionError, struct.error):
                 self.damaged_at = at
                 return
             if found is not None:

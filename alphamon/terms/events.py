@@ -329,7 +329,7 @@ class _Typed(Struct):
 
 
 def type_of_line(line: bytes | bytearray) -> str:
-    """The `type` in a line of JSON, or ValueError. We write it first, so most lines need no parsing."""
+    """The `type` in a line of JSON, or an error. We write it first, so most lines need no parsing."""
     if line.startswith(b'{"type":"'):
         return line[9 : line.find(b'"', 9)].decode()
     return msgspec.json.decode(line, type=_Typed).type

@@ -125,5 +125,5 @@ def parse_message(line: bytes | bytearray) -> Message | None:
     """The message in a line, or None if there is none that this release knows."""
     try:
         return _DECODERS[ev.type_of_line(line)].decode(line)
-    except (KeyError, ValueError):
+    except (KeyError, ValueError, msgspec.DecodeError):  # in msgspec 0.19 that is no ValueError
         return None

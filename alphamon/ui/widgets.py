@@ -5,30 +5,18 @@ import math
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from PySide6 import QtWidgets
 from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QButtonGroup,
-    QFrame,
-    QHBoxLayout,
-    QLabel,
-    QLayout,
-    QLineEdit,
-    QPushButton,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
 
 from alphamon.text import printable
 from alphamon.ui import theme
 
-Part = QWidget | QLayout | None
+Part = QtWidgets.QWidget | QtWidgets.QLayout | None
 """None is a stretchable space."""
 
 
-def scale_of(widget: QWidget) -> float:
+def scale_of(widget: QtWidgets.QWidget) -> float:
     """The window's scale, which reaches each widget as the size of its font."""
     return max(widget.font().pixelSize(), 10) / theme.BODY
 
@@ -38,7 +26,7 @@ def tooltip(text: str) -> str:
     return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
-class Label(QLabel):
+class Label(QtWidgets.QLabel):
     def __init__(self, text: str = "", style: str = "", *, wrap: bool = False) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
@@ -52,7 +40,7 @@ class Line(Label):
 
     def __init__(self, text: str = "", style: str = "") -> None:
         super().__init__(text, style)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Fixed)
 
     def say(self, text: str) -> None:
         if (text := printable(text)) != self.text():
@@ -66,7 +54,7 @@ class Line(Label):
             p.drawText(room, self.alignment(), text)
 
 
-class Drawing(QWidget):
+class Drawing(QtWidgets.QWidget):
     """A widget that paints itself, in units that grow with the window."""
 
     def __init__(self, height: float | None = None) -> None:
@@ -88,7 +76,7 @@ class Drawing(QWidget):
         raise NotImplementedError
 
 
-class Field(QLineEdit):
+class Field(QtWidgets.QLineEdit):
     """Shows a setting in force. What is typed over it counts only on Enter; Escape or leaving undoes it."""
 
     left = Signal()
@@ -100,7 +88,7 @@ class Field(QLineEdit):
         self.setToolTip(tooltip(f"{name}. Type a number and press Enter."))
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setMaxLength(12)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Fixed)
         self._in_force, self._entered = "", entered
 
     def show_value(self, text: str) -> None:
@@ -137,8 +125,8 @@ def number(typed: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def button(text: str, action: Callable[[], object], style: str = "", tip: str = "") -> QPushButton:
-    result = QPushButton(text)
+def button(text: str, action: Callable[[], object], style: str = "", tip: str = "") -> QtWidgets.QPushButton:
+    result = QtWidgets.QPushButton(text)
     result.setObjectName(style)
     result.setToolTip(tooltip(tip))
     result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -146,12 +134,12 @@ def button(text: str, action: Callable[[], object], style: str = "", tip: str = 
     return result
 
 
-class Choice(QWidget):
+class Choice(QtWidgets.QWidget):
     """A row of buttons of which one is down."""
 
     def __init__(self, names: Iterable[str], chosen: Callable[[str], object], style: str = "small") -> None:
         super().__init__()
-        self._group = QButtonGroup(self)
+        self._group = QtWidgets.QButtonGroup(self)
         self.buttons = {name: button(name, partial(chosen, name), style) for name in names}
         for each in self.buttons.values():
             each.setCheckable(True)
@@ -163,29 +151,29 @@ class Choice(QWidget):
         return next((name for name, each in self.buttons.items() if each.isChecked()), "")
 
 
-def _filled(layout: QBoxLayout, parts: tuple[Part | tuple[Part, int], ...]) -> QBoxLayout:
+def _filled(layout: QtWidgets.QBoxLayout, parts: tuple[Part | tuple[Part, int], ...]) -> QtWidgets.QBoxLayout:
     layout.setContentsMargins(0, 0, 0, 0)
     for entry in parts:
         part, stretch = entry if isinstance(entry, tuple) else (entry, 0)
         if part is None:
             layout.addStretch(stretch or 1)
-        elif isinstance(part, QWidget):
+        elif isinstance(part, QtWidgets.QWidget):
             layout.addWidget(part, stretch)
         else:
             layout.addLayout(part, stretch)
     return layout
 
 
-def row(*parts: Part | tuple[Part, int]) -> QBoxLayout:
+def row(*parts: Part | tuple[Part, int]) -> QtWidgets.QBoxLayout:
     """Parts side by side, each alone or with its share of the spare room."""
-    return _filled(QHBoxLayout(), parts)
+    return _filled(QtWidgets.QHBoxLayout(), parts)
 
 
-def column(*parts: Part | tuple[Part, int]) -> QBoxLayout:
-    return _filled(QVBoxLayout(), parts)
+def column(*parts: Part | tuple[Part, int]) -> QtWidgets.QBoxLayout:
+    return _filled(QtWidgets.QVBoxLayout(), parts)
 
 
-class Card(QFrame):
+class Card(QtWidgets.QFrame):
     """A panel with parts one under another. An `elastic` one takes the room that it is given, whatever it holds."""
 
     def __init__(self, *parts: Part | tuple[Part, int], elastic: bool = False) -> None:
@@ -193,14 +181,16 @@ class Card(QFrame):
         self.setObjectName("card")
         self.setLayout(column(*parts))
         if elastic:
-            self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            self.setSizePolicy(QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Ignored)
 
 
-def restyle(window: QWidget, scale: float) -> None:
+def restyle(window: QtWidgets.QWidget, scale: float) -> None:
     """Set the size of all the text and all the spaces in a window."""
     window.setStyleSheet(theme.style_sheet(scale))
-    for layout in window.findChildren(QBoxLayout):
+    for layout in window.findChildren(QtWidgets.QBoxLayout):
         layout.setSpacing(round(7 * scale))
         owner = layout.parent()
-        if owner is window or (isinstance(owner, QWidget) and owner.objectName() in ("card", "banner")):
+        if owner is window or (
+            isinstance(owner, QtWidgets.QWidget) and owner.objectName() in ("card", "banner")
+        ):
             layout.setContentsMargins(*(round(size * scale) for size in (12, 9, 12, 9)))
