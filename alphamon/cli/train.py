@@ -4,7 +4,7 @@ import secrets
 import zlib
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 import msgspec
@@ -19,11 +19,13 @@ from alphamon.engine.training.settings import LONGEST_BASELINE, SHORTEST_BASELIN
 from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.output import Output
 from alphamon.sources.opening import source_kind
-from alphamon.sources.simulated.trainee import CueFollower
 from alphamon.terms.bands import IAF_RANGE
 from alphamon.terms.displays import DISPLAY_NAMES
 from alphamon.terms.events import CueEvent, Event, StartEvent
 from alphamon.terms.stream import Notice
+
+if TYPE_CHECKING:
+    from alphamon.sources.simulated.trainee import CueFollower
 
 _BASELINE = Number(SHORTEST_BASELINE, LONGEST_BASELINE)
 _DEMO_BLOCKS = (
@@ -185,7 +187,7 @@ def _choose(settings: dict[str, Any], flag: str, value: Any) -> None:
 class _Cues(Output):
     title = "The simulated trainee's view of the cues"
 
-    def __init__(self, follower: CueFollower) -> None:
+    def __init__(self, follower: "CueFollower") -> None:
         self._follower = follower
 
     def send(self, events: list[Event]) -> None:
@@ -207,6 +209,8 @@ def demo(name: str, flags: LiveFlags) -> None:
     protocol = flags.amend(amend(protocol, training={"blocks": blocks}))
     plan = flags.plan("sim:mover" if mode == "erd" else "sim:learner", protocol, feedback=True, demo=True)
     if mode == "scp" and plan.speed:  # at full speed the signal is made long before its cues
+        from alphamon.sources.simulated.trainee import CueFollower
+
         follower = CueFollower(plan.source())
         plan = replace(plan, source=lambda: follower, outputs=[_Cues(follower)])
     train(plan)
