@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import time
 import unicodedata
 from collections.abc import Iterable
 
@@ -59,3 +60,21 @@ def percent(share: float | None, missing: str = "--") -> str:
 def flag_for(setting: str) -> str:
     """``--serial-port`` for ``serial_port``."""
     return f"--{setting.replace('_', '-')}"
+
+
+DASHES = "– –"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def time_of_day(moment: float, *, seconds: bool = False) -> str:
+    return time.strftime("%H:%M:%S" if seconds else "%H:%M", time.localtime(moment))
+
+
+def figure(value: float | None) -> str:
+    """A measure to three figures or so, or dashes."""
+    if value is None:
+        return DASHES
+    return f"{value:.{0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2}f}"

@@ -11,8 +11,7 @@ from scipy import signal
 
 from alphamon.arrays import Bools, Floats
 from alphamon.dsp import filters, spindles
-from alphamon.dsp.filters import CORNER_HZ, Cascade, dc_state, power_envelope, remove_dc
-from alphamon.dsp.reference import rereference
+from alphamon.dsp.filters import CORNER_HZ, Cascade, dc_state, power_envelope, remove_dc, rereference
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.sources.simulated.simulator import Simulator

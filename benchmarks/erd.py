@@ -14,8 +14,8 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
+from alphamon.analysis.erd.curves import BLOCK_SECONDS, maps
 from alphamon.analysis.erd.events import TaskRun, open_runs
-from alphamon.analysis.erd.maps import BLOCK_SECONDS, maps
 from alphamon.analysis.erd.settings import MAP_RANGE, make_settings
 from alphamon.analysis.erd.study import Study, prepare
 from alphamon.arrays import Bools

@@ -79,7 +79,7 @@ def compare_command(
         note(f"the report is {out}")
 
     def figure() -> "Figure":
-        from alphamon.report.cohort.figure import draw
+        from alphamon.report.cohort.page import draw
 
         return draw(result, table.name)
 

@@ -11,10 +11,9 @@ import click
 
 from alphamon.analysis.erd import settings as choices
 from alphamon.analysis.erd.bands import DEFAULTS, bands, bands_range
-from alphamon.analysis.erd.curves import curve_band, curves
+from alphamon.analysis.erd.curves import curve_band, curves, map_range, maps
 from alphamon.analysis.erd.derivations import filter_text
 from alphamon.analysis.erd.events import open_runs
-from alphamon.analysis.erd.maps import map_range, maps
 from alphamon.analysis.erd.results import Basis
 from alphamon.analysis.erd.settings import MAP_RANGE, Settings, Span, make_settings, name_intervals, words
 from alphamon.analysis.erd.study import Advance, Study, prepare
@@ -262,12 +261,7 @@ def report(files: tuple[Path, ...], out: Path, scale: str, **flags: Any) -> None
     """Bands, curves and maps of the same trials, in one HTML page."""
     from alphamon.report.erd.page import erd_page
 
-    wide = {
-        "band": flags.pop("range") or MAP_RANGE,
-        "iaf": None,
-        "band_name": None,
-        "reactive": None,
-    }
+    wide = {"band": flags.pop("range") or MAP_RANGE, "iaf": None, "band_name": None, "reactive": None}
     job = _make_job(files, flags)
     narrow, for_maps, for_bands = job.settings(), job.settings(**wide), job.settings(DEFAULTS, **wide)
     results.check_outputs([out, job.save_filter], job.inputs)

@@ -1,21 +1,76 @@
-"""The daemon's one loop: items from the source and commands from the socket in, events out."""
+"""The daemon's one loop: items from the source and commands from the socket in; events out, and into the recording."""
 
 import math
 import time
 from collections.abc import Callable, Iterator
+from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
 from alphamon.daemon.history import Past
-from alphamon.daemon.recording import RunRecording
+from alphamon.daemon.plan import Plan
 from alphamon.daemon.socket.address import Listener
 from alphamon.daemon.socket.server import Server
-from alphamon.engine.engine import Engine
+from alphamon.engine.engine import EDITION, Engine
+from alphamon.engine.protocol import protocol_to_dict
+from alphamon.errors import AlphamonError, InputError
 from alphamon.outputs.output import Output
+from alphamon.sessions.recorder import Recorder
 from alphamon.sources.acquisition import Acquisition
 from alphamon.terms.events import EndEvent, Event, FeedbackEvent, SpindleEvent, WindowEvent
 from alphamon.terms.messages import EngineStatus, Status
-from alphamon.terms.stream import Item
+from alphamon.terms.stream import Failure, Item, Standing
+
+
+class RunRecording:
+    """Only a folder that the user named wrongly stops a run. Any other failure is an alarm."""
+
+    def __init__(self, plan: Plan, engine: Engine, started: datetime | None) -> None:
+        self._recorder: Recorder | None = None
+        self._never_began, self._standing = "", Standing()
+        self.folder: str | None = None
+        if plan.record is False:
+            return
+        folder = plan.record if isinstance(plan.record, Path) else None
+        protocol = protocol_to_dict(engine.resolved_protocol())
+        extras = plan.extras | {"speed": plan.speed}
+        try:
+            self._recorder = Recorder(
+                folder,
+                engine.info,
+                protocol,
+                EDITION,
+                subject=plan.subject,
+                extras=extras,
+                wait=plan.speed != 1,
+                started=started,
+            )
+        except AlphamonError as error:
+            if folder and isinstance(error, InputError):
+                raise
+            self._never_began = f"Not recording: {error}. Monitoring goes on."
+        else:
+            self.folder = str(self._recorder.folder)
+
+    def add(self, item: Item | None, events: list[Event]) -> None:
+        if self._recorder:
+            self._recorder.add(item, events)
+
+    def poll(self) -> list[Item]:
+        """The `recording_failed` failure, when it begins or ends."""
+        failure = (self._recorder.failure or "") if self._recorder else self._never_began
+        return self._standing.tell(Failure("recording_failed", bool(failure), failure))
+
+    def close(self) -> str | None:
+        """One line on where the session is, or on what of it was lost. None if there is nothing to tell."""
+        recorder, self._recorder = self._recorder, None
+        if recorder is None:
+            return None
+        if loss := recorder.close():
+            return f"The session in {self.folder} is incomplete. {loss}"
+        return f"The session is in {self.folder}"
+
 
 HEARTBEAT = 0.4
 _IDLE_WAIT = 0.11

@@ -16,9 +16,8 @@ from pathlib import Path
 from msgspec.structs import asdict
 
 from alphamon.daemon.host import StopSignals, SuspendWatch, Systemd
-from alphamon.daemon.loop import Loop
+from alphamon.daemon.loop import Loop, RunRecording
 from alphamon.daemon.plan import Plan
-from alphamon.daemon.recording import RunRecording
 from alphamon.daemon.socket import address
 from alphamon.daemon.window import WindowProcess
 from alphamon.engine.engine import Engine

@@ -1,4 +1,4 @@
-"""Filters in time: their design, and kernels that carry their state from block to block.
+"""Filters in time and over channels: their design, and kernels that carry their state from block to block.
 
 A filter is an array of second-order sections in scipy's layout: rows of ``b0 b1 b2 1 a1 a2``. They are designed in
 closed form, so that the live path can retune each second and need not import scipy.
@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from alphamon.arrays import Floats
+from alphamon.arrays import Floats, Ints
 from alphamon.dsp.jit import kernel
 
 ORDER = 4
@@ -168,4 +168,29 @@ def power_envelope(wave: Floats, corner: float, rate: float, state: Floats) -> F
         for c in range(wave.shape[1]):
             state[c] += step * (wave[i, c] ** 2 - state[c])
             out[i, c] = state[c]
+    return out
+
+
+@kernel
+def rereference(block: Floats, chosen: Ints, members: Ints) -> Floats:
+    """The `chosen` columns of (samples, channels), less the mean of the columns `members`, if any."""
+    out = np.empty((block.shape[0], chosen.size))
+    for i in range(block.shape[0]):
+        reference = 0.0
+        for m in members:
+            reference += block[i, m]
+        reference /= max(members.size, 1)
+        for c in range(chosen.size):
+            out[i, c] = block[i, chosen[c]] - reference
+    return out
+
+
+@kernel
+def mix(block: Floats, weights: Floats) -> Floats:
+    """``block @ weights``, summed in an order that, unlike BLAS's, does not depend on the block's length."""
+    out = np.zeros((block.shape[0], weights.shape[1]))
+    for i in range(block.shape[0]):
+        for m in range(weights.shape[0]):
+            for c in range(weights.shape[1]):
+                out[i, c] += block[i, m] * weights[m, c]
     return out

@@ -140,14 +140,15 @@ def band_power(freqs: Floats, density: Floats, band: tuple[float, float]) -> flo
 
 
 @kernel
-def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, fewest: float) -> Floats:
+def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, pairs: Ints) -> Floats:
     """The newest powers and their mean over `history` (seconds, channels, bands), of `clean` seconds only.
 
-    Gives (channels + 1, 2, bands), the last row being the mean of the channels, to a millionth of a µV².
-    A mean needs `fewest` seconds and an `alive` channel; what cannot be measured is NaN.
+    Gives (channels + 1, 2, bands + ratios), the last row being the mean of the channels. The powers, to a millionth
+    of a µV², are followed by the ratio of each of the `pairs` of bands. A mean needs a third of the seconds and
+    an `alive` channel; what cannot be measured is NaN.
     """
     seconds, channels, bands = history.shape
-    out = np.zeros((channels + 1, 2, bands))
+    out = np.zeros((channels + 1, 2, bands + len(pairs)))
     counts = np.zeros((channels + 1, 2))
     for c in range(channels):
         for s in range(seconds):
@@ -155,7 +156,7 @@ def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, fewest
                 counts[c, 1] += 1
                 for b in range(bands):
                     out[c, 1, b] += history[s, c, b]
-        if counts[c, 1] < fewest:
+        if counts[c, 1] < seconds / 3:
             counts[c, 1] = 0
         counts[c, 0] = clean[newest, c]
         for b in range(bands):
@@ -167,6 +168,9 @@ def pool_powers(history: Floats, clean: Bools, newest: int, alive: Bools, fewest
                 out[c, kind, b] = np.rint(mean * 1e6) / 1e6
                 if c < channels and counts[c, kind]:
                     out[channels, kind, b] += mean
+            for r in range(len(pairs)):
+                over, under = out[c, kind, pairs[r, 0]], out[c, kind, pairs[r, 1]]
+                out[c, kind, bands + r] = over / under if under > SMALLEST_POWER else np.nan
             if c < channels and counts[c, kind]:
                 counts[channels, kind] += 1
     return out

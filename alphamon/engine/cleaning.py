@@ -6,8 +6,7 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp.artefacts import Inspector, SignMeter
-from alphamon.dsp.filters import Cascade, Decimator, dc_state, mains_notches, remove_dc
-from alphamon.dsp.reference import mix, rereference
+from alphamon.dsp.filters import Cascade, Decimator, dc_state, mains_notches, mix, remove_dc, rereference
 from alphamon.engine.protocol import Montage
 from alphamon.errors import InputError
 from alphamon.terms.channels import find_channel, is_near_eyes, posterior_channels, select_channels

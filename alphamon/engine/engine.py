@@ -1,15 +1,15 @@
 """The engine: the items of a stream go in, and events come out."""
 
+from collections import Counter
+
 import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.engine.alarm_panel import AlarmPanel, Raised
 from alphamon.engine.alarm_rules import AlarmRules
-from alphamon.engine.monitor import Monitor
+from alphamon.engine.monitor import Monitor, Tracer
 from alphamon.engine.protocol import LimitSettings, Protocol, with_channels
-from alphamon.engine.summary import Summary
-from alphamon.engine.trace import Tracer
 from alphamon.engine.training.blinding import veiled, veiled_trace
 from alphamon.engine.training.front import FILTER_SECONDS
 from alphamon.engine.training.modes.scp import SMOOTHING, UNFITTED_SHARE
@@ -18,6 +18,7 @@ from alphamon.errors import InputError
 from alphamon.terms import events as ev
 from alphamon.terms.alarms import alarm_named
 from alphamon.terms.bands import MUSCLE
+from alphamon.terms.events import AlarmEvent, EndEvent, Event, GapEvent, SpindleEvent, WindowEvent
 from alphamon.terms.messages import EngineStatus, Trace
 from alphamon.terms.stream import Command, Edition, Failure, Gap, Item, Marker, Notice, StreamInfo
 from alphamon.text import listing
@@ -276,3 +277,44 @@ class Engine:
                 return self._keep_notices(self._trainer.command(command))
         names = ["ack", "silence", "limits", "mark", *(COMMANDS if self._trainer else ())]
         raise InputError(f"there is no command {command.name!r}; use {listing(names)}")
+
+
+class Summary:
+    """Counts events as they pass."""
+
+    def __init__(self) -> None:
+        self._kinds: Counter[type[Event]] = Counter()
+        self._alarms: Counter[str] = Counter()
+        self._readings: Counter[float] = Counter()
+        self._gap_seconds = 0.0
+
+    def count(self, events: list[Event]) -> None:
+        for event in events:
+            self._kinds[type(event)] += 1
+            if isinstance(event, WindowEvent) and event.alpha_hz is not None:
+                self._readings[event.alpha_hz] += 1
+            elif isinstance(event, AlarmEvent) and event.state == "raised":
+                self._alarms[event.name] += 1
+            elif isinstance(event, GapEvent):
+                self._gap_seconds += event.duration
+
+    def _median(self) -> float | None:
+        remaining = self._readings.total() / 2
+        for hz in sorted(self._readings):
+            remaining -= self._readings[hz]
+            if remaining <= 0:
+                return hz
+        return None
+
+    def end(self, t: float) -> EndEvent:
+        return EndEvent(
+            t=t,
+            duration=t,
+            windows=self._kinds[WindowEvent],
+            readings=self._readings.total(),
+            alpha_hz=self._median(),
+            spindles=self._kinds[SpindleEvent],
+            alarms=dict(self._alarms),
+            gaps=self._kinds[GapEvent],
+            gap_seconds=round(self._gap_seconds, 6),
+        )

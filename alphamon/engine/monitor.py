@@ -1,4 +1,4 @@
-"""Cuts the stream into seconds, and makes a `window` event of each."""
+"""Cuts the stream into seconds, and makes of each a `window` event, and a `trace` for drawing."""
 
 import math
 
@@ -15,6 +15,7 @@ from alphamon.engine.spindles import SpindleMeter
 from alphamon.terms.events import SpindleEvent, WindowEvent
 from alphamon.terms.faults import HUM, NAMES, RATE_MISMATCH
 from alphamon.terms.measures import BandPowers, Measures
+from alphamon.terms.messages import Trace
 from alphamon.terms.stream import StreamInfo
 
 
@@ -88,9 +89,7 @@ class Monitor:
         readings = self.alpha.readings()
         if not self.rate_trusted:
             readings = [Reading(None, "rate_mismatch", None)] * len(readings)
-        alive = np.array(
-            [reading.reason not in ("poor_signal", "no_signal", "rate_mismatch") for reading in readings]
-        )
+        alive = np.array([reading.reason in (None, "starting", "no_rhythm") for reading in readings])
         faults = second.faults.tolist()
         # Each list has an entry for each channel, and last one for their pool.
         *channels, pooled = map(
@@ -120,3 +119,47 @@ def _measures(reading: Reading, fault: int, ratios: tuple[BandPowers, BandPowers
         adr=now.adr,
         average=average,
     )
+
+
+MOST_POINTS = 256
+MOST_CHANNELS = 16
+
+
+def _thin(block: Floats) -> Floats:
+    """At most `MOST_POINTS` means of neighbouring samples, spread evenly over the second."""
+    if len(block) <= MOST_POINTS:
+        return block
+    starts = np.arange(MOST_POINTS) * len(block) // MOST_POINTS
+    means: Floats = np.add.reduceat(block, starts) / np.diff(starts, append=len(block))[:, None]
+    return means
+
+
+class Tracer:
+    """Keeps to one channel for the envelope and the spectrum, for as long as that channel is as good as any."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        self._shown = 0
+
+    def trace(self, window: WindowEvent) -> Trace:
+        monitor, second = self._monitor, self._monitor.last
+        assert second is not None
+        merits = [
+            (each.alpha_hz is not None, each.alpha_fraction is not None) for each in window.channels.values()
+        ]
+        c = self._shown = self._shown if merits[self._shown] == max(merits) else merits.index(max(merits))
+        columns = sorted({c, *range(min(len(monitor.labels), MOST_CHANNELS - 1))})
+        signal = _thin(np.where(second.missing[:, None], np.nan, second.signal[:, columns])).round(2)
+        usable = bool(second.usable[c])
+        envelope = _thin(np.sqrt(2 * monitor.alpha.envelope[:, [c]]))[:, 0].round(2)
+        return Trace(
+            t=window.t,
+            channel=monitor.labels[c],
+            signals={monitor.labels[i]: signal[:, n].tolist() for n, i in enumerate(columns)},
+            envelope=envelope.tolist() if usable else None,
+            threshold=float(np.sqrt(2 * monitor.alpha.threshold[c])) if usable else None,
+            lag=monitor.alpha.lag,
+            open_spindle=monitor.alpha.open_spindle(c),
+            spectrum=monitor.ratios.density[:, c].round(4).tolist() if usable else None,
+            spectrum_step=monitor.ratios.periodogram.step,
+        )

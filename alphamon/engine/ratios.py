@@ -3,12 +3,13 @@
 import numpy as np
 
 from alphamon.arrays import Bools, Floats
-from alphamon.dsp.spectra import SMALLEST_POWER, Periodogram, band_bins, band_powers, pool_powers
+from alphamon.dsp.spectra import Periodogram, band_bins, band_powers, pool_powers
 from alphamon.engine.protocol import RatioSettings
 from alphamon.terms.bands import BANDS, POWERS
-from alphamon.terms.measures import BandPowers
+from alphamon.terms.measures import RATIOS, BandPowers, Powers
 
 SHOWN_HZ = 45.0
+_PAIRS = np.array([[POWERS.index(band) for band in pair] for pair in RATIOS.values()])
 
 
 class RatioMeter:
@@ -35,19 +36,9 @@ class RatioMeter:
         self._history[slot] = band_powers(self.density, self._bins, self.periodogram.step)
         self._clean[slot] = clean
         self._seconds += 1
-        table = pool_powers(self._history, self._clean, slot, alive, len(self._history) / 3)
-        rows = table.tolist()
-        if np.isnan(table).any():
-            rows = [[[x if x == x else None for x in powers] for powers in row] for row in rows]
-        return [(_ratios(now), _ratios(average)) for now, average in rows]
-
-
-def _ratios(powers: list[float | None]) -> BandPowers:
-    power = dict(zip(POWERS, powers, strict=True))
-    return BandPowers(
-        power=power, tbr=_ratio(power["theta"], power["beta"]), adr=_ratio(power["alpha"], power["delta"])
-    )
-
-
-def _ratio(over: float | None, under: float | None) -> float | None:
-    return over / under if over is not None and under and under > SMALLEST_POWER else None
+        table = pool_powers(self._history, self._clean, slot, alive, _PAIRS).reshape(
+            -1, len(POWERS) + len(RATIOS)
+        )
+        rows = np.where(np.isnan(table), np.array(None), table) if np.isnan(table).any() else table
+        found = [BandPowers(Powers(*row[: len(POWERS)]), *row[len(POWERS) :]) for row in rows.tolist()]
+        return list(zip(found[::2], found[1::2], strict=True))

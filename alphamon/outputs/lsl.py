@@ -59,7 +59,7 @@ class LslOutput(Output):
                 others.append(event)
         for event in others:
             if isinstance(event, WindowEvent):
-                keys = asdict(event) | event.power | {"usable": event.quality in USABLE}
+                keys = asdict(event) | asdict(event.power) | {"usable": event.quality in USABLE}
                 self._windows.push_sample(_sample(keys, WINDOW_CHANNELS))
             if self._events.have_consumers():
                 self._events.push_sample([to_json(event).decode()])

@@ -7,9 +7,8 @@ from pythonosc.osc_message_builder import build_msg
 
 from alphamon.errors import InputError
 from alphamon.outputs.output import Output
-from alphamon.sources.source import Standing
 from alphamon.terms import events as ev
-from alphamon.terms.stream import Item, Notice
+from alphamon.terms.stream import Item, Notice, Standing
 
 
 def _message(event: ev.Event) -> list[float | int | str] | None:

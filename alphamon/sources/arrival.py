@@ -72,7 +72,7 @@ class RateCheck:
         )
 
 
-class Lag:
+class Lateness:
     """How many seconds of signal have failed to come. It forgets slowly, as no two clocks agree."""
 
     def __init__(self, rate: float) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from alphamon.errors import InputError
 from alphamon.formats.recording import MAX_RATE
-from alphamon.terms.stream import Failure, Gap, Item, Notice, Overrides, StreamInfo
+from alphamon.terms.stream import Gap, Item, Overrides, StreamInfo
 from alphamon.text import listing
 
 GATHER = 0.1
@@ -107,16 +107,3 @@ def samples_in(seconds: float, rate: float) -> float:
 def reconnection_gap(waited: float, count: int, rate: float) -> Gap:
     """The loss before a new connection's first `count` samples, `waited` seconds after the old one's last."""
     return Gap(max(waited - count / rate, 1 / rate), "the connection was lost")
-
-
-class Standing:
-    """A notice or a failure stands until another of its name replaces it, so only a change need be told."""
-
-    def __init__(self) -> None:
-        self._messages: dict[str, str] = {}
-
-    def tell(self, item: Notice | Failure) -> list[Item]:
-        """The item, unless its message stands already. At first every message is empty."""
-        before = self._messages.get(item.name, "")
-        self._messages[item.name] = item.message
-        return [] if item.message == before else [item]

@@ -7,15 +7,18 @@ history and the report all draw from the rows.
 from dataclasses import dataclass
 from typing import Literal
 
-from msgspec import Struct, field
+from msgspec import Struct, defstruct, field
 
 from alphamon.terms.bands import POWERS
 
+Powers = defstruct("Powers", [(name, float | None, None) for name in POWERS])
+"""The power of each band, in µV²."""
+RATIOS = {"tbr": ("theta", "beta"), "adr": ("alpha", "delta")}
+"""Which power is divided by which."""
 
-class BandPowers(Struct, kw_only=True):
-    """The power of each of `bands.POWERS` in µV², and the ratios of those."""
 
-    power: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(POWERS))
+class BandPowers(Struct):
+    power: Powers = field(default_factory=Powers)  # type: ignore[valid-type]
     tbr: float | None = None
     adr: float | None = None
 
@@ -32,7 +35,7 @@ class Readout(Struct, kw_only=True):
 class Measures(Readout, kw_only=True):
     """One second of a channel, or of all. A default is what a blinded session shows, and an older log has."""
 
-    power: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(POWERS))
+    power: Powers = field(default_factory=Powers)  # type: ignore[valid-type]
     tbr: float | None = None
     adr: float | None = None
     average: BandPowers = field(default_factory=BandPowers)

@@ -135,3 +135,16 @@ def span(item: Item, rate: float) -> int:
     if isinstance(item, np.ndarray):
         return len(item)
     return round(item.duration * rate) if isinstance(item, Gap) else 0
+
+
+class Standing:
+    """A notice or a failure stands until another of its name replaces it, so only a change need be told."""
+
+    def __init__(self) -> None:
+        self._messages: dict[str, str] = {}
+
+    def tell(self, item: Notice | Failure) -> list[Item]:
+        """The item, unless its message stands already. At first every message is empty."""
+        before = self._messages.get(item.name, "")
+        self._messages[item.name] = item.message
+        return [] if item.message == before else [item]

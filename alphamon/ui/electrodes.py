@@ -7,8 +7,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from alphamon.terms.faults import USABLE, fault_named
-from alphamon.text import printable
-from alphamon.ui import theme, words
+from alphamon.text import DASHES, printable
+from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, box, draw_icon, mix, write
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Card, Drawing, Label, Line, row, tooltip
@@ -56,7 +56,7 @@ class Electrodes(Drawing):
     def cells(self, room: int) -> list[tuple[str, str | None, str]]:
         """At most `room` of a label, its quality, and the words for it."""
         cells = [
-            (label, name, fault_named(name).title if name else words.DASHES)
+            (label, name, fault_named(name).title if name else DASHES)
             for label, name in self.channels.items()
         ]
         if len(cells) <= room:
@@ -64,7 +64,7 @@ class Electrodes(Drawing):
         cells.sort(key=lambda cell: (cell[1] in USABLE, cell[1] == "good"))
         cells, rest = cells[: room - 1], [name for _, name, _ in cells[room - 1 :]]
         spoiled = sum(name not in USABLE for name in rest)
-        summary = words.DASHES if None in rest else f"{spoiled} of them poor" if spoiled else "All usable"
+        summary = DASHES if None in rest else f"{spoiled} of them poor" if spoiled else "All usable"
         return [*cells, (f"+{len(rest)}", rest[0], summary)]
 
     def draw(self, p: QPainter, rect: QRectF) -> None:

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from alphamon.terms.alarms import URGENCY, Priority, alarm_named
 from alphamon.terms.events import EndEvent
 from alphamon.terms.messages import ShownAlarm
-from alphamon.text import clock, counted
+from alphamon.text import clock, counted, sentence, time_of_day
 from alphamon.ui.state import BROKEN, State
-from alphamon.ui.words import sentence, time_of_day
 
 _BREAKS = {
     "absent": "No monitor of this name is running.",

@@ -13,14 +13,13 @@ from PySide6.QtWidgets import QApplication, QDialog, QLayout, QLineEdit, QWidget
 from alphamon.outputs.sound.mixer import Mixer
 from alphamon.outputs.sound.output import sound_alarm
 from alphamon.terms.events import LONGEST_MARK
-from alphamon.text import clock, printable
+from alphamon.text import clock, printable, time_of_day
 from alphamon.ui import theme
 from alphamon.ui.banner import Banner, OtherAlarms
 from alphamon.ui.connection import Sender
 from alphamon.ui.headline import Headline, trouble
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Label, Line, button, column, restyle, row, tooltip
-from alphamon.ui.words import time_of_day
 
 TICK_MS = 40
 MESSAGE_SECONDS = 12.0

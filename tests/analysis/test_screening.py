@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import alphamon
 from alphamon.analysis.resting import signal as signal_module
-from alphamon.analysis.resting.artefacts import zero_crossing_cut
 from alphamon.analysis.resting.screening import screen
+from alphamon.analysis.resting.signal import zero_crossing_cut
 from alphamon.errors import InputError
 from tests.support.needs import recording
 from tests.support.rhythms import RATE, background, bursts, resting, tone

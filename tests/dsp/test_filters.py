@@ -11,10 +11,11 @@ from alphamon.dsp.filters import (
     Decimator,
     dc_state,
     decimation_factor,
+    mix,
     power_envelope,
     remove_dc,
+    rereference,
 )
-from alphamon.dsp.reference import mix, rereference
 from tests.support.signals import noise, tone
 
 X = noise(4, channels=3, size=30)

@@ -4,7 +4,7 @@ import pytest
 from scipy.io import savemat
 
 from alphamon.errors import InputError
-from alphamon.formats.matlab5 import check_framing
+from alphamon.formats.matrices import check_framing
 from alphamon.formats.opening import open_recording
 from alphamon.terms.stream import Overrides
 from tests.support.exports import eeg

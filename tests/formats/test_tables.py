@@ -12,7 +12,7 @@ from alphamon.errors import InputError
 from alphamon.formats.opening import open_recording
 from alphamon.formats.tables import body
 from alphamon.formats.tables.cells import number
-from alphamon.formats.tables.rows import read_rows
+from alphamon.formats.tables.reader import read_rows
 from alphamon.terms.stream import Overrides
 from tests.support.exports import UNIX, clock, eeg, write_rows
 

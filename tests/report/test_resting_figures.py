@@ -3,7 +3,7 @@ import pytest
 
 import alphamon
 from alphamon.analysis.positions import flat_positions
-from alphamon.report.cohort.figure import draw as draw_comparison
+from alphamon.report.cohort.page import draw as draw_comparison
 from alphamon.report.resting import ratios, spectrum
 from alphamon.report.scalp import scalp_map
 from alphamon.report.style import figure_bytes, new_figure, paper

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLabel, QPushButton
 from alphamon.engine.protocol import amend, load_protocol
 from alphamon.terms.events import MarkEvent
 from alphamon.terms.stream import Command, Failure, Gap, Marker, Notice
-from alphamon.ui import words
+from alphamon.text import DASHES
 from alphamon.ui.bedside.window import Bedside
 from alphamon.ui.trace import SPINDLE
 from tests.support.bench import Bench
@@ -69,7 +69,7 @@ def test_a_technical_alarm_differs_and_stays_steady_once_acknowledged(bench, win
     assert changes(colours := banner_colours(bench)) == 2
     assert min(max(colours)[:2]) > 200  # yellow
     assert (window.banner.headline.symbol, window.banner.headline.technical) == ("plug", True)
-    assert (window.reading.digits, window.reading.verdict) == (words.DASHES, "No signal from the amplifier")
+    assert (window.reading.digits, window.reading.verdict) == (DASHES, "No signal from the amplifier")
     window.banner.acknowledge.click()
     assert changes(banner_colours(bench)) == 0
     assert "ACKNOWLEDGED" in window.banner.headline.label
@@ -108,7 +108,7 @@ def test_no_number_outlives_the_daemon(bench, window, how):
     assert ratio in shown_text(window)
     bench.wait(2.1) if how == "freezes" else (bench.state.disconnected(), bench.wait(0))
     assert (window.banner.headline.title, window.banner.headline.priority) == ("NOT MONITORING", "high")
-    assert (window.reading.digits, window.reading.verdict) == (words.DASHES, "Not monitoring")
+    assert (window.reading.digits, window.reading.verdict) == (DASHES, "Not monitoring")
     assert ratio not in shown_text(window)
     assert set(window.electrodes.channels.values()) == {None}
     assert pixels(window.trace).max() < 160  # no white line is left

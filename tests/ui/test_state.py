@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from alphamon.terms.events import MarkEvent
 from alphamon.terms.stream import Command, Gap, Notice
-from alphamon.ui import headline, words
+from alphamon.text import time_of_day
+from alphamon.ui import headline
+from alphamon.ui.bedside.dial import beside_limits
 from alphamon.ui.bedside.trend import time_ticks
-from alphamon.ui.series import Series
-from alphamon.ui.state import SPECTRUM_HZ, State
+from alphamon.ui.state import SPECTRUM_HZ, Series, State
 from tests.support.bench import BEGAN, Bench
 
 
@@ -96,7 +97,7 @@ def test_flashes_in_ten_seconds(priority, flashes):
 def test_the_digits_are_on_the_same_side_of_a_limit_as_the_reading(hz, low, width):
     low, high = low / 100, (low + width) / 100
     for value in (hz, low - 0.001, low + 0.001, high - 0.001, high + 0.001):
-        digits, side = words.beside_limits(value, low, high)
+        digits, side = beside_limits(value, low, high)
         assert side == (float(digits) > high) - (float(digits) < low) == (value > high) - (value < low)
         assert abs(float(digits) - value) <= 0.1 + 1e-9
 
@@ -124,7 +125,7 @@ def test_a_series_keeps_its_newest_rows_however_they_come(sizes):
 def test_the_time_axis_has_round_times_of_day_only_in_real_time(bench):
     ticks = time_ticks(bench.state, 0, 3600)
     assert len(ticks) >= 5
-    assert all(text == words.time_of_day(BEGAN + t) and text.endswith("0") for t, text in ticks)
+    assert all(text == time_of_day(BEGAN + t) and text.endswith("0") for t, text in ticks)
     bench.facts["speed"] = None
     bench.beat()
     assert time_ticks(bench.state, -60, 70) == [(0, "0:00"), (30, "0:30"), (60, "1:00")]

@@ -14,8 +14,19 @@ import numpy as np
 
 from alphamon.analysis import statistics
 from alphamon.analysis.batch import FailedFile, grouped_notes, run_each
-from alphamon.analysis.cohort.people import MEASURES, Measured, Person, from_recordings, from_values, measure
-from alphamon.analysis.cohort.table import Entry, encoding_notes, fold, read_cohort, unify
+from alphamon.analysis.cohort.table import (
+    MEASURES,
+    Entry,
+    Measured,
+    Person,
+    encoding_notes,
+    fold,
+    from_recordings,
+    from_values,
+    measure,
+    read_cohort,
+    unify,
+)
 from alphamon.analysis.inputs import check_band, check_choice, check_range, split_names
 from alphamon.analysis.resting.ratios import RATIOS
 from alphamon.analysis.resting.screening import SignalOptions

@@ -6,7 +6,7 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from alphamon.analysis.erd import bands, curves, maps, settings
+from alphamon.analysis.erd import bands, curves, settings
 from alphamon.analysis.erd.events import TaskRun, open_runs
 from alphamon.analysis.erd.results import BandChanges, Curves, Maps
 from alphamon.analysis.erd.study import prepare
@@ -79,7 +79,7 @@ def erd_curve(
 def erd_map(data: Data, **options: Unpack[Options]) -> Maps:
     """ERD/ERS over time and frequency, for each channel, with each cell's significance. See `erd_curve`."""
     chosen = settings.make_settings(_choices(options))
-    return maps.maps(prepare(_runs(data, options), chosen, maps.map_range(chosen)), chosen)
+    return curves.maps(prepare(_runs(data, options), chosen, curves.map_range(chosen)), chosen)
 
 
 def erd_bands(data: Data, **options: Unpack[Options]) -> BandChanges:

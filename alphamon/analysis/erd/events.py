@@ -23,7 +23,7 @@ from alphamon.formats.recording import Annotation, Recording, is_bad
 from alphamon.formats.refusals import naming
 from alphamon.formats.tables.cells import decimal_mark, number
 from alphamon.formats.tables.columns import SECONDS_PER, split_unit
-from alphamon.formats.tables.rows import read_rows
+from alphamon.formats.tables.reader import read_rows
 from alphamon.terms.stream import Overrides
 from alphamon.text import listing
 

@@ -7,8 +7,15 @@ from typing import TypedDict
 import numpy as np
 
 from alphamon.analysis.inputs import check_range, open_input, sample_span, split_names
-from alphamon.analysis.resting.artefacts import robust_deviation, zero_crossing_cut, zero_phase
-from alphamon.analysis.resting.signal import SETTLING_SECONDS, WIDE_HZ, ScreenedSignal, TimeShares
+from alphamon.analysis.resting.signal import (
+    SETTLING_SECONDS,
+    WIDE_HZ,
+    ScreenedSignal,
+    TimeShares,
+    robust_deviation,
+    zero_crossing_cut,
+    zero_phase,
+)
 from alphamon.arrays import Floats
 from alphamon.dsp.filters import bandpass
 from alphamon.errors import InputError

@@ -1,4 +1,4 @@
-"""The part of a recording that an analysis reads, in blocks, and what of it is spoiled."""
+"""The part of a recording that an analysis reads, in blocks of (samples, channels), and how what is spoiled is cut."""
 
 import math
 from collections.abc import Iterator
@@ -6,12 +6,79 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alphamon.analysis.resting.artefacts import bridge, zero_phase
 from alphamon.arrays import Bools, Floats
 from alphamon.dsp.artefacts import Inspector, is_valid
-from alphamon.dsp.filters import bandpass, mains_notches
+from alphamon.dsp.filters import Cascade, bandpass, mains_notches
+from alphamon.dsp.jit import kernel
 from alphamon.formats.recording import Annotation, Recording, is_bad
 from alphamon.text import listing
+
+
+@kernel
+def zero_crossing_cut(wave: Floats, over: Bools, guard: int) -> Bools:
+    """Šverko's cut: from each sample `over` the limit, back to one zero crossing and on to the second.
+
+    The ends of a cut then slope the same way. `guard` more samples are cut on each side.
+    """
+    samples, channels = wave.shape
+    cut = np.zeros((samples, channels), np.bool_)
+    for c in range(channels):
+        crossing = owed = done = 0  # the last crossing; crossings until the cut ends; cut up to here
+        for i in range(samples):
+            if i and (wave[i, c] < 0) != (wave[i - 1, c] < 0):
+                crossing, owed = i, max(owed - 1, 0)
+            if over[i, c]:
+                owed = 2
+            if owed:
+                cut[max(crossing - guard, done) : i + 1 + guard, c] = True
+                done = i + 1 + guard
+    return cut
+
+
+@kernel
+def _level(block: Floats, spoiled: Bools, c: int, start: int, stop: int) -> float:
+    """The mean of a channel's sound samples from `start` to `stop`; NaN if there are none."""
+    total = count = 0.0
+    for i in range(max(start, 0), min(stop, len(block))):
+        if not spoiled[i, c]:
+            total, count = total + block[i, c], count + 1
+    return total / count
+
+
+@kernel
+def bridge(block: Floats, spoiled: Bools, rate: float) -> Floats:
+    """Replace `spoiled` samples, in place, by straight lines between the levels on their two sides.
+
+    A level is the mean of 0.1 s, which hum cancels out of, so that no step sets a filter ringing.
+    """
+    samples, width = len(block), round(0.1 * rate)
+    for c in range(block.shape[1]):
+        start = 0
+        for stop in range(samples + 1):
+            if stop < samples and spoiled[stop, c]:
+                continue
+            if start < stop:
+                before = _level(block, spoiled, c, start - width, start)
+                after = _level(block, spoiled, c, stop, stop + width)
+                first = before if start else after if stop < samples else 0.0
+                slope = (after - first) / (stop - start) if stop < samples else 0.0
+                for i in range(start, stop):
+                    block[i, c] = first + slope * (i - start)
+            start = stop + 1
+    return block
+
+
+def zero_phase(sections: Floats, block: Floats) -> Floats:
+    """Filter forwards and backwards, by a filter that passes no DC. The ends need signal to spare."""
+    forward = Cascade(sections, block.shape[1])(block - block[0])
+    backward = Cascade(sections, block.shape[1])(np.ascontiguousarray(forward[::-1]))
+    return np.ascontiguousarray(backward[::-1])
+
+
+def robust_deviation(values: Floats) -> float:
+    """The standard deviation of zero-mean normal `values`, whatever a minority of them does."""
+    return float(np.median(np.abs(values))) / 0.6745
+
 
 WIDE_HZ = (1.0, 47.0)
 SETTLING_SECONDS = 3.0
@@ -100,12 +167,8 @@ class ScreenedSignal:
             missing[max(first - start, 0) : max(last - start, 0)] = True
         block[missing] = np.nan
         stuck = self._inspector.find_stuck(block) if self.reject else np.zeros_like(missing)
-        sections = np.vstack(
-            [
-                bandpass(low, min(WIDE_HZ[1], self.highest), self.rate),
-                mains_notches(self.recording.info.mains, self.rate),
-            ]
-        )
+        passband = bandpass(low, min(WIDE_HZ[1], self.highest), self.rate)
+        sections = np.vstack([passband, mains_notches(self.recording.info.mains, self.rate)])
         wave = zero_phase(sections, bridge(block, missing | stuck, self.rate))
         return wave[spare:-spare], missing[spare:-spare], stuck[spare:-spare]
 

@@ -11,8 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alphamon.analysis.resting.artefacts import zero_phase
-from alphamon.analysis.resting.signal import SETTLING_SECONDS, ScreenedSignal
+from alphamon.analysis.resting.signal import SETTLING_SECONDS, ScreenedSignal, zero_phase
 from alphamon.analysis.resting.welch import Welch
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp import spindles as columns

@@ -69,7 +69,6 @@ class SessionSummary:
         self.blocks: list[BlockSummary] = []
         skipped = _FREQUENT - {events.FeedbackEvent} if settings.control_kind == "sham" else _FREQUENT
         self.log = log or Digest(session.events({*events.EVENT_TYPES} - skipped))
-        self._log_has_feedback = log is not None or events.FeedbackEvent not in skipped
         self.calibrated, start = self.log.last(events.CalibratedEvent), self.log.last(events.StartEvent)
         self.channels, self.plan = (start.channels, start.training) if start else ([], None)
         with reading_log(session):
@@ -113,7 +112,7 @@ class SessionSummary:
         """Rows of t, value and level from the trainee's own signal, at each clean update."""
         control = self.settings.control
         if not (control and control.token):
-            log = self.log if self._log_has_feedback else Digest(self.session.of(events.FeedbackEvent))
+            log = self.log if len(self.log.feedback) else Digest(self.session.of(events.FeedbackEvent))
             return log.feedback
         sealed = [unseal(event.data, control, event.t) for event in self.log.of(events.SealedEvent)]
         rows = np.concatenate([np.zeros((0, 3)), *sealed])

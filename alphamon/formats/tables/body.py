@@ -12,7 +12,7 @@ from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.formats.recording import MAX_VALUES
 from alphamon.formats.tables.cells import EMPTY, UNREADABLE, clock_seconds, number, numbers, swap_marks
-from alphamon.formats.tables.columns import Column
+from alphamon.formats.tables.columns import DataColumn
 from alphamon.formats.tables.layout import Layout, split
 
 MAX_CHARACTERS = 4 << 30
@@ -108,10 +108,10 @@ class _Body:
             return clock_seconds(cells)
         return numbers(cells, self.layout.decimal)
 
-    def column(self, i: int, rows: int) -> Column:
+    def column(self, i: int, rows: int) -> DataColumn:
         layout = self.layout
         values = np.frombuffer(self.values.pop(i))
-        column = Column(index=i, values=values, name=layout.names[i], unit=layout.units[i])
+        column = DataColumn(index=i, values=values, name=layout.names[i], unit=layout.units[i])
         column.unreadable = self.unreadable.get(i, "")
         if layout.contents[i] == "clock":
             column.values, column.role, column.unit = _unwrap_clock(values), "clock", "s"
@@ -131,7 +131,7 @@ class _Body:
         return rows
 
 
-def _read_legend(column: Column, texts: list[str]) -> None:
+def _read_legend(column: DataColumn, texts: list[str]) -> None:
     """A column that was read as text holds markers, unless it turns out to hold numbers only."""
     meanings = numbers(texts, ".")
     if np.any(meanings == UNREADABLE):
@@ -141,7 +141,7 @@ def _read_legend(column: Column, texts: list[str]) -> None:
         column.values = meanings[column.values.astype(np.int64)]
 
 
-def read_columns(file: TextIO, layout: Layout, wanted: Sequence[int]) -> tuple[list[Column], list[str]]:
+def read_columns(file: TextIO, layout: Layout, wanted: Sequence[int]) -> tuple[list[DataColumn], list[str]]:
     """The `wanted` columns of the table at whose first line `file` stands, and what to note."""
     for _ in range(layout.start):
         file.readline()

@@ -44,7 +44,7 @@ _JUDGED = 20_000
 
 
 @dataclass(kw_only=True, eq=False)
-class Column:
+class DataColumn:
     """One column. Infinities in `values` stand for empty and unreadable cells."""
 
     index: int
@@ -67,7 +67,7 @@ class Sheet:
     """Columns of one length, with what the file and the device that wrote it tell about them."""
 
     format: str
-    columns: list[Column]
+    columns: list[DataColumn]
     preamble: str = ""
     derived: bool = False
     """Whether columns that an app computed from the EEG were left out."""
@@ -89,7 +89,7 @@ class Sheet:
         self.labels_note = note
         self.notes.append(note)
 
-    def having(self, *roles: Role) -> list[Column]:
+    def having(self, *roles: Role) -> list[DataColumn]:
         return [column for column in self.columns if column.role in roles]
 
 
@@ -132,7 +132,7 @@ def assign_roles(sheet: Sheet) -> None:
         sheet.notes.append(f"Judged not to be EEG: {listing(others, 8)}.")
 
 
-def _rule_out(doubtful: Sequence[Column], sure: Sequence[Column]) -> None:
+def _rule_out(doubtful: Sequence[DataColumn], sure: Sequence[DataColumn]) -> None:
     """A column whose name tells nothing is EEG only if it is of a size with the rest."""
     sizes = [size for column in sure or doubtful if (size := roughness(column))] if doubtful else []
     for column in doubtful:
@@ -142,13 +142,13 @@ def _rule_out(doubtful: Sequence[Column], sure: Sequence[Column]) -> None:
             column.role = "other"
 
 
-def roughness(column: Column) -> float:
+def roughness(column: DataColumn) -> float:
     """The typical step from one value to the next."""
     steps = np.abs(np.diff(_sample(column)))
     return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
 
-def _sample(column: Column) -> Floats:
+def _sample(column: DataColumn) -> Floats:
     """Finite values from the middle of the column, or from all of it where the middle has no change."""
     start = max((len(column.values) - _JUDGED) // 2, 0)
     for part in column.values[start : start + _JUDGED], column.values:
@@ -158,7 +158,7 @@ def _sample(column: Column) -> Floats:
     return finite
 
 
-def _by_name(column: Column) -> Role | None:
+def _by_name(column: DataColumn) -> Role | None:
     name, unit = column.name, column.unit or ""
     filled = np.isfinite(column.values).mean()
     if not column.unreadable and not filled:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from alphamon.formats.tables.columns import Column, Sheet, is_time_name
+from alphamon.formats.tables.columns import DataColumn, Sheet, is_time_name
 from alphamon.formats.timing import read_counter, read_stamps
 from alphamon.terms.channels import site
 
@@ -25,11 +25,11 @@ def recognise_device(sheet: Sheet) -> None:
             return
 
 
-def _named(sheet: Sheet, pattern: str) -> list[Column]:
+def _named(sheet: Sheet, pattern: str) -> list[DataColumn]:
     return [column for column in sheet.columns if re.fullmatch(pattern, column.name, re.IGNORECASE)]
 
 
-def _set_eeg(sheet: Sheet, eeg: Sequence[Column], sites: Sequence[str] = ()) -> None:
+def _set_eeg(sheet: Sheet, eeg: Sequence[DataColumn], sites: Sequence[str] = ()) -> None:
     """These columns are the EEG, in µV, and no others are."""
     sheet.unit, sheet.only_eeg = sheet.unit or "uV", True
     for number, column in enumerate(eeg):
@@ -40,7 +40,7 @@ def _set_eeg(sheet: Sheet, eeg: Sequence[Column], sites: Sequence[str] = ()) -> 
         )
 
 
-def _by_number(columns: Sequence[Column]) -> list[Column]:
+def _by_number(columns: Sequence[DataColumn]) -> list[DataColumn]:
     return sorted(columns, key=lambda column: int(re.findall(r"\d+", column.name)[-1]))
 
 
@@ -141,7 +141,7 @@ def _brainflow(sheet: Sheet) -> str | None:
     return f"BrainFlow raw ({' or '.join(dict.fromkeys(board['name'] for board in boards))})"
 
 
-def _brainflow_boards(columns: Sequence[Column]) -> list[dict[str, Any]]:
+def _brainflow_boards(columns: Sequence[DataColumn]) -> list[dict[str, Any]]:
     """The boards whose rows these nameless columns could be, by their number, stamps and rate."""
     if len(columns) < 4 or len(columns[0].values) < 4 or any(column.name for column in columns):
         return []

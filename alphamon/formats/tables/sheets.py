@@ -7,7 +7,7 @@ import numpy as np
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.errors import InputError
 from alphamon.formats.recording import Annotation, Recording, SegmentedRecording, Segments
-from alphamon.formats.tables.columns import RATE_NAME, SECONDS_PER, Column, Sheet, assign_roles, roughness
+from alphamon.formats.tables.columns import RATE_NAME, SECONDS_PER, DataColumn, Sheet, assign_roles, roughness
 from alphamon.formats.tables.devices import recognise_device
 from alphamon.formats.timing import Counter, Timing, read_counter, read_stamps, settle_rate
 from alphamon.formats.triggers import trigger_runs
@@ -50,7 +50,7 @@ def from_sheet(sheet: Sheet, overrides: Overrides) -> Recording:
     )
 
 
-def _signals(sheet: Sheet) -> list[Column]:
+def _signals(sheet: Sheet) -> list[DataColumn]:
     signals = sheet.having("eeg") or sheet.having("eog", "other")
     if sheet.derived and not sheet.having("eeg"):
         raise InputError("it holds band powers and no raw EEG; export the raw signal")
@@ -65,7 +65,7 @@ def _signals(sheet: Sheet) -> list[Column]:
     return signals
 
 
-def _names_channels(column: Column) -> bool:
+def _names_channels(column: DataColumn) -> bool:
     """Whether a column says which channel each row is of, as in a table in long form."""
     if column.texts:
         return sum(bool(site(text)) for text in column.texts) > 1 and bool(column.values.all())
@@ -73,7 +73,7 @@ def _names_channels(column: Column) -> bool:
     return bool(steps.any()) and len(np.unique(steps)) <= 3
 
 
-def _sample_rows(sheet: Sheet, signals: list[Column]) -> tuple[Bools, Ints]:
+def _sample_rows(sheet: Sheet, signals: list[DataColumn]) -> tuple[Bools, Ints]:
     """Which rows hold signal, and the rows that take up a sample's time: these and the stated gaps."""
     length = len(signals[0].values)
     present, stated, marked = (np.zeros(length, np.bool_) for _ in range(3))
@@ -96,7 +96,7 @@ def _sample_rows(sheet: Sheet, signals: list[Column]) -> tuple[Bools, Ints]:
     return present, first + np.flatnonzero(counted[first : last + 1])
 
 
-def _starts_with_zeros(signals: list[Column], device: bool) -> bool:
+def _starts_with_zeros(signals: list[DataColumn], device: bool) -> bool:
     """Whether the first row is a driver's empty buffer rather than a signal that starts at 0."""
     if any(column.values[0] for column in signals):
         return False
@@ -114,12 +114,12 @@ def _timing(sheet: Sheet, rows: Ints, given: float | None) -> tuple[Timing | Non
     return None, counter.positions if counter else np.arange(len(rows))
 
 
-def _steps(column: Column) -> Floats:
+def _steps(column: DataColumn) -> Floats:
     return np.diff(column.values[np.isfinite(column.values)])
 
 
 def _read_clock(
-    sheet: Sheet, clock: Column, rows: Ints, counter: Counter | None, given: float | None
+    sheet: Sheet, clock: DataColumn, rows: Ints, counter: Counter | None, given: float | None
 ) -> Timing | None:
     stamps = np.asarray(clock.values[rows], np.float64)
     finite = stamps[np.isfinite(stamps)]
@@ -178,7 +178,7 @@ def _rate(sheet: Sheet, timing: Timing | None, given: float | None) -> float:
     return rate
 
 
-def _events(column: Column, rows: Ints, positions: Ints, rate: float) -> list[Annotation]:
+def _events(column: DataColumn, rows: Ints, positions: Ints, rate: float) -> list[Annotation]:
     """An event in a row of its own falls on the next sample."""
     known = np.isfinite(column.values)
     # In a column that is nearly always filled, an empty cell does not end a run.
@@ -198,7 +198,7 @@ def _events(column: Column, rows: Ints, positions: Ints, rate: float) -> list[An
     ]
 
 
-def _cell_notes(signals: list[Column], present: Bools) -> list[str]:
+def _cell_notes(signals: list[DataColumn], present: Bools) -> list[str]:
     """Tell of cells that are no numbers, and refuse where so many are that the rest cannot be trusted."""
     for column in signals:
         if column.unreadable and np.count_nonzero(column.values == np.inf) > 3 + 0.02 * len(present):
@@ -215,7 +215,7 @@ def _cell_notes(signals: list[Column], present: Bools) -> list[str]:
     return [f"{sum(counts):,} cell(s) of {names} hold no number{example}; they count as missing."]
 
 
-def _info(sheet: Sheet, channels: list[Column], rate: float) -> StreamInfo:
+def _info(sheet: Sheet, channels: list[DataColumn], rate: float) -> StreamInfo:
     kinds = cast("list[Kind]", [column.role for column in channels])
     numbers = iter(range(1, len(channels) + 1))
     names = [c.name or (f"Ch{next(numbers)}" if c.role == "eeg" else c.title) for c in channels]

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from alphamon.outputs.output import Output
 from alphamon.outputs.sound.mixer import Mixer
 from alphamon.outputs.sound.synth import DUCK, GLIDE
-from alphamon.sources.source import Standing
 from alphamon.terms import events as ev
 from alphamon.terms.alarms import URGENCY, AlarmKind, Priority
 from alphamon.terms.messages import EngineStatus, Status
-from alphamon.terms.stream import Item, Notice
+from alphamon.terms.stream import Item, Notice, Standing
 
 
 def sound_alarm(mixer: Mixer, priority: Priority, kind: AlarmKind) -> None:

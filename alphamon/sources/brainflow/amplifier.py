@@ -1,9 +1,10 @@
-"""An amplifier, through BrainFlow."""
+"""An amplifier, through BrainFlow, and the lost packets that its counter tells of."""
 
 import contextlib
+import math
 import time
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,13 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.errors import InputError
-from alphamon.sources.arrival import BurstWatch
+from alphamon.sources.arrival import BurstWatch, Lateness
 from alphamon.sources.brainflow import ports
 from alphamon.sources.brainflow.boards import RELAYS, Board, find_board, load_brainflow, logged_errors
-from alphamon.sources.brainflow.counter import COUNTING, CounterGaps
 from alphamon.sources.profiles import Profile, profile_for_board, with_profile
 from alphamon.sources.scaling import Scaler
-from alphamon.sources.source import Source, SourceOptions, Standing, reconnection_gap
-from alphamon.terms.stream import Item, Marker, Notice, StreamInfo
+from alphamon.sources.source import Source, SourceOptions, reconnection_gap
+from alphamon.terms.stream import Gap, Item, Marker, Notice, Standing, StreamInfo
 from alphamon.text import flag_for, listing
 
 _POLL = 0.008  # BrainFlow has no call that waits for data
@@ -213,3 +213,63 @@ def _check_playback(name: str, master: Board) -> None:
         columns = len(file.readline(1 << 16).replace(b",", b" ").split())
     if columns != master.layout.get("num_rows"):
         raise InputError(f"{name} has {columns} columns, unlike a {master.name}'s data; check --master-board")
+
+
+LOST = "packets were lost"
+_SLACK = 0.45
+"""Seconds by which arrival times may mislead."""
+
+
+@dataclass(frozen=True)
+class Counting:
+    """How a board counts: by `step` for each packet of `samples` samples, wrapping at `modulus`."""
+
+    modulus: int
+    step: int = 1
+    samples: int = 1
+
+
+_COUNTING = {
+    Counting(256, step=2): "cyton_daisy",
+    Counting(256): "synthetic cyton cyton_wifi freeeeg32 freeeeg128 neuropawn_knight",
+    # Either firmware counts a hundred packets, in one of two ranges that lie a hundred apart.
+    Counting(100, samples=2): "ganglion ganglion_native",
+    Counting(1 << 16, samples=12): "muse_2 muse_s muse_2016 muse_2_bled muse_s_bled muse_2016_bled",
+    Counting(1 << 32): "unicorn",
+}
+COUNTING = {board: counting for counting, boards in _COUNTING.items() for board in boards.split()}
+"""The boards whose counter is known to show loss on the way."""
+
+
+class CounterGaps:
+    """Cuts blocks where the counter skips. The clock tells how often a short counter wrapped meanwhile."""
+
+    def __init__(self, counting: Counting, rate: float) -> None:
+        self._counting, self._rate = counting, rate
+        self._lag = Lateness(rate)
+        self._last: float | None = None
+
+    def losses(self, counter: Floats, now: float) -> list[tuple[int, Item]]:
+        """For a block that came at `now`, each gap with the index of the sample that it comes before."""
+        self._lag.update(len(counter), now)
+        modulus, step = self._counting.modulus, self._counting.step
+        gaps: list[tuple[int, Item]] = []
+        for index, value in enumerate(counter.tolist()):
+            advance = 0 if self._last is None else (value - self._last) % modulus
+            self._last = value
+            # The Unicorn counts in float32, which after 18 hours can no longer show a step of one.
+            if advance > step and advance > np.spacing(np.float32(value)):
+                gaps.append((index, self._gap(math.ceil(advance / step) - 1)))
+        return gaps
+
+    def _gap(self, packets: float) -> Gap:
+        counting, lag = self._counting, self._lag
+        seconds = packets * counting.samples / self._rate
+        if seconds > lag.seconds + _SLACK:
+            # That much time has not passed, so the counter itself was spoiled; the packets have no checksum.
+            return Gap(1 / self._rate, "a packet was damaged")
+        cycle = counting.modulus / counting.step * counting.samples / self._rate
+        unexplained = min(lag.seconds, lag.waited) - seconds
+        seconds += cycle * max((unexplained + min(_SLACK, cycle / 2)) // cycle, 0)
+        lag.explain(seconds)
+        return Gap(seconds, LOST)

@@ -8,10 +8,9 @@ from alphamon.arrays import Floats
 from alphamon.errors import InputError
 from alphamon.liblsl import load_pylsl
 from alphamon.sources.arrival import BurstWatch
-from alphamon.sources.lsl.connection import StreamConnection
 from alphamon.sources.lsl.markers import MarkerStreams, SenderClock, clock_correction
 from alphamon.sources.lsl.stamps import StampGaps
-from alphamon.sources.lsl.streams import SEARCH_SECONDS, Lookout, choose_stream, pull
+from alphamon.sources.lsl.streams import SEARCH_SECONDS, Lookout, StreamConnection, choose_stream, pull
 from alphamon.sources.profiles import Profile, with_profile
 from alphamon.sources.scaling import Scaler
 from alphamon.sources.source import Source, SourceOptions, reconnection_gap

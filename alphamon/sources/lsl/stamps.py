@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.sources.arrival import Lag
+from alphamon.sources.arrival import Lateness
 from alphamon.terms.stream import Gap, Item
 
 MISSING = "the sender left samples out"
@@ -71,7 +71,7 @@ class StampGaps:
         self.jumps = 0
         """How often the sender's clock has been set."""
         self.holding = False
-        self._lag = Lag(rate)
+        self._lag = Lateness(rate)
         self._newest = math.nan
         self._late = 0.0
         """Seconds by which the last stamp passed on was later than the earliest stamps would have it."""

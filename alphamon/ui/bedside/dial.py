@@ -6,7 +6,8 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from alphamon.terms.alarms import limits_on
 from alphamon.terms.faults import reason_words
 from alphamon.terms.measures import ALPHA_HZ
-from alphamon.ui import theme, words
+from alphamon.text import DASHES
+from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, RIGHT, box, clamp, draw_icon, font, mix, placed, shape, write
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Drawing
@@ -22,7 +23,7 @@ _SCALE_HEIGHT, _VERDICT_HEIGHT = 40, 32
 class FrequencyDial(Drawing):
     def __init__(self) -> None:
         super().__init__()
-        self.digits, self.verdict, self._symbol, self._colour = words.DASHES, "", "", theme.FAINT
+        self.digits, self.verdict, self._symbol, self._colour = DASHES, "", "", theme.FAINT
         self._hz: float | None = None
         self._limits: tuple[float, float] | None = None
 
@@ -35,9 +36,9 @@ class FrequencyDial(Drawing):
             reason = (window and window.reason) or "starting"
             running = state.live or state.phase == "starting"
             self.verdict = reason_words(reason, sentence=True) if running else "Not monitoring"
-            self.digits, self._symbol, self._colour = words.DASHES, "", theme.FAINT
+            self.digits, self._symbol, self._colour = DASHES, "", theme.FAINT
         else:
-            self.digits, side = words.beside_limits(self._hz, *self._limits)
+            self.digits, side = beside_limits(self._hz, *self._limits)
             self._symbol, self.verdict = _SIDES[side]
             alarms = [a for a in state.alarms if a.name in limits_on(ALPHA_HZ) and not a.latched]
             self._colour = (
@@ -91,3 +92,14 @@ class FrequencyDial(Drawing):
         if self._hz is not None:
             with placed(p, place(float(self.digits)), y + 5):
                 shape(p, "M0 0 L-9 -15 L9 -15 Z", self._colour, theme.CARD, 2)
+
+
+def beside_limits(hz: float, low: float, high: float) -> tuple[str, int]:
+    """The frequency to one decimal, and -1, 0 or 1 for below, within or above the limits.
+
+    It is never rounded onto or over a limit, so that the digits cannot disagree with an alarm.
+    """
+    side, shown = (hz > high) - (hz < low), round(hz, 1)
+    if (shown > high) - (shown < low) != side:
+        shown += 0.1 if hz > shown else -0.1
+    return f"{shown:.1f}", side

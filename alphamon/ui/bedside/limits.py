@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from alphamon.terms.alarms import Limit, limits_on
 from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA, Measure
-from alphamon.ui import words
+from alphamon.text import figure
 from alphamon.ui.connection import Sender
 from alphamon.ui.state import State
 from alphamon.ui.widgets import Card, Field, Label, button, number, row, tooltip
@@ -66,7 +66,7 @@ class LimitEditor:
             passed = [
                 limit.side for name, limit in limits_on(measure).items() if status and status.shows(name)
             ]
-            text = words.figure(value) if value is None or measure.form == "ratio" else measure.text(value)
+            text = figure(value) if value is None or measure.form == "ratio" else measure.text(value)
             self.figures[measure.key].setText(f"{text}  {passed[0]}!" if passed else text)
 
     def _field(self, limit: Limit, name: str, style: str) -> Field:

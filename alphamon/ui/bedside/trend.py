@@ -13,13 +13,12 @@ from PySide6.QtGui import QBrush, QFontMetricsF, QPainter
 from alphamon.terms.alarms import URGENCY
 from alphamon.terms.bands import ALPHA
 from alphamon.terms.events import AlarmEvent, GapEvent, LimitsEvent, MarkerEvent, MarkEvent
-from alphamon.text import clock, printable
+from alphamon.text import clock, printable, time_of_day
 from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, box, faded, font, write
 from alphamon.ui.plot import Plot
 from alphamon.ui.state import SPECTRUM_HZ, State
 from alphamon.ui.widgets import scale_of
-from alphamon.ui.words import time_of_day
 
 SPANS = {"2 min": 120, "10 min": 600, "1 h": 3600, "4 h": 14400, "12 h": 43200, "24 h": 86400}
 BINS, CROWD = 600, 10
@@ -52,7 +51,7 @@ def _tag(p: QPainter, x: float, y: float, text: str, colour: str, limit: float, 
     return rect.x()
 
 
-class Trend(Plot):
+class FrequencyTrend(Plot):
     """Each bin shows its least and greatest reading, so that a short dip is seen in a whole day."""
 
     def __init__(self, state: State) -> None:
@@ -158,7 +157,7 @@ class TrendPlots:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self.trend, self.spectrogram = Trend(state), Spectrogram(state)
+        self.trend, self.spectrogram = FrequencyTrend(state), Spectrogram(state)
         self.chosen: str | None = None
         self._drawn: tuple[object, ...] = ()
 

@@ -8,8 +8,7 @@ from PySide6.QtCore import QTimer, Signal
 from alphamon.terms.events import NoticeEvent, StartEvent, WindowEvent
 from alphamon.terms.faults import USABLE, fault_named, reason_words
 from alphamon.terms.messages import parse_message
-from alphamon.text import printable
-from alphamon.ui import words
+from alphamon.text import printable, sentence
 from alphamon.ui.chooser.child import Child
 from alphamon.ui.electrodes import Electrodes, advice
 from alphamon.ui.widgets import Card, Label, button, row
@@ -112,7 +111,7 @@ class SignalCheck(Card):
             self.verdict.setText(printable(verdict(list(self._windows))))
             self.electrodes.show_qualities(usual_qualities(list(self._windows)))
         elif isinstance(event, NoticeEvent):
-            self._notices[event.name] = printable(words.sentence(event.message))
+            self._notices[event.name] = printable(sentence(event.message))
             standing = [message for message in self._notices.values() if message]
             self.remarks.setText("\n".join(standing[:3]))
             self.remarks.setVisible(bool(standing))

@@ -10,9 +10,8 @@ from alphamon.paths import typed_path
 from alphamon.sources.discovery import BoardEntry, Discovery
 from alphamon.sources.simulated.scenarios import SCENARIOS
 from alphamon.sources.source import CONNECTION_SETTINGS
-from alphamon.text import flag_for, listing, printable
+from alphamon.text import flag_for, listing, printable, sentence
 from alphamon.ui.widgets import Label, Part, button, column, row
-from alphamon.ui.words import sentence
 
 LOOKING = "Looking…"
 

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QLineEdit
 
 from alphamon.errors import InputError
 from alphamon.sources.discovery import Discovery
+from alphamon.text import sentence
 from alphamon.ui.chooser.check import SignalCheck
 from alphamon.ui.chooser.child import Child
 from alphamon.ui.chooser.pages import AmplifierPage, DemoPage, FilePage, Menu, StreamPage, flag, labelled
 from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
 from alphamon.ui.window import DarkWindow
-from alphamon.ui.words import sentence
 
 _TASKS = {"Monitor, with alarms": "monitor", "Train, with feedback": "train"}
 _PURPOSES = (

@@ -4,10 +4,9 @@ import zlib
 
 from alphamon.terms import events as ev
 from alphamon.terms.messages import TrainingStatus
-from alphamon.text import clock
+from alphamon.text import clock, counted, sentence
 from alphamon.ui.headline import Headline
 from alphamon.ui.state import State
-from alphamon.ui.words import sentence
 
 POINTS_A_MINUTE = {"continuous": 24.0, "spindles": 30.0, "scp": 3.5, "erd": 3.5}
 """What a good block earns in each mode, which is the goal of a game."""
@@ -140,7 +139,7 @@ class Lesson:
         if self.act == "done":
             end = self.state.last(ev.EndEvent)
             outcome = end.training.outcome if end and end.training else "complete"
-            detail = f"{self.points} points in {clock(self.state.t)}."
+            detail = f"{counted(self.points, 'point')} in {clock(self.state.t)}."
             return Headline(_ENDINGS[outcome], detail, "tick" if outcome == "complete" else "stop")
         if self.act == "waiting":
             return Headline("Starting", "Waiting for the session and its first signal.", "clock")

@@ -1,27 +1,69 @@
-"""The practitioner's window, which also opens and closes the trainee's display."""
+"""The practitioner's window, with the session's blocks in a row. It also opens and closes the trainee's display."""
 
 from itertools import takewhile
 
-from PySide6.QtGui import QCloseEvent, QGuiApplication, QScreen, QShowEvent
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QPainter, QScreen, QShowEvent
 from PySide6.QtWidgets import QBoxLayout
 
 from alphamon.terms.displays import DISPLAYS
-from alphamon.terms.events import TRIAL_MODES, FeedbackEvent
+from alphamon.terms.events import TRIAL_MODES, BlockEndEvent, FeedbackEvent
 from alphamon.terms.faults import fault_named
-from alphamon.text import percent
-from alphamon.ui import words
+from alphamon.text import DASHES, clock, percent, printable, sentence
+from alphamon.ui import theme
 from alphamon.ui.connection import Sender
 from alphamon.ui.electrodes import Electrodes, advice, electrode_card, qualities
 from alphamon.ui.headline import Headline
+from alphamon.ui.paint import box, mix, placed, write
 from alphamon.ui.state import BROKEN, State
 from alphamon.ui.trace import TraceView
 from alphamon.ui.training.lesson import Lesson
 from alphamon.ui.training.rules import SECONDS, RuleCard
 from alphamon.ui.training.show import Show
 from alphamon.ui.training.stage import Dimmer, Stage
-from alphamon.ui.training.timeline import Timeline
-from alphamon.ui.widgets import Card, Choice, Label, Line, button, column, row
+from alphamon.ui.widgets import Card, Choice, Drawing, Label, Line, button, column, row
 from alphamon.ui.window import DaemonWindow
+
+_COLOURS = {"baseline": theme.BLUE, "train": theme.GOOD, "transfer": theme.VIOLET, "rest": theme.FAINT}
+_WIDTHS = {"rest": 0.4, "train": 1.15}
+MOST_BLOCKS = 15
+
+
+def outcome(end: BlockEndEvent) -> str:
+    if end.kind == "rest":
+        return "done"
+    if end.kind == "baseline" or end.reward_rate is None:
+        return "done" if end.artefact_share is None else f"{percent(1 - end.artefact_share)} clean"
+    return f"{percent(end.reward_rate)} in reward"
+
+
+class Timeline(Drawing):
+    def __init__(self, lesson: Lesson) -> None:
+        super().__init__(height=42)
+        self._lesson = lesson
+
+    def draw(self, p: QPainter, rect: QRectF) -> None:
+        lesson, results = self._lesson, self._lesson.results()
+        current = lesson.index
+        first = max(min(current - MOST_BLOCKS // 2, len(lesson.plan.blocks) - MOST_BLOCKS), 0)
+        blocks = list(enumerate(lesson.plan.blocks))[first : first + MOST_BLOCKS]
+        x, unit = 0.0, (rect.width() + 4) / sum(_WIDTHS.get(block.kind, 1.0) for _, block in blocks)
+        for index, block in blocks:
+            cell = QRectF(x + 1, 1, unit * _WIDTHS.get(block.kind, 1.0) - 6, rect.height() - 2)
+            colour, active = _COLOURS[block.kind], lesson.running and index == current
+            box(p, cell, 7, theme.CARD)
+            with placed(p):
+                done = lesson.share_done if active else float(index in results)
+                p.setClipRect(QRectF(cell.x(), 0, cell.width() * done, rect.height()))
+                box(p, cell, 7, mix(theme.CARD, colour, 0.32 if active else 0.16))
+            if active:
+                box(p, cell, 7, None, colour, 2)
+            name = "Rest" if block.kind == "rest" else sentence(printable(block.name))
+            under = outcome(results[index]) if index in results else clock(block.duration)
+            write(p, cell.adjusted(3, 3, -3, -19), name, 14, theme.TEXT if active else theme.DIM, bold=True)
+            write(p, cell.adjusted(3, 20, -3, -3), under, 13, theme.DIM)
+            x += cell.width() + 6
+
 
 FRAME_MS = 16
 PLOT_SECONDS = 0.2
@@ -90,9 +132,9 @@ class Practitioner(DaemonWindow):
         why = lesson.feedback and lesson.feedback.why
         self.advice.say(f"No reward: {fault_named(why).title.lower()}" if why else advice(channels))
         rate = lesson.status.reward_rate if lesson.status and lesson.running else None
-        self.figures["rate"].setText(percent(rate, words.DASHES))
-        self.figures["points"].setText(words.DASHES if lesson.act == "waiting" else str(lesson.points))
-        self.figures["clean"].setText(percent(lesson.clean_share(), words.DASHES))
+        self.figures["rate"].setText(percent(rate, DASHES))
+        self.figures["points"].setText(DASHES if lesson.act == "waiting" else str(lesson.points))
+        self.figures["clean"].setText(percent(lesson.clean_share(), DASHES))
         self.timeline.update()
         if state.phase in BROKEN or lesson.act == "done":
             self.dimmer.hide()

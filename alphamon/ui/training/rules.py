@@ -12,7 +12,8 @@ from PySide6.QtGui import QPainter
 from alphamon.arrays import Floats
 from alphamon.terms.events import TRIAL_MODES, FeedbackEvent, PlannedRule
 from alphamon.terms.measures import scale_labelled
-from alphamon.ui import theme, words
+from alphamon.text import figure
+from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, clamp, faded, write
 from alphamon.ui.plot import Plot
 from alphamon.ui.training.lesson import Lesson
@@ -104,7 +105,7 @@ class RuleCard(Card):
     def refresh(self, recent: list[FeedbackEvent]) -> None:
         lesson = self._lesson
         threshold = lesson.thresholds.get(self._name) if lesson.running else None
-        self.threshold.show_value(words.figure(threshold))
+        self.threshold.show_value(figure(threshold))
         for part in (self.threshold, self.easier, self.harder):
             part.setEnabled(threshold is not None)
         waiting = lesson.act != "done" and not lesson.thresholds

@@ -10,7 +10,7 @@ from alphamon.ui import theme
 from alphamon.ui.games import HEIGHT, Moment
 from alphamon.ui.paint import downwards, ease, faded, placed, write
 from alphamon.ui.training import cards
-from alphamon.ui.training.hints import draw_hint
+from alphamon.ui.training.cards import draw_hint
 from alphamon.ui.training.show import DARKEST, Show
 
 NARROWEST = 1200.0

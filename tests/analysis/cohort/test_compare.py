@@ -155,7 +155,7 @@ def test_any_rows_give_a_result_or_a_refusal(tmp_path_factory, rows):
 
 
 def test_the_figure_tells_of_missing_values(tmp_path):
-    from alphamon.report.cohort.figure import draw
+    from alphamon.report.cohort.page import draw
     from alphamon.report.style import paper
 
     table = tmp_path / "values.csv"

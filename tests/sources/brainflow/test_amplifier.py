@@ -5,8 +5,8 @@ import pytest
 
 from alphamon.errors import InputError
 from alphamon.sources.brainflow import ports
+from alphamon.sources.brainflow.amplifier import COUNTING
 from alphamon.sources.brainflow.boards import all_boards, find_board, load_brainflow, logged_errors
-from alphamon.sources.brainflow.counter import COUNTING
 from alphamon.sources.opening import open_source
 from alphamon.sources.source import SourceOptions
 from alphamon.terms.stream import Failure, Gap, Notice, Overrides

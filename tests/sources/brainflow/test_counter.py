@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from alphamon.sources.brainflow.counter import COUNTING, CounterGaps
+from alphamon.sources.brainflow.amplifier import COUNTING, CounterGaps
 
 FIRMWARE_2 = np.concatenate([[0], np.repeat(np.arange(101, 201), 2)])
 BOARDS = {
