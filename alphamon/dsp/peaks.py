@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.dsp.jit import kernel, part
+from alphamon.dsp.jit import kernel
 from alphamon.dsp.spectra import fit_background
 from alphamon.terms.bands import ALPHA, Band
 
@@ -33,28 +33,26 @@ class Peak:
     """Its height over the background."""
 
 
-@part
-def _mean(spectrum: Floats, k: int, reach: int) -> float:
-    first, stop, total = max(k - reach, 0), min(k + reach + 1, spectrum.size), 0.0
-    for j in range(first, stop):
-        total += spectrum[j]
-    return total / (stop - first)
-
-
 @kernel
 def peak_heights(density: Floats, floor: Floats, step: float, blur: int) -> Floats:
     """For spectra as (channels, frequencies): 0, but at each peak its height, as a multiple of the `floor`.
 
     A peak is a local maximum of the spectrum averaged over `blur` more bins on each side. Bins are `step` Hz apart.
     """
-    heights, core = np.zeros(density.shape), max(int(CORE_HZ / step + 1e-9), blur)
-    for c in range(density.shape[0]):
-        before, here = _mean(density[c], 0, blur), _mean(density[c], 1, blur)
-        for k in range(1, density.shape[1] - 1):
-            after = _mean(density[c], k + 1, blur)
-            if before < here >= after:
-                heights[c, k] = _mean(density[c], k, core) / _mean(floor[c], k, core)
-            before, here = here, after
+    channels, bins = density.shape
+    heights, blurred, core = np.zeros((channels, bins)), np.zeros(bins), max(int(CORE_HZ / step + 1e-9), blur)
+    for c in range(channels):
+        for k in range(bins):
+            first, stop, total = max(k - blur, 0), min(k + blur + 1, bins), 0.0
+            for j in range(first, stop):
+                total += density[c, j]
+            blurred[k] = total / (stop - first)
+        for k in range(1, bins - 1):
+            if blurred[k - 1] < blurred[k] >= blurred[k + 1]:
+                power = under = 0.0
+                for j in range(max(k - core, 0), min(k + core + 1, bins)):
+                    power, under = power + density[c, j], under + floor[c, j]
+                heights[c, k] = power / under
     return heights
 
 

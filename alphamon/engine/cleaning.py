@@ -127,7 +127,8 @@ class Cleaner:
 
     def worst(self, faults: Ints) -> Ints:
         """The faults of the derived signals, from those of the columns."""
-        return np.concatenate((self._derivation.worst(faults), faults[self._inputs :]))
+        own = self._derivation.worst(faults)
+        return own if self._inputs == len(faults) else np.concatenate((own, faults[self._inputs :]))
 
     def restart(self, faults: Ints) -> None:
         """Forget the past of faulty columns: one may come back at another offset, which is slow to settle."""
