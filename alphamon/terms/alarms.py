@@ -16,6 +16,7 @@ Priority: TypeAlias = Literal["high", "medium", "low"]
 AlarmKind: TypeAlias = Literal["physiological", "technical"]
 Side: TypeAlias = Literal["low", "high"]
 AlphaHz: TypeAlias = Annotated[float, Meta(ge=4, le=20)]
+Hemisphere: TypeAlias = Literal["left", "right"]
 Positive: TypeAlias = Annotated[float, Meta(gt=0, le=1e6)]
 
 
@@ -129,6 +130,47 @@ ALARMS = {
         "physiological",
         "No alpha rhythm is seen. Open eyes or sleep can do this. Check the person.",
         Timing(30.0, 5.0),
+        in_training=False,
+    ),
+    "alpha_falling": Alarm(
+        "Alpha rhythm has slowed",
+        "medium",
+        "physiological",
+        "The alpha rhythm fell to {hz:.1f} Hz from this person's usual {usual:.1f}. Drowsiness can do this. "
+        "Check that they wake and answer as before.",
+        Timing(20.0, 10.0),
+        in_training=False,
+    ),
+    "eeg_suppressed": Alarm(
+        "EEG has shrunk or gone",
+        "high",
+        "physiological",
+        "{seen} Check the person first: breathing, and whether they respond. Then check the electrodes.",
+        Timing(3.0, 15.0),
+        in_training=False,
+    ),
+    "eeg_slow": Alarm(
+        "Slow waves have taken over",
+        "high",
+        "physiological",
+        "{seen} Check that the person wakes and responds. Then check for movement or a loose electrode.",
+        Timing(8.0, 15.0),
+        in_training=False,
+    ),
+    "eeg_asymmetric": Alarm(
+        "One side has shrunk",
+        "high",
+        "physiological",
+        "The EEG on the {side} {seen}. Check the person: face, arms and speech. Then check {labels}.",
+        Timing(8.0, 15.0),
+        in_training=False,
+    ),
+    "signal_implausible": Alarm(
+        "This is not EEG",
+        "medium",
+        "technical",
+        "{seen} No brain gives this, so the person is not being monitored. Check the source and its electrodes.",
+        Timing(5.0, 5.0),
         in_training=False,
     ),
     "signal_poor": Alarm(

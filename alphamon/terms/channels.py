@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 from alphamon.errors import InputError
+from alphamon.terms.alarms import Hemisphere
 from alphamon.text import listing
 
 Kind: TypeAlias = Literal["eeg", "eog", "other"]
@@ -63,6 +64,15 @@ def standard_labels(labels: Sequence[str | None]) -> tuple[str, ...]:
 def site(label: str) -> str | None:
     """The 10-05 position at which a channel's active electrode lies, if its label tells."""
     return _as_site(re.split("[-#]", _PREFIX.sub("", standard_label(label)))[0])
+
+
+def sides_of(labels: Sequence[str]) -> dict[Hemisphere, list[int]]:
+    """The indices of the channels on each side of the head. Empty unless there are some on both."""
+    numbers = [re.search(r"\d+", site(label) or "") for label in labels]
+    left, right = (
+        [i for i, found in enumerate(numbers) if found and int(found[0]) % 2 == odd] for odd in (1, 0)
+    )
+    return {"left": left, "right": right} if left and right else {}
 
 
 def is_near_eyes(label: str) -> bool:

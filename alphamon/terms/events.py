@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, TypeAlias, get_args
 import msgspec
 from msgspec import Meta, Struct
 
-from alphamon.terms.alarms import AlarmKind, Limits, Priority
+from alphamon.terms.alarms import AlarmKind, Hemisphere, Limits, Priority
 from alphamon.terms.displays import DisplayName
 from alphamon.terms.measures import Measures
 
@@ -105,6 +105,22 @@ class AlarmEvent(_Timed, tag="alarm"):
     kind: AlarmKind
     message: str
     latched: bool
+    side: Hemisphere | None = None
+
+
+class UpdateEvent(_Timed, tag="alarm_update"):
+    """A standing alarm has new words."""
+
+    name: str
+    message: str
+
+
+class BaselineEvent(_Timed, tag="baseline"):
+    """The person's own values: each minute, and whenever `state` changes."""
+
+    state: Literal["learning", "following", "held"]
+    own: dict[str, list[float]]
+    """A measure's key to its low, usual and high value. Empty while they are first being learnt."""
 
 
 class ReminderEvent(_Timed, tag="reminder"):
@@ -286,7 +302,7 @@ Event: TypeAlias = (
     StartEvent | WindowEvent | SpindleEvent | AlarmEvent | ReminderEvent | SilenceEvent | LimitsEvent | GapEvent
     | MarkerEvent | MarkEvent | NoticeEvent | CheckEvent | BlockEvent | FeedbackEvent | RewardEvent | TallyEvent
     | BlockEndEvent | CalibratedEvent | RefusedEvent | ThresholdEvent | PauseEvent | CueEvent | TrialEvent
-    | ErdEvent | SealedEvent | EndEvent
+    | ErdEvent | SealedEvent | UpdateEvent | BaselineEvent | EndEvent
 )  # fmt: skip
 EVENT_TYPES: tuple[type[Event], ...] = get_args(Event)
 

@@ -39,6 +39,12 @@ class Measures(Readout, kw_only=True):
     tbr: float | None = None
     adr: float | None = None
     average: BandPowers = field(default_factory=BandPowers)
+    amplitude: float | None = None
+    suppression: float | None = None
+    symmetry: float | None = None
+    dominant_hz: float | None = None
+    edge_hz: float | None = None
+    other_hz: float | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,7 @@ class Measure:
 
 
 ALPHA_HZ = Measure("alpha_hz", "Alpha", "Hz")
+AMPLITUDE_UV = Measure("amplitude", "Amplitude", "µV", short="EEG", meaning="How large the EEG is (RMS).")
 _ROWS = (
     ALPHA_HZ,
     Measure("alpha_fraction", "In spindles", decimals=0, form="share"),
@@ -98,6 +105,13 @@ _ROWS = (
         short="ADR",
         meaning="Alpha over the slowest waves. It tends to fall as the EEG slows.",
     ),
+    AMPLITUDE_UV,
+    Measure("suppression", "Suppression", decimals=0, form="share", meaning="The time with almost no EEG."),
+    Measure("symmetry", "Symmetry", decimals=2, meaning="0 is even; above 0, the left side is the larger."),
+    Measure(
+        "dominant_hz", "Strongest wave", "Hz", meaning="The frequency with the most power, alpha or not."
+    ),
+    Measure("edge_hz", "Spectral edge", "Hz", meaning="Nine tenths of the power lie below this frequency."),
 )
 MEASURES = {measure.key: measure for measure in _ROWS}
 BESIDE_ALPHA = [measure for measure in _ROWS if measure.short]

@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Raw, Struct
 
 from alphamon.terms import events as ev
-from alphamon.terms.alarms import AlarmKind, Limits, Priority
+from alphamon.terms.alarms import AlarmKind, Hemisphere, Limits, Priority
 
 Phase: TypeAlias = Literal["check", "block", "done"]
 Ending: TypeAlias = Literal["finished", "stopped", "failed"]
@@ -16,7 +16,7 @@ SPECTRUM_SECONDS = 10
 """What each of the `PastSpectra` is the mean of."""
 
 
-class ShownAlarm(Struct):
+class ShownAlarm(Struct, omit_defaults=True):
     name: str
     priority: Priority
     kind: AlarmKind
@@ -24,6 +24,7 @@ class ShownAlarm(Struct):
     since: float
     latched: bool
     acknowledged: bool
+    side: Hemisphere | None = None
 
 
 class TrainingStatus(ev.TrainingPlan, kw_only=True):
@@ -50,6 +51,9 @@ class EngineStatus(Struct, kw_only=True, omit_defaults=True):
     silenced_for: float
     limits: Limits
     notices: dict[str, str]
+    remark: str = ""
+    """What is seen that is no alarm, in a few words for the banner, such as that alpha is absent in sleep."""
+    baseline: ev.BaselineEvent | None = None
     training: TrainingStatus | None = None
 
     def shows(self, alarm: str) -> bool:
@@ -77,6 +81,8 @@ class Trace(Struct, tag="trace", kw_only=True):
     open_spindle: float
     spectrum: list[float | None] | None
     spectrum_step: float
+    sides: dict[Hemisphere, list[float | None] | None] = {}
+    """Each side's spectrum, like `spectrum` but with slow waves kept in. Empty unless both sides are monitored."""
 
 
 class PastSpectra(Struct):
