@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from alphamon import paths
 from alphamon.cli import options
@@ -14,7 +15,7 @@ from alphamon.daemon.socket.address import DEFAULT_NAME
 from alphamon.engine.protocol import Protocol, amend, load_protocol
 from alphamon.errors import InputError
 from alphamon.sources.opening import open_source, source_kind
-from alphamon.sources.simulated.scenarios import SCENARIOS
+from alphamon.sources.simulated.scenarios import SCENARIOS, find_scenario
 from alphamon.sources.source import CONNECTION_SETTINGS, GATHER, SourceOptions
 from alphamon.terms.stream import Notice, Overrides
 from alphamon.text import flag_for
@@ -23,7 +24,7 @@ from alphamon.tomlfile import known_tomls
 _UNPACED = Notice(
     "speed", "--speed and --chunk are for files and the simulator; this source keeps its own pace."
 )
-_SCENARIOS = "\n".join(f"  {name:<11}{scenario.summary}" for name, scenario in SCENARIOS.items())
+_SCENARIOS = "\n".join(f"  {name:<13}{scenario.summary}" for name, scenario in SCENARIOS.items())
 
 
 _options = options.stack(
@@ -190,7 +191,7 @@ def monitor_command(source: str, protocol: str, flags: LiveFlags) -> None:
 @click.command(
     "demo",
     help="Try it with no hardware. With no SCENARIO it reads BrainFlow's synthetic board, a steady 10 Hz."
-    f"\n\n\b\nScenarios:\n{_SCENARIOS}\n  training   a two-minute neurofeedback session, with game and sound",
+    f"\n\n\b\nScenarios:\n{_SCENARIOS}\n  training     a two-minute neurofeedback session, with game and sound",
 )
 @click.argument("scenario", required=False)
 @_protocol_option
@@ -201,4 +202,6 @@ def demo_command(scenario: str | None, protocol: str, flags: LiveFlags) -> None:
 
         demo("tbr" if protocol == "bedside" else protocol, flags)
         return
+    if scenario and click.get_current_context().get_parameter_source("protocol") is ParameterSource.DEFAULT:
+        protocol = find_scenario(scenario).protocol
     _monitor("brainflow:synthetic" if scenario is None else f"sim:{scenario}", protocol, flags, demo=True)

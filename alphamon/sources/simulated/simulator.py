@@ -10,17 +10,17 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.sources.simulated import waveforms
 from alphamon.sources.simulated.scenarios import Artefact, Scenario, find_scenario
-from alphamon.terms.channels import standard_labels
+from alphamon.terms.channels import sides_of, standard_labels
 from alphamon.terms.stream import StreamInfo
 
 DEFAULT_LABELS = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "Cz", "Pz")
 _MORE_LABELS = ("Oz", "Fz", "P3", "P4", "F3", "F4", "F7", "F8", "T7", "T8")
-_BACKGROUND, _SPINDLES, _BLINKS, _SHAPES = range(4)
+_BACKGROUND, _SPINDLES, _BLINKS, _SHAPES, _NOISE, _RHYTHMS = range(6)
 
 
 @dataclass(frozen=True)
 class TrueSpindle:
-    """A planted spindle. Its peak on a channel is `amplitude` µV times `Simulator.weights`."""
+    """A planted spindle. Its peak on a channel is `amplitude` µV times `Simulator.weights` and its side's gain."""
 
     t: float
     duration: float
@@ -67,6 +67,15 @@ class Simulator:
         self._seed = seed
         noise = self._rng(_BACKGROUND)
         self._background = waveforms.Background(rate, len(labels), self.scenario.background, noise)
+        self._rhythms = [
+            waveforms.Waves(rhythm, rate, len(labels), self._rng(_RHYTHMS + n))
+            for n, rhythm in enumerate(self.scenario.rhythms)
+            if rhythm.band[1] < 0.45 * rate
+        ]
+        self._noise = self._rng(_NOISE)
+        self._leftness = np.full(len(labels), 0.5)
+        for side, columns in sides_of(labels).items():
+            self._leftness[columns] = side == "left"
         self._waves = self._render()
         self._coming = next(self._waves)
         self._sounding: list[tuple[int, Floats]] = []
@@ -74,7 +83,12 @@ class Simulator:
     def read(self, count: int) -> Floats:
         """The next `count` samples in µV, as (samples, channels)."""
         start, stop = self.position, self.position + count
-        block = self._background.read(count)
+        block, t = self._background.read(count), self._script_times(start, count)
+        for rhythm in self._rhythms:
+            block += rhythm.read(t)
+        block *= self._gains(t)
+        if self.scenario.noise:
+            block += self._noise.normal(0, self.scenario.noise, block.shape)
         sounding, self._sounding = self._sounding, []
         for first, wave in itertools.chain(sounding, self._waves_before(stop)):
             part = wave[max(start - first, 0) : stop - first]
@@ -96,6 +110,17 @@ class Simulator:
 
     def _rng(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self._seed, purpose])
+
+    def _script_times(self, first: int, count: int) -> Floats:
+        return (first + np.arange(count)) / self.info.rate % self.scenario.length
+
+    def _gains(self, t: Floats) -> Floats | float:
+        """Of the brain's signal at these seconds of the script, as (samples, channels)."""
+        courses = self.scenario.left, self.scenario.right
+        if all(gain == 1 for course in courses for _, gain in course):
+            return 1.0
+        left, right = (np.interp(t, *np.array(course).T)[:, None] for course in courses)
+        return np.asarray(right + (left - right) * self._leftness)
 
     def _spindles(self) -> Iterator[TrueSpindle]:
         rng, t = self._rng(_SPINDLES), 0.0
@@ -122,12 +147,14 @@ class Simulator:
         rate, rng = self.info.rate, self._rng(_SHAPES)
         lanes: list[Iterator[TrueSpindle | Artefact]] = [self._spindles(), self._artefacts()]
         for event in heapq.merge(*lanes, key=lambda event: event.t):
+            first = round(event.t * rate)
             if isinstance(event, Artefact):
                 wave = waveforms.artefact_wave(event, rate, self.info.labels, rng)
             else:
                 shape = waveforms.spindle_wave(round(event.duration * rate), rate, event.hz, event.phase)
                 wave = np.outer(shape, event.amplitude * self.weights)
-            yield round(event.t * rate), wave
+                wave *= self._gains(self._script_times(first, len(shape)))
+            yield first, wave
 
     def _waves_before(self, stop: int) -> Iterator[tuple[int, Floats]]:
         while self._coming[0] < stop:

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from alphamon.arrays import Floats
+from alphamon.dsp.filters import Cascade, bandpass
 from alphamon.dsp.jit import kernel
-from alphamon.sources.simulated.scenarios import Artefact
+from alphamon.sources.simulated.scenarios import Artefact, Rhythm
 from alphamon.terms.channels import channel_kind, site
 
 RAIL = 187_500.0
@@ -66,6 +67,22 @@ class Background:
         white = self._rng.standard_normal((count, out.shape[1] + 1))
         _colour(white, self._poles, self._zeros, self._state, self._gain, out)
         return out
+
+
+class Waves:
+    """The samples of a `Rhythm`, partly shared between channels as the background is."""
+
+    def __init__(self, rhythm: Rhythm, rate: float, channels: int, rng: Generator) -> None:
+        low, high = rhythm.band
+        self._filter, self._channels = Cascade(bandpass(low, high, rate), channels), channels
+        self._times, sizes = np.array(rhythm.size, float).T
+        self._sizes, self._rng = sizes * np.sqrt(rate / 2 / (high - low)), rng
+
+    def read(self, t: Floats) -> Floats:
+        """The next samples, which fall at these seconds of the script."""
+        white = self._rng.standard_normal((len(t), self._channels + 1))
+        waves = self._filter(0.6 * white[:, :-1] + 0.8 * white[:, -1:])
+        return waves * np.interp(t, self._times, self._sizes)[:, None]
 
 
 def taper(count: int, edge: float) -> Floats:

@@ -123,3 +123,37 @@ def test_memory_does_not_grow():
 def test_a_wrong_scenario_lists_the_right_ones():
     with pytest.raises(InputError, match="resting, eyes, slowing, artefacts"):
         Simulator("slow")
+
+
+def sizes(samples, start, stop, band=(1, 25)):
+    """Each channel's µV RMS within a band, between two times."""
+    freqs, power = signal.welch(samples[start * 250 : stop * 250], 250, nperseg=500, axis=0)
+    return np.sqrt(power[(freqs >= band[0]) & (freqs <= band[1])].sum(axis=0) / 2)
+
+
+@pytest.mark.parametrize(("name", "gains"), [("suppression", (0.03, 0.03)), ("one-side", (0.2, 1))])
+def test_a_side_shrinks_after_a_minute_and_recovers(name, gains):
+    changed, usual = (Simulator(each, channels=["O1", "O2"]).read(50_000) for each in (name, "resting"))
+    for start, stop, expected in ((0, 60, (1, 1)), (65, 130, gains), (140, 200, (1, 1))):
+        assert sizes(changed, start, stop) / sizes(usual, start, stop) == pytest.approx(expected, abs=0.01)
+
+
+def test_slow_waves_have_their_stated_size():
+    samples = Simulator("slow-waves", channels=1).read(50_000)
+    assert sizes(samples, 65, 130, (1, 4)) == pytest.approx(35, rel=0.15)
+    assert max(sizes(samples, 0, 60, (1, 4)), sizes(samples, 140, 200, (1, 4))) < 7
+
+
+def test_the_night_passes_through_its_stages():
+    samples = Simulator("night", channels=1).read(3600 * 250)
+    bands = {"delta": (1, 3), "theta": (4, 7), "alpha": (9, 11)}
+    for start, largest in ((60, "alpha"), (600, "theta"), (2100, "delta"), (3500, "alpha")):
+        assert max(bands, key=lambda name: sizes(samples, start, start + 60, bands[name])) == largest
+    assert sizes(samples, 3125, 3190) < 1
+
+
+@pytest.mark.parametrize("name", ["one-side", "slow-waves"])
+def test_gains_and_rhythms_are_the_same_for_any_block_size(name):
+    simulator = Simulator(name, channels=2)
+    blocks = [simulator.read(size) for size in (15_100, 0, 1, 333, 2000)]
+    assert np.array_equal(np.concatenate(blocks), Simulator(name, channels=2).read(17_434))
