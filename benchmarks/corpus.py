@@ -101,6 +101,11 @@ def healthy() -> list[Person]:
     return people("daily/*") + people("sleep/*") + people("headset/*") + controls()
 
 
+def bispectral_index(person: Person) -> Floats:
+    """Of a surgery, every 5 s; below 1 where the device gave none."""
+    return np.loadtxt(person.path.with_name(f"{person.name}-bis.txt")).ravel()
+
+
 @dataclass(frozen=True)
 class Case:
     """Some minutes of one person, to be changed after the first `BEFORE` seconds."""
@@ -142,7 +147,7 @@ def scaled(gains: tuple[float, ...], ramp: float = 0.0) -> Change:
     def change(case: Case) -> Floats:
         progress = _progress(case, ramp)[:, None]
         seconds = len(progress) / case.person.rate
-        return case.after(seconds) * (1 + progress * (np.array(gains) - 1)) + case.noise(seconds)
+        return np.asarray(case.after(seconds) * (1 + progress * (np.array(gains) - 1)) + case.noise(seconds))
 
     return change
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from alphamon.terms.alarms import PRIORITIES, AlarmKind, Priority
-from alphamon.terms.events import AlarmEvent, Event, ReminderEvent, SilenceEvent
+from alphamon.terms.alarms import PRIORITIES, AlarmKind, Hemisphere, Priority
+from alphamon.terms.events import AlarmEvent, Event, ReminderEvent, SilenceEvent, UpdateEvent
 from alphamon.terms.messages import ShownAlarm
 
 SILENCE_SECONDS = 120.0
@@ -20,16 +20,21 @@ class Raised:
     kind: AlarmKind
     message: str
     since: float
+    side: Hemisphere | None = None
     acknowledged_at: float | None = None
     latched: bool = False
     """Its cause has ended, but it is of high priority and nobody has acknowledged it yet."""
 
     def event(self, t: float, state: Literal["raised", "acknowledged", "cleared"]) -> AlarmEvent:
-        return AlarmEvent(t, self.name, state, self.priority, self.kind, self.message, self.latched)
+        return AlarmEvent(
+            t, self.name, state, self.priority, self.kind, self.message, self.latched, self.side
+        )
 
     def shown(self) -> ShownAlarm:
         heeded = self.acknowledged_at is not None
-        return ShownAlarm(self.name, self.priority, self.kind, self.message, self.since, self.latched, heeded)
+        return ShownAlarm(
+            self.name, self.priority, self.kind, self.message, self.since, self.latched, heeded, self.side
+        )
 
 
 class AlarmPanel:
@@ -43,10 +48,21 @@ class AlarmPanel:
         """Whether the alarm is raised and its cause has not ended."""
         return name in self._shown and not self._shown[name].latched
 
-    def raise_alarm(self, alarm: Raised) -> list[Event]:
-        if self.holds(alarm.name):
-            self._shown[alarm.name].message = alarm.message
+    def is_quiet(self, name: str) -> bool:
+        """Whether an alarm that holds has been acknowledged or silenced."""
+        return self._shown[name].acknowledged_at is not None or self._silent_until is not None
+
+    def reword(self, name: str, t: float, message: str) -> list[Event]:
+        """Give an alarm that holds new words."""
+        if message == self._shown[name].message:
             return []
+        self._shown[name].message = message
+        return [UpdateEvent(t, name, message)]
+
+    def raise_alarm(self, alarm: Raised, *, again: bool = False) -> list[Event]:
+        """One that holds already only takes the new words, unless it is to be raised `again`."""
+        if self.holds(alarm.name) and not again:
+            return self.reword(alarm.name, alarm.since, alarm.message)
         self._shown[alarm.name] = alarm
         return [alarm.event(alarm.since, "raised"), *self._end_silence(alarm.since)]
 

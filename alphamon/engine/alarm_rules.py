@@ -1,88 +1,202 @@
 """When each alarm's cause holds, and for how long it must. `terms.alarms` has their words and defaults."""
 
-from dataclasses import dataclass
+import math
+import statistics
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
 
 from alphamon.engine.alarm_panel import AlarmPanel, Raised
-from alphamon.engine.protocol import AlarmSettings
-from alphamon.terms.alarms import ALARMS, LIMITS, Limit, Limits
+from alphamon.engine.protocol import Protocol
+from alphamon.engine.trouble import Cause, Trouble
+from alphamon.terms.alarms import ALARMS, LIMITS, Limit, Limits, alarm_named
 from alphamon.terms.events import Event, WindowEvent
 from alphamon.terms.faults import FAULTS, USABLE
+from alphamon.terms.measures import ALPHA_HZ
 
 FORGET_AFTER = 30
 """Seconds without a value after which a cause that had not yet raised its alarm counts from zero again."""
+RESET_AFTER = 5
+"""Likewise for seconds without the cause, unless the alarm clears sooner than that."""
+UNSUPPORTED_AFTER, ORDINARY_ENDS = 10, 45
+"""Seconds without a value until a standing alarm says so, and of ordinary EEG without one until it ends."""
+WORSE_FOR = 2
+"""Seconds for which a quietened alarm's cause must be a whole step worse, for it to sound again."""
+HOVER_HZ, HOVER_REACH, HOVER_SECONDS, HOVER_CLEARS = 0.5, 1.2, 120, 600
+"""A rhythm hovers if its median over so many seconds is so near a limit. While it stays within reach of the limit,
+its alarm needs so long to clear."""
+UNSUPPORTED = "There is no reading now to confirm this."
+_EEG_ALARMS = ("eeg_suppressed", "eeg_asymmetric", "eeg_slow")
+_ALPHA_ALARMS = ("alpha_low", "alpha_high", "alpha_falling")
 
 
 @dataclass(slots=True)
-class _Counts:
-    """The seconds for which one alarm's cause has been present, absent, and unknown."""
+class _Course:
+    """One alarm's cause over time."""
 
-    present: int = 0
-    absent: int = 0
+    present: float = 0
+    """The seconds for which it has been present; `absent`, `unknown` and `worse` count likewise."""
+    absent: float = 0
     unknown: int = 0
+    worse: int = 0
+    depth: float = -math.inf
+    """The worst that it was while its alarm could be heard."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """What its alarm's message was filled in with."""
 
 
 class AlarmRules:
     """Judges each window, and raises and clears alarms on the `panel`."""
 
-    def __init__(self, settings: dict[str, AlarmSettings], limits: Limits, panel: AlarmPanel) -> None:
-        self.limits, self._settings, self._panel = limits, settings, panel
-        self._counts = {name: _Counts() for name in settings}
+    def __init__(self, protocol: Protocol, panel: AlarmPanel, trouble: Trouble) -> None:
+        self.limits: Limits = protocol.limits
+        self._protocol, self._settings, self._panel, self._trouble = protocol, protocol.alarms, panel, trouble
+        self._courses = {name: _Course() for name in self._settings}
         self._last_fault = FAULTS["gap"]
+        self._readings: deque[float] = deque(maxlen=HOVER_SECONDS)
+        self._ordinary_for = 0
+        self.suspicious = False
+        """Whether the last second showed a cause for one of the alarms about the EEG as a whole."""
+
+    @property
+    def alarmed(self) -> bool:
+        """Whether an alarm holds that tells of a worse EEG."""
+        return any(map(self._panel.holds, (*_EEG_ALARMS, "alpha_low", "alpha_falling")))
 
     def judge(self, window: WindowEvent) -> list[Event]:
-        events = []
-        for name, limit in LIMITS.items():
-            events += self._judge_limit(name, limit, window)
-        return events + self._judge_signal(window)
+        t, holds, trouble = window.t, self._panel.holds, self._trouble
+        if window.alpha_hz is not None:
+            self._readings.append(window.alpha_hz)
+        low_watches = self._protocol.awake and self._settings["alpha_low"].enabled
+        causes = {
+            "eeg_suppressed": trouble.suppressed(holds("eeg_suppressed")),
+            "eeg_asymmetric": trouble.asymmetric(holds("eeg_asymmetric")),
+            **{name: self._limit_cause(name, limit, window) for name, limit in LIMITS.items()},
+            "eeg_slow": trouble.slow(holds("eeg_slow"), mild_is_told=low_watches),
+            "alpha_falling": trouble.falling(holds("alpha_falling")),
+        }
+        if holds("alpha_low") and not holds("eeg_slow") and causes["alpha_low"].present:
+            causes["eeg_slow"].pace = 0.0  # for as long as that alarm can follow the rhythm down
+        grave = any(causes[name].present for name in ("eeg_suppressed", "eeg_slow"))
+        self._ordinary_for = 0 if grave or window.reason != "no_rhythm" else self._ordinary_for + 1
+        if self._ordinary_for > ORDINARY_ENDS:
+            for name in filter(holds, _ALPHA_ALARMS):
+                causes[name] = Cause(False, pace=self._clearing_pace(name, None))
+        events = [event for name, cause in causes.items() for event in self._count(name, cause, t)]
+        self.suspicious = any(causes[name].present and self._settings[name].enabled for name in _EEG_ALARMS)
+        return events + self._judge_signal(window, bool(causes["eeg_slow"].present))
 
-    def _judge_limit(self, name: str, limit: Limit, window: WindowEvent) -> list[Event]:
+    def _limit_cause(self, name: str, limit: Limit, window: WindowEvent) -> Cause:
         bound, value = limit.of(self.limits), limit.measure.of(window)
         if bound is None:
-            return self._panel.clear(name, window.t)
+            return Cause(False, pace=math.inf)
         if value is None:
-            return self._count(name, None, window.t)
-        beyond = bound - value if limit.side == "low" else value - bound
-        if self._panel.holds(name):
-            beyond += self._settings[name].hysteresis * (bound if limit.measure.form == "ratio" else 1.0)
-        return self._count(name, beyond > 0, window.t, limit=bound)
+            return Cause(None)
+        step = bound if limit.measure.form == "ratio" else 1.0
+        beyond = (bound - value if limit.side == "low" else value - bound) / step
+        if beyond > (-self._settings[name].hysteresis if self._panel.holds(name) else 0.0):
+            return Cause(True, beyond, details={"limit": bound})
+        return Cause(False, pace=self._clearing_pace(name, value))
 
-    def _judge_signal(self, window: WindowEvent) -> list[Event]:
+    def _clearing_pace(self, name: str, value: float | None) -> float:
+        """Slow while the rhythm hovers at the limit that raised this alarm, so that all of it is one episode."""
+        limit = LIMITS.get(name)
+        if limit is None or limit.measure is not ALPHA_HZ or not (self._panel.holds(name) and self._readings):
+            return 1.0
+        bound = getattr(self.limits, limit.key)
+        near = value is None or abs(value - bound) < HOVER_REACH
+        hovers = near and abs(statistics.median(self._readings) - bound) < HOVER_HZ
+        return min(self._settings[name].clear_delay / HOVER_CLEARS, 1.0) if hovers else 1.0
+
+    def set_limits(self, limits: Limits, t: float) -> list[Event]:
+        """A standing alarm takes its new limit into its words, and is judged against it afresh."""
+        before, self.limits, events = self.limits, limits, []
+        for name, limit in LIMITS.items():
+            old, new = limit.of(before), limit.of(limits)
+            if new is not None and new != old and self._panel.holds(name):
+                self._readings.clear()
+                self._courses[name].details, self._courses[name].depth = {"limit": new}, -math.inf
+                events += self._panel.reword(name, t, self._message(name))
+        return events
+
+    def _judge_signal(self, window: WindowEvent, slow: bool) -> list[Event]:
         t, reason, holds = window.t, window.reason, self._panel.holds
         if window.quality not in (*USABLE, "rate_mismatch"):
             self._last_fault = FAULTS[window.quality]
         explained = holds("signal_lost") or holds("rate_mismatch")
         # A link that drops out again and again, never for long, leaves the reading "starting" for ever.
         poor = reason in ("poor_signal", "no_signal") or (reason == "starting" and window.quality == "gap")
-        undecided = explained or (reason == "starting" and not poor)
-        events = self._count("signal_poor", None if undecided else poor, t, fault=self._last_fault)
+        # Large slow waves look like movement, and are then the person's alarm and not the electrodes'.
+        waves = (
+            slow and poor and self._settings["eeg_slow"].enabled and window.quality in ("blink", "movement")
+        )
+        undecided = explained or waves or (reason == "starting" and not poor)
+        events = self._count(
+            "signal_poor", Cause(None if undecided else poor, details={"fault": self._last_fault}), t
+        )
         # Whatever keeps the reading away, some alarm says so: this one, unless another explains it.
         absent = None if explained or holds("signal_poor") else reason is not None
-        return events + self._count("alpha_absent", absent, t)
+        return events + self._count("alpha_absent", Cause(absent), t)
 
-    def _count(self, name: str, cause: bool | None, t: float, **details: object) -> list[Event]:
-        """Count a second, and raise or clear the alarm if that is due. `details` fill in its message.
+    def _count(self, name: str, cause: Cause, t: float) -> list[Event]:
+        """Count a second, and raise, reword or clear the alarm if that is due.
 
-        A `cause` of None, where nothing can be measured, never clears. And a brief absence of the cause only
-        pauses the count, so that a fault that flickers is not overlooked.
+        A cause that cannot be told never clears. And a brief absence of the cause only pauses the count, so that
+        one that flickers is not overlooked.
         """
-        counts, settings = self._counts[name], self._settings[name]
-        if cause is None:
-            counts.unknown, counts.absent = counts.unknown + 1, 0
-            if counts.unknown >= FORGET_AFTER:
-                counts.present = 0
-        elif cause:
-            counts.present, counts.absent, counts.unknown = counts.present + 1, 0, 0
-            if counts.present >= settings.delay and not self._panel.holds(name):
-                return self.raise_alarm(name, t, **details)
+        course, settings, holds = self._courses[name], self._settings[name], self._panel.holds(name)
+        course.unknown = course.unknown + 1 if cause.present is None else 0
+        if cause.present is None:
+            course.absent = 0
+            if course.unknown >= FORGET_AFTER:
+                course.present = 0
+        elif cause.present:
+            course.present, course.absent = course.present + cause.pace, 0
+            if holds:
+                return self._follow(name, cause, t)
+            explained = any(map(self._panel.holds, ALARMS[name].explained_by))
+            if course.present >= settings.delay - 1e-9 and not explained:
+                course.details, course.depth, course.worse = cause.details, cause.depth, 0
+                return self.raise_alarm(name, t)
         else:
-            counts.absent, counts.unknown = counts.absent + 1, 0
-            if counts.absent >= settings.clear_delay:
-                counts.present = 0
+            course.absent += cause.pace
+            if course.absent >= min(settings.clear_delay, RESET_AFTER):
+                course.present = 0
+            if course.absent >= settings.clear_delay:
                 return self._panel.clear(name, t)
-        return []
+        return self._panel.reword(name, t, self._message(name)) if holds else []
 
-    def raise_alarm(self, name: str, t: float, **details: object) -> list[Event]:
+    def _follow(self, name: str, cause: Cause, t: float) -> list[Event]:
+        """Sound a standing alarm again if it was quietened and has become worse, or has changed sides."""
+        course = self._courses[name]
+        other_side = cause.details.get("side") != course.details.get("side")
+        if not self._panel.is_quiet(name) or course.depth == -math.inf:
+            course.depth = max(course.depth, cause.depth)
+        course.worse = course.worse + 1 if other_side or cause.depth >= course.depth + 1 else 0
+        if course.worse < WORSE_FOR:
+            return self._panel.reword(name, t, self._message(name))
+        course.details, course.depth, course.worse = cause.details, cause.depth, 0
+        return self.raise_alarm(name, t, again=True)
+
+    def _message(self, name: str) -> str:
+        alarm, course = ALARMS[name], self._courses[name]
+        message = alarm.message.format(**course.details)
+        unsupported = course.unknown >= UNSUPPORTED_AFTER and alarm.kind == "physiological"
+        return self._with_text(name, f"{message} {UNSUPPORTED}" if unsupported else message)
+
+    def _with_text(self, name: str, message: str) -> str:
+        own = self._settings[name].text if name in self._settings else ""
+        return f"{message} {own or self._protocol.alarm_text}".rstrip()
+
+    def raise_alarm(self, name: str, t: float, *, again: bool = False) -> list[Event]:
         """Raise it now, unless it is switched off."""
-        alarm, settings = ALARMS[name], self._settings[name]
-        raised = Raised(name, settings.priority, alarm.kind, alarm.message.format(**details), t)
-        return self._panel.raise_alarm(raised) if settings.enabled else []
+        settings, side = self._settings[name], self._courses[name].details.get("side")
+        raised = Raised(name, settings.priority, ALARMS[name].kind, self._message(name), t, side)
+        return self._panel.raise_alarm(raised, again=again) if settings.enabled else []
+
+    def raise_failure(self, name: str, t: float, message: str) -> list[Event]:
+        """Raise an alarm whose cause lies outside the engine, and which has no settings."""
+        alarm = alarm_named(name)
+        return self._panel.raise_alarm(
+            Raised(name, alarm.priority, alarm.kind, self._with_text(name, message), t)
+        )

@@ -155,7 +155,7 @@ def pool(readings: list[Reading]) -> Reading:
     fractions = [reading.fraction for reading in readings if reading.fraction is not None]
     if not fractions:
         reasons = [reading.reason for reading in readings]
-        return Reading(None, "starting" if "starting" in reasons else reasons[0], None)
+        return Reading(None, next((r for r in ("starting", "suppressed") if r in reasons), reasons[0]), None)
     fraction = round(sum(fractions) / len(fractions), 3)
     votes = sorted((r.hz, r.half_cycles, r.prominence) for r in readings if r.hz is not None)
     remaining = sum(min(prominence, 1e6) for _, _, prominence in votes) / 2

@@ -6,17 +6,16 @@ import msgspec
 import numpy as np
 
 from alphamon.arrays import Floats
-from alphamon.engine.alarm_panel import AlarmPanel, Raised
-from alphamon.engine.alarm_rules import AlarmRules
+from alphamon.engine.alarm_panel import AlarmPanel
 from alphamon.engine.monitor import Monitor, Tracer
 from alphamon.engine.protocol import LimitSettings, Protocol, with_channels
 from alphamon.engine.training.blinding import veiled, veiled_trace
 from alphamon.engine.training.front import FILTER_SECONDS
 from alphamon.engine.training.modes.scp import SMOOTHING, UNFITTED_SHARE
 from alphamon.engine.training.session import COMMANDS, Trainer, dry_run
+from alphamon.engine.watch import Watch
 from alphamon.errors import InputError
 from alphamon.terms import events as ev
-from alphamon.terms.alarms import alarm_named
 from alphamon.terms.bands import MUSCLE
 from alphamon.terms.events import AlarmEvent, EndEvent, Event, GapEvent, SpindleEvent, WindowEvent
 from alphamon.terms.messages import EngineStatus, Trace
@@ -55,7 +54,8 @@ class Engine:
         self._monitor = Monitor(protocol, info)
         self.channels = self._monitor.labels
         self._panel = AlarmPanel()
-        self._rules = AlarmRules(protocol.alarms, protocol.limits, self._panel)
+        self._watch = Watch(protocol, self._panel, self._monitor.activity, self.channels)
+        self._rules = self._watch.rules
         self._summary, self._tracer = Summary(), Tracer(self._monitor)
         self._notices: dict[str, str] = {}
         self._gap: tuple[int, str] | None = None
@@ -149,6 +149,8 @@ class Engine:
             silenced_for=self._panel.silenced_for(self.t),
             limits=self._rules.limits,
             notices=dict(self._notices),
+            remark=self._watch.remark(self._window),
+            baseline=self._watch.baseline,
             training=self._trainer.status() if self._trainer else None,
         )
 
@@ -228,7 +230,10 @@ class Engine:
         if self._blind:
             spindles, window = [], veiled(window)
         self._window = window
-        return [*spindles, window, *self._rules.judge(window), *self._panel.tick(window.t)]
+        events = [*spindles, window, *self._watch.judge(window), *self._panel.tick(window.t)]
+        if self._watch.suggestion != self._notices.get("overnight", ""):
+            events += self._notice(Notice("overnight", self._watch.suggestion))
+        return events
 
     def _failure(self, failure: Failure) -> list[ev.Event]:
         if failure.name == "rate_mismatch":
@@ -237,10 +242,7 @@ class Engine:
                 self._trainer.front.rate_trusted = not failure.active
         if not failure.active:
             return self._panel.clear(failure.name, self.t)
-        alarm = alarm_named(failure.name)
-        return self._panel.raise_alarm(
-            Raised(failure.name, alarm.priority, alarm.kind, failure.message, self.t)
-        )
+        return self._rules.raise_failure(failure.name, self.t, failure.message)
 
     def _notice(self, item: Notice) -> list[ev.Event]:
         if self._notices.pop(item.name, "") == item.message == "":
@@ -264,8 +266,16 @@ class Engine:
                 return self._panel.silence(self.t)
             case "limits":
                 wanted = msgspec.structs.asdict(self._rules.limits) | command.arguments
-                self._rules.limits = limits = convert(wanted, LimitSettings, command.name)
-                return [ev.LimitsEvent(self.t, limits), *self._check_reach()]
+                limits = convert(wanted, LimitSettings, command.name)
+                return [
+                    ev.LimitsEvent(self.t, limits),
+                    *self._rules.set_limits(limits, self.t),
+                    *self._check_reach(),
+                ]
+            case "baseline":
+                if self._trainer:
+                    raise InputError("baseline is for a monitor, and this is a training session")
+                return self._watch.start_anew(self.t)
             case "mark":
                 text = command.arguments.get("text")
                 if not isinstance(text, str) or not 0 < len(text.strip()) <= ev.LONGEST_MARK:
@@ -275,7 +285,7 @@ class Engine:
                 if not self._trainer:
                     raise InputError(f"{name} is for a training session, and this is a monitor")
                 return self._keep_notices(self._trainer.command(command))
-        names = ["ack", "silence", "limits", "mark", *(COMMANDS if self._trainer else ())]
+        names = ["ack", "silence", "limits", "mark", *(COMMANDS if self._trainer else ["baseline"])]
         raise InputError(f"there is no command {command.name!r}; use {listing(names)}")
 
 

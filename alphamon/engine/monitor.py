@@ -6,6 +6,8 @@ import numpy as np
 from msgspec.structs import asdict
 
 from alphamon.arrays import Floats
+from alphamon.dsp.activity import AMPLITUDE, SUPPRESSED_BELOW
+from alphamon.engine.activity import ActivityMeter
 from alphamon.engine.alpha_frequency import Reading, pool
 from alphamon.engine.cleaning import Derivation
 from alphamon.engine.protocol import Protocol
@@ -33,6 +35,8 @@ class Monitor:
         self._conditioner = Conditioner(protocol, info, self.derivation)
         self.alpha = SpindleMeter(protocol.alpha, self.labels, self._conditioner.rate)
         self.ratios = RatioMeter(protocol.ratios, len(self.labels), self._conditioner.rate)
+        self.activity = ActivityMeter(self.labels, self.ratios.periodogram)
+        self._reads_noise = not protocol.alpha.track
         self._samples = np.empty((math.ceil(info.rate), len(info.labels)))
         self._takes_all = self.derivation.inputs.tolist() == list(range(len(info.labels)))
         self._missing = np.zeros(len(self._samples), np.bool_)
@@ -90,14 +94,24 @@ class Monitor:
         if not self.rate_trusted:
             readings = [Reading(None, "rate_mismatch", None)] * len(readings)
         alive = np.array([reading.reason in (None, "starting", "no_rhythm") for reading in readings])
-        faults = second.faults.tolist()
+        faults, ratios = (
+            second.faults.tolist(),
+            self.ratios.measure(second.signal, second.faults <= HUM, alive),
+        )
+        activity = self.activity
+        activity.measure(second, self.ratios.density)
+        for c, row in enumerate(activity.channels):
+            if row[AMPLITUDE] < SUPPRESSED_BELOW and alive[c] and not self._reads_noise:
+                readings[c] = Reading(None, "suppressed", None)
         # Each list has an entry for each channel, and last one for their pool.
         *channels, pooled = map(
             _measures,
             [*readings, pool(readings)],
             [*faults, _shared_fault(faults)],
-            self.ratios.measure(second.signal, second.faults <= HUM, alive),
+            ratios,
+            [*activity.channels, activity.whole],
         )
+        pooled.symmetry = _rounded(activity.symmetry)
         by_label = dict(zip(self.labels, channels, strict=True))
         return WindowEvent(float(self.seconds), **asdict(pooled), channels=by_label)
 
@@ -107,8 +121,15 @@ def _shared_fault(faults: list[int]) -> int:
     return min(faults) if min(faults) <= HUM else max(sorted(set(faults)), key=faults.count)
 
 
-def _measures(reading: Reading, fault: int, ratios: tuple[BandPowers, BandPowers]) -> Measures:
+def _rounded(value: float) -> float | None:
+    return None if math.isnan(value) else round(100 * value) / 100
+
+
+def _measures(
+    reading: Reading, fault: int, ratios: tuple[BandPowers, BandPowers], activity: list[float]
+) -> Measures:
     now, average = ratios
+    amplitude, suppression, dominant_hz, edge_hz = map(_rounded, activity[AMPLITUDE:])
     return Measures(
         alpha_hz=reading.hz,
         reason=reading.reason,
@@ -118,6 +139,10 @@ def _measures(reading: Reading, fault: int, ratios: tuple[BandPowers, BandPowers
         tbr=now.tbr,
         adr=now.adr,
         average=average,
+        amplitude=amplitude,
+        suppression=suppression,
+        dominant_hz=dominant_hz,
+        edge_hz=edge_hz,
     )
 
 
@@ -162,4 +187,8 @@ class Tracer:
             open_spindle=monitor.alpha.open_spindle(c),
             spectrum=monitor.ratios.density[:, c].round(4).tolist() if usable else None,
             spectrum_step=monitor.ratios.periodogram.step,
+            sides={
+                side: None if np.isnan(density[0]) else density.round(4).tolist()
+                for side, density in monitor.activity.side_spectra().items()
+            },
         )

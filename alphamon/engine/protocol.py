@@ -18,6 +18,7 @@ from alphamon.text import listing
 from alphamon.tomlfile import TomlTable, check_span, convert, find_toml, read_toml
 
 Hertz: TypeAlias = Annotated[float, Meta(gt=0, le=200)]
+Text: TypeAlias = Annotated[str, Meta(max_length=200)]
 Seconds: TypeAlias = Annotated[float, Meta(ge=0, le=3600)]
 
 
@@ -106,6 +107,8 @@ class AlarmSettings(TomlTable, frozen=True):
     delay: Seconds
     clear_delay: Seconds
     hysteresis: Annotated[float, Meta(ge=0, le=2)]
+    text: Text = ""
+    """The site's own words after its message, in place of the protocol's `alarm_text`."""
 
 
 _ALARM_DEFAULTS = {
@@ -121,6 +124,10 @@ class Protocol(TomlTable, frozen=True, kw_only=True):
     version: Literal[1] = 1
     name: str = ""
     description: str = ""
+    awake: bool = True
+    """Whether the person is meant to be awake. If not, slow waves are a cause only where they come fast."""
+    alarm_text: Text = ""
+    """The site's own words after every alarm's message, such as whom to call."""
     montage: Montage = Montage()
     alpha: Alpha = Alpha()
     ratios: RatioSettings = RatioSettings()

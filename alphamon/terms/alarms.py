@@ -95,6 +95,8 @@ class Alarm:
     limit: Limit | None = None
     in_training: bool = True
     """If false, it is off in training unless the protocol has a table for it."""
+    explained_by: tuple[str, ...] = ()
+    """It is not raised while one of these stands, so that one event is one alarm."""
 
 
 def _alpha_alarm(side: Side, priority: Priority, pace: str, change: str) -> Alarm:
@@ -106,6 +108,7 @@ def _alpha_alarm(side: Side, priority: Priority, pace: str, change: str) -> Alar
         Timing(5.0, 5.0, 0.2),
         Limit(side, MEASURES["alpha_hz"], side),
         in_training=False,  # a trainee's alpha is meant to come and go
+        explained_by=("eeg_suppressed",),
     )
 
 
@@ -131,6 +134,7 @@ ALARMS = {
         "No alpha rhythm is seen. Open eyes or sleep can do this. Check the person.",
         Timing(30.0, 5.0),
         in_training=False,
+        explained_by=("eeg_suppressed", "eeg_slow", "alpha_low", "alpha_falling"),
     ),
     "alpha_falling": Alarm(
         "Alpha rhythm has slowed",
@@ -140,6 +144,7 @@ ALARMS = {
         "Check that they wake and answer as before.",
         Timing(20.0, 10.0),
         in_training=False,
+        explained_by=("eeg_suppressed", "eeg_slow", "alpha_low"),
     ),
     "eeg_suppressed": Alarm(
         "EEG has shrunk or gone",
@@ -164,6 +169,7 @@ ALARMS = {
         "The EEG on the {side} {seen}. Check the person: face, arms and speech. Then check {labels}.",
         Timing(8.0, 15.0),
         in_training=False,
+        explained_by=("eeg_suppressed",),
     ),
     "signal_implausible": Alarm(
         "This is not EEG",
@@ -179,6 +185,7 @@ ALARMS = {
         "technical",
         "The signal is too poor to read: {fault.cause}. {fault.advice}",
         Timing(8.0, 3.0),
+        explained_by=("eeg_suppressed", "eeg_slow"),
     ),
     "signal_lost": Alarm(
         "Signal lost",

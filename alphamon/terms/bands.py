@@ -28,6 +28,11 @@ USUAL_IAF = 10.0
 REACTIVE_RANGES: dict[str, Band] = {"theta": (3.0, 7.0), "alpha": (7.0, 14.0), "beta": (16.0, 24.0)}
 """Where each rhythm's most reactive 2 Hz is looked for (Chládek)."""
 
+ACTIVITY: tuple[Band, ...] = ((2.0, 4.0), BANDS["theta"], ALPHA, (13.0, 25.0))
+"""Delta, theta, alpha and beta as the alarms weigh them: drift lies under the first, and muscle over the last."""
+DOMINANT: Band = (1.0, 30.0)
+"""Where the dominant frequency and the spectral edge are looked for."""
+
 SLOW_WAVE_BELOW = 4.0
 """Blinks and movement lie under this."""
 MUSCLE: Band = (30.0, 100.0)

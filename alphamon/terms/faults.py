@@ -92,6 +92,7 @@ def fault_named(name: str) -> Fault:
 REASONS = {
     "starting": ("starting", "Starting: a reading takes a few seconds"),
     "no_rhythm": ("no alpha rhythm", "No alpha rhythm is seen"),
+    "suppressed": ("almost no EEG", "There is almost no EEG"),
     "poor_signal": ("poor signal", "The signal is too poor to read"),
     "no_signal": ("no signal", "No signal from the amplifier"),
     "rate_mismatch": ("wrong sample rate", "The source's sample rate is wrong"),

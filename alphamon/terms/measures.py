@@ -111,7 +111,7 @@ _ROWS = (
     Measure(
         "dominant_hz", "Strongest wave", "Hz", meaning="The frequency with the most power, alpha or not."
     ),
-    Measure("edge_hz", "Spectral edge", "Hz", meaning="Nine tenths of the power lie below this frequency."),
+    Measure("edge_hz", "Spectral edge", "Hz", meaning="95% of the power lies below this frequency."),
 )
 MEASURES = {measure.key: measure for measure in _ROWS}
 BESIDE_ALPHA = [measure for measure in _ROWS if measure.short]

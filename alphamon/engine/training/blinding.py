@@ -91,7 +91,7 @@ def veiled(window: WindowEvent) -> WindowEvent:
 
 def veiled_trace(trace: Trace) -> Trace:
     """A trace with the raw wave alone, which the practitioner needs for judging the electrodes."""
-    return replace(trace, envelope=None, threshold=None, open_spindle=0.0, spectrum=None)
+    return replace(trace, envelope=None, threshold=None, open_spindle=0.0, spectrum=None, sides={})
 
 
 def _mask(data: bytes, control: Control, t: float) -> bytes:
