@@ -1,6 +1,6 @@
 """Makes the pictures in docs/images from the real windows, fed by a real daemon on the simulator.
 
-Run it as ``python scripts/screenshots.py [FOLDER]``. It needs no display, and takes three minutes.
+Run it as ``python scripts/screenshots.py [FOLDER]``. It needs no display, and takes four minutes.
 """
 
 import os
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication
 from alphamon import paths
 from alphamon.daemon.socket.client import request
 from alphamon.ui.app import Viewer
+from alphamon.ui.bedside.window import Bedside
 from alphamon.ui.games.dragon import Dragon
 from alphamon.ui.games.dragon.world import STAR_SECONDS
 from alphamon.ui.training.practitioner import Practitioner
@@ -58,14 +59,15 @@ def watching(
 
 
 def monitor(path: Path) -> None:
-    """The rhythm has slowed, raised the alarm that was acknowledged, and recovered."""
-    with watching("slowing", recorded=True) as (viewer, until):
+    """The left side has shrunk, raised the alarm that was acknowledged, and recovered."""
+    with watching("one-side", recorded=True) as (viewer, until):
         until(lambda: viewer.state.alarms)
         request("ack", name=NAME)
-        until(lambda: viewer.state.t > 52)
-        request("mark", {"text": "Turned onto the side"}, name=NAME)
-        until(lambda: viewer.state.t > 112.5)
-        assert viewer.window
+        until(lambda: viewer.state.t > 100)
+        request("mark", {"text": "Called the nurse"}, name=NAME)
+        assert isinstance(viewer.window, Bedside)
+        viewer.window.spans.buttons["2 min"].click()
+        until(lambda: viewer.state.t > 165.5 and not viewer.state.alarms)
         viewer.window.grab().save(str(path))
 
 

@@ -85,6 +85,18 @@ def limits_command(limits: dict[str, float | None], name: str | None, json: bool
     _print_lines([to_json(now).decode() if json else f"Limits: {words.limits(now)}."])
 
 
+@click.command("baseline")
+@_name_option
+def baseline_command(name: str | None) -> None:
+    """Have a running monitor learn the person's usual values anew.
+
+    Do it only while the person is well: for a new person, or after moving the electrodes. Whatever the EEG is
+    like in the next minutes will count as usual, so during trouble it would hide the trouble.
+    """
+    status = request("baseline", name=name).status
+    _print_lines([f"Learning the person's usual values anew, from {clock(status.t)}."])
+
+
 @click.command("mark")
 @click.argument("text", nargs=-1, required=True)
 @_name_option

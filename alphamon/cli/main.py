@@ -25,6 +25,7 @@ COMMANDS = {
         "ack": ("control", "Acknowledge its alarms."),
         "silence": ("control", "Silence its alarms for two minutes."),
         "limits": ("control", "Show or change its alarm limits."),
+        "baseline": ("control", "Learn the person's usual values anew."),
         "mark": ("control", "Put a note in its recording."),
         "stop": ("control", "Stop it."),
     },

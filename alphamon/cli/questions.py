@@ -39,8 +39,10 @@ def ask_for_source() -> list[str]:
         except AlphamonError as error:
             note(str(error))
             continue
+        protocol = _pick("How will the person be?", words.WATCHES)
         if click.confirm("Start monitoring?", default=good, err=True):
-            return ["monitor", spec, *(f"{flag_for(key)}={value}" for key, value in connection.items())]
+            settings = (f"{flag_for(key)}={value}" for key, value in connection.items())
+            return ["monitor", spec, *settings, f"--protocol={protocol}"]
     return ["demo", _pick("Which demo?", {name: f"{name}: {s.summary}" for name, s in SCENARIOS.items()})]
 
 

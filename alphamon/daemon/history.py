@@ -10,6 +10,7 @@ import numpy as np
 
 from alphamon.arrays import Floats
 from alphamon.terms import events as ev
+from alphamon.terms.alarms import Hemisphere
 from alphamon.terms.measures import MEASURES
 from alphamon.terms.messages import SPECTRUM_SECONDS, History, PastSpectra, Trace
 
@@ -46,14 +47,14 @@ class _Spectra:
         self._open: list[list[float | None]] = []
         self._ends, self._step = 0.0, 1.0
 
-    def add(self, trace: Trace) -> None:
+    def add(self, trace: Trace, spectrum: list[float | None] | None) -> None:
         if trace.t > self._ends:
             if self._open:
                 mean = np.array(self._open, float).mean(axis=0).round(4)
                 self._rows.add([self._ends, *mean, *[np.nan] * (SPECTRUM_BINS - len(mean))])
             self._open, self._ends = [], math.ceil(trace.t / SPECTRUM_SECONDS) * SPECTRUM_SECONDS
-        if trace.spectrum:
-            self._open.append(trace.spectrum[:SPECTRUM_BINS])
+        if spectrum:
+            self._open.append(spectrum[:SPECTRUM_BINS])
             self._step = trace.spectrum_step
 
     def message(self) -> PastSpectra | None:
@@ -68,6 +69,7 @@ class Past:
         self.began = time.time()
         self._start: ev.StartEvent | None = None
         self._trend, self._spectra = _Rows(TREND_SECONDS, len(_TREND_KEYS)), _Spectra()
+        self._sides: defaultdict[Hemisphere, _Spectra] = defaultdict(_Spectra)
         self._count = 0
         self._events: defaultdict[type[ev.Event], deque[tuple[int, ev.Event]]] = defaultdict(deque)
         self._spindles: deque[ev.SpindleEvent] = deque()
@@ -93,7 +95,9 @@ class Past:
         """Returns the trace as JSON, the form in which it is kept."""
         encoded = msgspec.Raw(ev.to_json(trace))
         self._traces.append((trace.t, encoded))
-        self._spectra.add(trace)
+        self._spectra.add(trace, trace.spectrum)
+        for side, spectrum in trace.sides.items():
+            self._sides[side].add(trace, spectrum)
         return encoded
 
     def _add_window(self, window: ev.WindowEvent) -> None:
@@ -111,6 +115,7 @@ class Past:
             began=self.began,
             trend=dict(zip(_TREND_KEYS, self._trend.in_order().T.tolist(), strict=True)),
             spectra=self._spectra.message(),
+            sides={side: past for side, spectra in self._sides.items() if (past := spectra.message())},
             events=[event for _, event in numbered],
             spindles=list(self._spindles),
             traces=[trace for _, trace in self._traces],

@@ -99,7 +99,7 @@ class LiveView(Terminal):
                 self._notices[event.name] = event.message
             elif isinstance(event, EndEvent):
                 self._conclude(event)
-            elif line := words.line(event):
+            elif line := self._line(event):
                 raised = isinstance(event, AlarmEvent) and event.state == "raised"
                 self._console.print(_text(line, "bold" if raised else ""))
 
@@ -117,7 +117,7 @@ class LiveView(Terminal):
         def titled(title: str, style: str = "") -> list[tuple[str, Text]]:
             return [(title, _text(text, style)) for text in known[title]]
 
-        rows = titled("Alpha", "bold")
+        rows = titled("Alpha", "bold") + titled("Disagree") + titled("Remark")
         if training:
             rows = [(title, _text(text, "bold")) for title, text in words.training_rows(training)]
         for alarm, text in zip(status.alarms, known["ALARM"], strict=True):
@@ -129,7 +129,7 @@ class LiveView(Terminal):
             if any(hz is not None for hz in self._trend) and self.out.encoding.lower().startswith("utf"):
                 rows.append(("Trend", self._sparkline()))
             rows += titled("Limits")
-        rows += titled("Signal") + titled("Measures")
+        rows += titled("Signal") + titled("Measures") + titled("Usual")
         recording = "recording" if status.session else "not recorded"
         if status.shows("recording_failed"):
             recording = "RECORDING FAILED"

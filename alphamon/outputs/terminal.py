@@ -6,7 +6,16 @@ from collections.abc import Callable
 from alphamon.outputs import words
 from alphamon.outputs.output import Output
 from alphamon.outputs.writer import Writer
-from alphamon.terms.events import EndEvent, Event, NoticeEvent, StartEvent, WindowEvent, json_lines, to_json
+from alphamon.terms.events import (
+    BaselineEvent,
+    EndEvent,
+    Event,
+    NoticeEvent,
+    StartEvent,
+    WindowEvent,
+    json_lines,
+    to_json,
+)
 from alphamon.terms.stream import Item
 from alphamon.text import printable
 
@@ -26,6 +35,7 @@ class Terminal(Output):
         self.out = Writer(sys.stdout, self._apology, lossless=lossless)
         self._err = Writer(sys.stderr, lambda count: f"alphamon: {_dropped(count)}\n".encode())
         self._told_of_error = self._training = False
+        self._keeping = ""
 
     def say(self, message: str) -> None:
         """Tell the user something that is no result."""
@@ -54,11 +64,19 @@ class Terminal(Output):
     def _notice(self, message: str) -> None:
         self.say(message)
 
+    def _line(self, event: Event) -> str | None:
+        """The person's own values come each minute, and get a line only when their state changes."""
+        if isinstance(event, BaselineEvent):
+            if event.state == self._keeping:
+                return None
+            self._keeping = event.state
+        return words.line(event)
+
     def _print(self, events: list[Event]) -> None:
         # In training a line a second about alpha would bury the blocks and their results.
         self._training = self._training or (isinstance(events[0], StartEvent) and bool(events[0].training))
         shown = (event for event in events if not (self._training and isinstance(event, WindowEvent)))
-        lines = [line for event in shown if (line := words.line(event))]
+        lines = [line for event in shown if (line := self._line(event))]
         if isinstance(events[-1], EndEvent):
             lines += words.summary(events[-1])
         if lines:

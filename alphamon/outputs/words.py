@@ -3,18 +3,51 @@
 from alphamon.terms import events as ev
 from alphamon.terms.alarms import Limits, limits_on
 from alphamon.terms.faults import fault_named, reason_words
-from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA, scale_labelled
+from alphamon.terms.measures import ALPHA_HZ, AMPLITUDE_UV, BESIDE_ALPHA, Measure, scale_labelled
 from alphamon.terms.messages import ShownAlarm, Status, TrainingStatus
-from alphamon.text import clock, counted, percent
+from alphamon.text import clock, counted, listing, percent
 
 _OUTCOMES = {"complete": "is complete", "stopped": "was cut short", "refused": "did not begin"}
+_KEEPING = {"learning": "being learnt", "following": "following slowly", "held": "held"}
+_DISAGREEMENT_HZ = 1.0
+WATCHES = {
+    "bedside": "Awake, resting with closed eyes",
+    "overnight": "Through the night: may sleep or open the eyes",
+}
+"""The monitor's protocols, in a carer's words."""
 
 
 def reading(window: ev.WindowEvent | None) -> str:
-    """``10.0 Hz``, or dashes and the reason."""
+    """``10.0 Hz``, or dashes and the reason; and any second rhythm."""
+    also = f" (also {ALPHA_HZ.text(window.other_hz)})" if window and window.other_hz is not None else ""
     if window and window.alpha_hz is not None:
-        return ALPHA_HZ.text(window.alpha_hz)
-    return f"-- ({reason_words((window and window.reason) or 'starting')})"
+        return ALPHA_HZ.text(window.alpha_hz) + also
+    return f"-- ({reason_words((window and window.reason) or 'starting')}){also}"
+
+
+def disagreeing(window: ev.WindowEvent) -> dict[str, float]:
+    """Each channel's own reading, the farthest from the pooled one first; or nothing, if they agree."""
+    readings = {label: each.alpha_hz for label, each in window.channels.items() if each.alpha_hz is not None}
+    if window.other_hz is None or not readings:
+        return {}
+    if max(readings.values()) - min(readings.values()) < _DISAGREEMENT_HZ:
+        return {}
+    return dict(sorted(readings.items(), key=lambda pair: -abs(pair[1] - (window.alpha_hz or 0.0))))
+
+
+def own_range(measure: Measure, own: list[float]) -> str:
+    """``9.8 to 10.3 Hz``."""
+    return f"{measure.text(own[0]).removesuffix(measure.shown_unit).strip()} to {measure.text(own[-1])}"
+
+
+def own_values(baseline: ev.BaselineEvent) -> str:
+    """``held: alpha 9.8 to 10.3 Hz, amplitude 12.0 to 19.5 µV``."""
+    ranges = [
+        f"{measure.title.lower()} {own_range(measure, baseline.own[measure.key])}"
+        for measure in (ALPHA_HZ, AMPLITUDE_UV)
+        if measure.key in baseline.own
+    ]
+    return _KEEPING[baseline.state] + (f": {', '.join(ranges)}" if ranges else "")
 
 
 def quality(name: str) -> str:
@@ -33,7 +66,7 @@ def qualities(window: ev.WindowEvent, most: int = 8) -> str:
 
 
 def measures(window: ev.WindowEvent) -> str:
-    """``TBR 1.52  ADR --``."""
+    """``TBR 1.52  ADR --  EEG 15.2 µV``."""
     values = ((measure, measure.of(window)) for measure in BESIDE_ALPHA)
     return "  ".join(
         f"{measure.short} {'--' if value is None else measure.text(value)}" for measure, value in values
@@ -63,13 +96,17 @@ def shown_alarm(alarm: ShownAlarm) -> str:
 def status_rows(status: Status) -> dict[str, list[str]]:
     """The lines that tell of a monitor, under their titles. Some titles have several, and some none."""
     window = status.window
+    apart = [f"{label} {ALPHA_HZ.text(hz)}" for label, hz in disagreeing(window).items()] if window else []
     return {
         "Alpha": [reading(window)],
+        "Disagree": [listing(apart, 8)] if apart else [],
+        "Remark": [status.remark] if status.remark else [],
         "ALARM": [shown_alarm(alarm) for alarm in status.alarms],
         "Alarms": [] if status.alarms else ["none"],
         "Limits": [limits(status.limits)],
         "Signal": [qualities(window)] if window else [],
         "Measures": [measures(window)] if window else [],
+        "Usual": [own_values(status.baseline)] if status.baseline else [],
         "Sound": [f"paused for {clock(status.silenced_for)}" if status.silenced_for else status.sound],
         "Source": [f"{status.source}, for {clock(status.t)}"],
         "Session": [status.session or "not recorded"],
@@ -123,6 +160,10 @@ def _sentence(event: ev.Event) -> str | None:
             return f"alpha {reading(event)}  {measures(event)}  {quality(event.quality)}"
         case ev.AlarmEvent():
             return _alarm(event)
+        case ev.UpdateEvent():
+            return f"alarm {event.name} now: {event.message}"
+        case ev.BaselineEvent():
+            return f"usual values {own_values(event)}"
         case ev.ReminderEvent():
             return f"alarm {event.name} still holds"
         case ev.SilenceEvent():

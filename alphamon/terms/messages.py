@@ -96,6 +96,7 @@ class History(Struct, tag="history", kw_only=True):
     began: float
     trend: dict[str, list[float | None]]
     spectra: PastSpectra | None
+    sides: dict[Hemisphere, PastSpectra] = {}
     events: list[ev.Event]
     spindles: list[ev.SpindleEvent]
     traces: list[Raw]

@@ -7,6 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from alphamon.terms.faults import USABLE, fault_named
+from alphamon.terms.measures import ALPHA_HZ
 from alphamon.text import DASHES, printable
 from alphamon.ui import theme
 from alphamon.ui.paint import LEFT, box, draw_icon, mix, write
@@ -39,15 +40,19 @@ def _sign(name: str | None) -> tuple[str, str]:
 
 
 class Electrodes(Drawing):
-    """Where there is no room for all, the spoiled channels come first and the rest are counted."""
+    """Where there is no room for all, the spoiled and the disagreeing come first and the rest are counted."""
 
     def __init__(self) -> None:
         super().__init__()
         self.channels: dict[str, str | None] = {}
+        self.readings: dict[str, float] = {}
 
-    def show_qualities(self, channels: dict[str, str | None]) -> None:
-        if channels != self.channels:
-            self.channels = channels
+    def show_qualities(
+        self, channels: dict[str, str | None], readings: dict[str, float] | None = None
+    ) -> None:
+        """With `readings`, those channels show their own, and keep their places in that order."""
+        if (channels, readings or {}) != (self.channels, self.readings):
+            self.channels, self.readings = channels, readings or {}
             faults = {label: fault_named(name) for label, name in channels.items() if name}
             lines = [f"{label}: {fault.title}. {fault.advice}" for label, fault in faults.items()]
             self.setToolTip(tooltip("\n".join(lines)))
@@ -55,17 +60,20 @@ class Electrodes(Drawing):
 
     def cells(self, room: int) -> list[tuple[str, str | None, str]]:
         """At most `room` of a label, its quality, and the words for it."""
-        cells = [
-            (label, name, fault_named(name).title if name else DASHES)
-            for label, name in self.channels.items()
-        ]
+        cells = [(label, name, self._words(label, name)) for label, name in self.channels.items()]
         if len(cells) <= room:
             return cells
-        cells.sort(key=lambda cell: (cell[1] in USABLE, cell[1] == "good"))
+        rank = {label: n for n, label in enumerate(self.readings)}
+        cells.sort(key=lambda cell: (cell[1] in USABLE, rank.get(cell[0], len(rank)), cell[1] == "good"))
         cells, rest = cells[: room - 1], [name for _, name, _ in cells[room - 1 :]]
         spoiled = sum(name not in USABLE for name in rest)
         summary = DASHES if None in rest else f"{spoiled} of them poor" if spoiled else "All usable"
         return [*cells, (f"+{len(rest)}", rest[0], summary)]
+
+    def _words(self, label: str, name: str | None) -> str:
+        if label in self.readings and name in USABLE:
+            return f"Reads {ALPHA_HZ.text(self.readings[label])}"
+        return fault_named(name).title if name else DASHES
 
     def draw(self, p: QPainter, rect: QRectF) -> None:
         if not self.channels:
@@ -78,6 +86,8 @@ class Electrodes(Drawing):
         for n, (label, name, text) in enumerate(cells):
             cell = QRectF(n % columns * width, n // columns * height, width - _GAP, height - _GAP)
             symbol, colour = _sign(name)
+            if label in self.readings and name in USABLE:
+                symbol, colour = "wave", theme.TEXT
             box(p, cell, 6, mix(theme.CARD, colour, 0.2 if symbol == "warning" else 0.08))
             split, size = min(max(0.24 * cell.width(), 46), 110), min(0.62 * height, 18)
             place = QRectF(cell.x() + 8, cell.y(), split - 8, cell.height())

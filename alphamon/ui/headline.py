@@ -14,6 +14,8 @@ _BREAKS = {
     "died": "The monitor ended without warning at {at}.",
     "failed": "The monitor failed at {at}.",
 }
+_ORDINARY = (None, "starting", "no_rhythm")
+"""The reasons for no reading that need not mean that anything is wrong."""
 
 
 @dataclass(frozen=True)
@@ -36,15 +38,17 @@ class Headline:
 
 
 def leading_alarm(state: State) -> ShownAlarm | None:
-    """The most urgent alarm that nobody has acknowledged, or else the most urgent."""
-    return min(state.alarms, key=lambda alarm: alarm.acknowledged, default=None)
+    """The most urgent that nobody has acknowledged, or else the most urgent; of equals, one that is not over."""
+    return min(
+        state.alarms, key=lambda a: (a.acknowledged, -URGENCY[a.priority].level, a.latched), default=None
+    )
 
 
 def other_alarms(state: State) -> list[tuple[Priority, str]]:
     """The priority and a few words for each alarm that the banner has no room for."""
     leading = leading_alarm(state)
     return [
-        (a.priority, f"{_marks(a.priority)} {alarm_named(a.name).title}{_standing(a, ' ({})')}")
+        (a.priority, f"{_marks(a.priority)} {_title(a)}{_standing(a, ' ({})')}")
         for a in state.alarms
         if a is not leading
     ]
@@ -66,9 +70,9 @@ def trouble(state: State) -> Headline | None:
         f"{_marks(priority)}  {priority} priority  ·  {'equipment' if technical else 'person'}  ·  "
         f"{'began' if alarm.latched else 'since'} {state.when(alarm.since)}{_standing(alarm, '  ·  {}')}"
     )
-    title, detail = alarm_named(alarm.name).title, alarm.message
+    title, detail = _title(alarm), " ".join(alarm.message.split())
     if alarm.latched:
-        title = f"Earlier: {title.lower()}"
+        title = f"Earlier: {title if title[:2].isupper() else title[0].lower() + title[1:]}"
         detail = "It has passed. Check the person, then press Acknowledge."
     symbol = "plug" if technical else "person"
     return Headline(title, detail, symbol, priority, label.upper(), alarm.acknowledged, technical)
@@ -78,9 +82,14 @@ def calm(state: State) -> Headline:
     """What the bedside banner says when there is no trouble."""
     if state.phase == "starting":
         return Headline("Starting", "Waiting for the monitor and its first signal.", "clock")
-    if state.live and (state.window is None or state.window.alpha_hz is None):
-        return Headline("Monitoring, with no reading", "An alarm will sound if this lasts.", "clock")
-    if state.live:
+    if status := state.current:
+        reason = status.window.reason if status.window else "starting"
+        if reason not in _ORDINARY:
+            return Headline("Monitoring, with no reading", "An alarm will sound if this lasts.", "clock")
+        if status.remark:
+            return Headline("Monitoring", f"No alarms. {status.remark}")
+        if reason:  # whether absent alpha leads to an alarm is up to the protocol, so none is promised
+            return Headline("Monitoring, with no reading", "No alarms.", "clock")
         return Headline("Monitoring", "No alarms.")
     title = (
         "Finished: the signal has run to its end" if state.phase == "finished" else "Monitoring was stopped"
@@ -92,6 +101,10 @@ def calm(state: State) -> Headline:
         alarms = counted(count, "alarm") if count else "no alarms"
         detail += f" It ran for {clock(end.duration)}, with {alarms}{median}."
     return Headline(title, detail, "stop")
+
+
+def _title(alarm: ShownAlarm) -> str:
+    return alarm_named(alarm.name).title + (f": the {alarm.side}" if alarm.side else "")
 
 
 def _marks(priority: Priority) -> str:

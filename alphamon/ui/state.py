@@ -10,8 +10,18 @@ from numpy.typing import ArrayLike
 from alphamon.arrays import Floats
 from alphamon.sessions.episodes import alarm_episodes
 from alphamon.terms import events as ev
-from alphamon.terms.alarms import Priority
-from alphamon.terms.messages import SPECTRUM_SECONDS, Bye, History, Message, ShownAlarm, Status, Trace
+from alphamon.terms.alarms import Hemisphere, Priority
+from alphamon.terms.measures import ALPHA_HZ, AMPLITUDE_UV, Measure
+from alphamon.terms.messages import (
+    SPECTRUM_SECONDS,
+    Bye,
+    History,
+    Message,
+    PastSpectra,
+    ShownAlarm,
+    Status,
+    Trace,
+)
 from alphamon.text import clock, time_of_day
 
 DAY = 86400
@@ -70,6 +80,8 @@ PATIENCE_SECONDS = 20.0
 SPECTRUM_HZ = np.arange(1.0, 31.0)
 TRACE_SECONDS = 14
 KEPT_EVENTS = 2000
+TRENDED = (ALPHA_HZ, AMPLITUDE_UV)
+"""The columns of `State.trend`."""
 
 
 class State:
@@ -93,7 +105,9 @@ class State:
         """The last status, however old. What is shown as the present must come from `current`."""
         self.began = 0.0
         self.farewell = ""
-        self.trend, self.spectra = Series(1), Series(len(SPECTRUM_HZ))
+        self.trend, self.spectra = Series(len(TRENDED)), Series(len(SPECTRUM_HZ))
+        self.sides: defaultdict[Hemisphere, Series] = defaultdict(lambda: Series(len(SPECTRUM_HZ)))
+        """Each side's spectra. Empty unless both sides are monitored."""
         self.traces: deque[Trace] = deque(maxlen=TRACE_SECONDS)
         self._events: defaultdict[type, deque[Any]] = defaultdict(lambda: deque(maxlen=KEPT_EVENTS))
 
@@ -166,7 +180,7 @@ class State:
                 self._enter("live")
                 self.tick(now)
             case ev.WindowEvent():
-                self.trend.extend([message.t], np.array([message.alpha_hz], float))
+                self.trend.extend([message.t], np.array([each.of(message) for each in TRENDED], float))
             case Trace():
                 self._add_trace(message)
             case Bye():
@@ -187,16 +201,17 @@ class State:
     def _restore(self, history: History) -> None:
         self._forget()
         self.start, self.began = history.start, history.began
-        self.trend.extend(np.array(history.trend["t"], float), np.array(history.trend["alpha_hz"], float))
+        times = history.trend["t"]
+        columns = [history.trend.get(each.key, [None] * len(times)) for each in TRENDED]
+        self.trend.extend(np.array(times, float), np.array(columns, float).T)
         for event in (*history.events, *history.spindles):
             self._events[type(event)].append(event)
         traces = [msgspec.json.decode(trace, type=Trace) for trace in history.traces]
-        if spectra := history.spectra:
-            detailed = traces[0].t if traces else np.inf
-            coarse = [pair for pair in zip(spectra.t, spectra.density, strict=True) if pair[0] < detailed]
-            rows = np.array([_decibels(density, spectra.step) for _, density in coarse])
-            times = np.add.outer([t for t, _ in coarse], np.arange(1.0 - SPECTRUM_SECONDS, 1.0))
-            self.spectra.extend(times.ravel(), np.repeat(rows, SPECTRUM_SECONDS, axis=0))
+        detailed = traces[0].t if traces else np.inf
+        if history.spectra:
+            _extend_coarsely(self.spectra, history.spectra, detailed)
+        for side, past in history.sides.items():
+            _extend_coarsely(self.sides[side], past, detailed)
         for trace in traces:
             self._add_trace(trace)
         self.run += 1
@@ -205,6 +220,28 @@ class State:
     def _add_trace(self, trace: Trace) -> None:
         self.traces.append(trace)
         self.spectra.extend([trace.t], _decibels(trace.spectrum, trace.spectrum_step))
+        for side, spectrum in trace.sides.items():
+            self.sides[side].extend([trace.t], _decibels(spectrum, trace.spectrum_step))
+
+    def own(self, measure: Measure) -> list[float] | None:
+        """The person's own low, usual and high value just now, if they are known."""
+        baseline = self.current.baseline if self.current else None
+        return baseline.own.get(measure.key) if baseline else None
+
+    def usual_amplitude(self) -> float | None:
+        """The last that was known. Scales go by it, as one that followed the signal would hide its shrinking."""
+        known = (event.own.get(AMPLITUDE_UV.key) for event in reversed(self.of(ev.BaselineEvent)))
+        return next((own[1] for own in known if own), None)
+
+    def own_spans(self, measure: Measure) -> list[tuple[float, float, float, float]]:
+        """The start, end, low and high of each of the person's own ranges. The last may have no end."""
+        events = self.of(ev.BaselineEvent)
+        ends = [*(event.t for event in events), np.inf][1:]
+        return [
+            (event.t, end, own[0], own[-1])
+            for event, end in zip(events, ends, strict=True)
+            if (own := event.own.get(measure.key))
+        ]
 
     def notices(self) -> list[str]:
         """The standing notices: that about sound first, and then the newest."""
@@ -229,6 +266,14 @@ class State:
         """The start, end and priority of each alarm's cause."""
         episodes = alarm_episodes(self.of(ev.AlarmEvent))
         return [(each.raised, each.raised + each.duration(self.t), each.priority) for each in episodes]
+
+
+def _extend_coarsely(series: Series, past: PastSpectra, until: float) -> None:
+    """Each mean that ended before `until` stands for all of its seconds."""
+    coarse = [pair for pair in zip(past.t, past.density, strict=True) if pair[0] < until]
+    rows = np.array([_decibels(density, past.step) for _, density in coarse])
+    times = np.add.outer([t for t, _ in coarse], np.arange(1.0 - SPECTRUM_SECONDS, 1.0))
+    series.extend(times.ravel(), np.repeat(rows, SPECTRUM_SECONDS, axis=0))
 
 
 def _decibels(density: list[float | None] | None, step: float) -> Any:

@@ -5,6 +5,8 @@ from alphamon.ui.paint import FAMILIES, faded
 BACK, CARD, RAISED, LINE = "#0b1016", "#141c26", "#222e3c", "#33445a"
 TEXT, DIM, FAINT = "#eaf1f7", "#a3b4c6", "#708399"
 GOOD, BLUE, VIOLET = "#5fe3b0", "#6cc4ff", "#c4a6ff"
+OWN = VIOLET
+"""The person's own range."""
 RED, YELLOW, CYAN = "#ff5c5c", "#ffd23f", "#5fd8ee"
 PRIORITY = {"high": RED, "medium": YELLOW, "low": CYAN}
 LIT = {"high": ("#e01622", "white"), "medium": (YELLOW, "#14100a"), "low": (CYAN, "#06161a")}
@@ -32,6 +34,8 @@ def style_sheet(scale: float) -> str:
     #heading {{ color: {DIM}; font-weight: bold; }}
     #quiet {{ color: {DIM}; }}
     #figure {{ font-size: {px(30)}; font-weight: bold; }}
+    #own {{ color: {OWN}; }}
+    #value {{ font-weight: bold; }}
     #refusal {{ color: {YELLOW}; }}
     #notice {{ color: {YELLOW}; background: #2a2612; border-radius: {px(6)}; padding: {px(4)} {px(10)}; }}
     QPushButton {{

@@ -89,9 +89,10 @@ class TraceView(QWidget):
             return
         newest, clean = traces[-1], [trace for trace in traces if trace.envelope]
         peaks = [max((abs(v) for v in t.signals[t.channel] if v), default=0.0) for t in clean or traces]
-        self.reach = fitting_range(1.1 * _typical(peaks), self.reach)
+        usual = self._state.usual_amplitude() or 0.0
+        self.reach = fitting_range(max(1.1 * _typical(peaks), 3 * usual), self.reach)
         tops = [max(max(filter(None, t.envelope or ()), default=0.0), t.threshold or 0.0) for t in clean]
-        self._top = fitting_range(1.2 * _typical(tops), self._top)
+        self._top = fitting_range(max(1.2 * _typical(tops), 2 * usual), self._top)
         self._spindles = [
             (spindle.channel, spindle.t, spindle.t + spindle.duration)
             for spindle in self._state.of(SpindleEvent)
@@ -100,6 +101,8 @@ class TraceView(QWidget):
         if newest.open_spindle:
             end = newest.t - newest.lag
             self._spindles.append((newest.channel, end - newest.open_spindle, end))
+        if self._state.window and self._state.window.reason == "suppressed":
+            self._spindles = []  # green on a flat line would look like health
         self._tiles = {key: tile for key, tile in self._tiles.items() if key[1] >= traces[0].t}
 
     def _plot(self) -> QRect:
@@ -108,8 +111,9 @@ class TraceView(QWidget):
     def _lanes(self) -> list[tuple[str | None, QRectF]]:
         """As many channels as there is room for, and last the envelope, whose label is None."""
         newest, plot = self._traces[-1], QRectF(self._plot())
-        height, labels = round((0.72 if self._with_alpha else 1) * plot.height()), list(newest.signals)
-        room = max(int(height / (_LANE * scale_of(self))), 1)
+        lane, labels = _LANE * scale_of(self), list(newest.signals)
+        height = round(plot.height() - (max(0.28 * plot.height(), lane + 4) if self._with_alpha else 0))
+        room = max(int(height / lane), 1)
         if newest.channel not in labels[:room]:
             labels[room - 1] = newest.channel
         labels = labels[:room]

@@ -61,9 +61,13 @@ class Drawing(QtWidgets.QWidget):
         super().__init__()
         self._height = height
 
+    def set_height(self, height: float) -> None:
+        self._height = height
+        self.setFixedHeight(round(height * scale_of(self)))
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.FontChange and self._height:
-            self.setFixedHeight(round(self._height * scale_of(self)))
+            self.set_height(self._height)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         scale = scale_of(self)
@@ -135,16 +139,23 @@ def button(text: str, action: Callable[[], object], style: str = "", tip: str = 
 
 
 class Choice(QtWidgets.QWidget):
-    """A row of buttons of which one is down."""
+    """A row of buttons, or a `stacked` column, of which one is down."""
 
-    def __init__(self, names: Iterable[str], chosen: Callable[[str], object], style: str = "small") -> None:
+    def __init__(
+        self,
+        names: Iterable[str],
+        chosen: Callable[[str], object],
+        style: str = "small",
+        *,
+        stacked: bool = False,
+    ) -> None:
         super().__init__()
         self._group = QtWidgets.QButtonGroup(self)
         self.buttons = {name: button(name, partial(chosen, name), style) for name in names}
         for each in self.buttons.values():
             each.setCheckable(True)
             self._group.addButton(each)
-        self.setLayout(row(*self.buttons.values()))
+        self.setLayout((column if stacked else row)(*self.buttons.values()))
 
     @property
     def value(self) -> str:

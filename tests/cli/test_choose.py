@@ -56,8 +56,8 @@ def test_a_demo_is_chosen_after_a_wrong_number(typing):
 
 def test_a_wrong_file_is_asked_for_again_and_the_right_one_is_checked(typing, capsys):
     path = recording("eegmmidb/S001R02.edf")
-    typing(4, "nothing.edf", 4, f"'{path}'", "")
-    assert questions.ask_for_source() == ["monitor", str(path)]
+    typing(4, "nothing.edf", 4, f"'{path}'", 2, "")
+    assert questions.ask_for_source() == ["monitor", str(path), "--protocol=overnight"]
     said = capsys.readouterr().err
     assert "nothing.edf" in said
     assert "Signal: O1, Oz, O2: good" in said
@@ -69,8 +69,13 @@ def test_an_amplifier_is_asked_for_its_settings_and_its_signal_is_checked(typing
     )
     monkeypatch.setattr(questions, "discover", lambda: Discovery(boards=[board]))
     monkeypatch.setattr(questions, "CHECK_SECONDS", 1)
-    typing(3, 2, 1, 5, "y")
-    assert questions.ask_for_source() == ["monitor", "brainflow:synthetic", "--timeout=5"]
+    typing(3, 2, 1, 5, "", "y")
+    assert questions.ask_for_source() == [
+        "monitor",
+        "brainflow:synthetic",
+        "--timeout=5",
+        "--protocol=bedside",
+    ]
     said = capsys.readouterr().err
     assert "no LSL stream is visible" in said
     assert "Signal: C3: good" in said

@@ -38,17 +38,21 @@ def test_every_command_acts_and_is_replayed_exactly_but_for_the_refused(start, a
     assert alphamon("mark", "turned", "over ✓").code == 0
     assert "TBR" not in alphamon("limits", "--low", 8, "--tbr-high", "off").out
     daemon.wait_for(lambda status: not alarms(status))
+    assert "anew" in alphamon("baseline").out
+    assert "Usual     being learnt" in alphamon("status").out
     assert "Alpha frequency: " in alphamon("stop").out
     assert address.running() == []
     commands = [item.name for item in open_session(tmp_path / "s").items() if isinstance(item, Command)]
-    assert commands == ["limits", "silence", "ack", "ack", "mark", "limits"]
+    assert commands == ["limits", "silence", "ack", "ack", "mark", "limits", "baseline"]
     assert daemon.ended() == 0
     assert [event["state"] for event in daemon.events("alarm")] == ["raised", "acknowledged", "cleared"]
     assert daemon.events("mark")[0]["text"] == "turned over ✓"
     assert alphamon("replay", tmp_path / "s", "--jsonl").events() == daemon.events()
 
 
-@pytest.mark.parametrize("command", ["status", "ack", "silence", "limits", "mark x", "stop", "view"])
+@pytest.mark.parametrize(
+    "command", ["status", "ack", "silence", "limits", "baseline", "mark x", "stop", "view"]
+)
 def test_with_no_daemon_each_command_says_so(alphamon, command):
     outcome = alphamon(*command.split())
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (1, "", 1)
@@ -68,7 +72,8 @@ def test_a_late_subscriber_gets_the_past_and_then_all_that_follows(start):
     events = [message for message in live if message["type"] not in ("trace", "status")]
     past = printed[: -len(events)]
     assert events == printed[-len(events) :]
-    assert (history["start"], history["events"]) == (past[0], daemon.events("mark"))
+    assert history["start"] == past[0]
+    assert history["events"] == [event for event in past if event["type"] in ("baseline", "mark")]
     assert history["spindles"] == [event for event in past if event["type"] == "spindle"]
     assert history["trend"]["alpha_hz"] == [event["alpha_hz"] for event in past if event["type"] == "window"]
     traces = history["traces"] + [message for message in live if message["type"] == "trace"]

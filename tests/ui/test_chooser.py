@@ -84,6 +84,11 @@ def test_each_choice_gives_its_command(chooser, tmp_path):
         "<b>x</b>: 8 channels of EEG at 250 Hz, but it sends nothing",
     )
     assert chooser.arguments() == ["monitor", "lsl:<b>x</b>", "--protocol=bedside"]
+    chooser.watches.buttons["Through the night: may sleep or open the eyes"].click()
+    assert (chooser.arguments()[-1], chooser.protocol.isVisible()) == ("--protocol=overnight", False)
+    chooser._take_protocols({"protocols": [{"name": "ward", "description": "", "command": "monitor"}]}, "")
+    chooser.protocol.setCurrentIndex(1)
+    assert (chooser.arguments()[-1], chooser.protocol.isVisible()) == ("--protocol=ward", True)
     choose(chooser, "File").path.setText(str(tmp_path / ("x" * 300)))
     chooser.start.click()
     assert chooser.message.text().startswith("There is no file")

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
+from alphamon.outputs.words import own_range
 from alphamon.terms.alarms import limits_on
 from alphamon.terms.faults import reason_words
 from alphamon.terms.measures import ALPHA_HZ
@@ -17,7 +18,8 @@ _SIDES = {
     0: ("tick", "Within the limits"),
     1: ("up", "Above the high limit"),
 }
-_SCALE_HEIGHT, _VERDICT_HEIGHT = 40, 32
+_FALLING = "alpha_falling"
+_SCALE_HEIGHT, _VERDICT_HEIGHT, _ASIDE_HEIGHT = 40, 28, 20
 
 
 class FrequencyDial(Drawing):
@@ -26,9 +28,13 @@ class FrequencyDial(Drawing):
         self.digits, self.verdict, self._symbol, self._colour = DASHES, "", "", theme.FAINT
         self._hz: float | None = None
         self._limits: tuple[float, float] | None = None
+        self.aside = ""
+        """A second rhythm, or else the person's own range."""
+        self._own: list[float] | None = None
+        self._other: float | None = None
+        self._shown: tuple[object, ...] = ()
 
     def refresh(self, state: State) -> None:
-        before = self.digits, self.verdict, self._colour, self._limits
         status, window = state.current, state.window
         self._hz = window.alpha_hz if window else None
         self._limits = (status.limits.low, status.limits.high) if status else None
@@ -40,16 +46,28 @@ class FrequencyDial(Drawing):
         else:
             self.digits, side = beside_limits(self._hz, *self._limits)
             self._symbol, self.verdict = _SIDES[side]
-            alarms = [a for a in state.alarms if a.name in limits_on(ALPHA_HZ) and not a.latched]
-            self._colour = (
-                theme.PRIORITY[alarms[0].priority] if alarms else theme.TEXT if side else theme.GOOD
-            )
-        if before != (self.digits, self.verdict, self._colour, self._limits):
-            self.setAccessibleName(f"Alpha frequency {self.digits} hertz. {self.verdict}")
+            standing = {a.name: a for a in state.alarms if a.kind == "physiological" and not a.latched}
+            about_it = [a for name, a in standing.items() if name in limits_on(ALPHA_HZ) or name == _FALLING]
+            if not side and _FALLING in standing:
+                self._symbol, self.verdict = "down", "Slower than usual"
+            if about_it:
+                self._colour = theme.PRIORITY[about_it[0].priority]
+            else:  # green would say that all is well
+                self._colour = theme.TEXT if side or standing else theme.GOOD
+        self._own, self._other = state.own(ALPHA_HZ), window.other_hz if window else None
+        if self._other is not None:
+            self.aside = f"Also a rhythm at {ALPHA_HZ.text(self._other)}"
+        else:
+            self.aside = f"Usual for this person: {own_range(ALPHA_HZ, self._own)}" if self._own else ""
+        if (
+            shown := (self.digits, self.verdict, self.aside, self._colour, self._limits, self._own)
+        ) != self._shown:
+            self._shown = shown
+            self.setAccessibleName(f"Alpha frequency {self.digits} hertz. {self.verdict}. {self.aside}")
             self.update()
 
     def draw(self, p: QPainter, rect: QRectF) -> None:
-        room = rect.adjusted(0, 0, 0, -_SCALE_HEIGHT - _VERDICT_HEIGHT)
+        room = rect.adjusted(0, 0, 0, -_SCALE_HEIGHT - _VERDICT_HEIGHT - _ASIDE_HEIGHT)
         self._draw_digits(p, room)
         verdict = QRectF(0, room.bottom(), rect.width(), _VERDICT_HEIGHT)
         if self._symbol:
@@ -58,8 +76,10 @@ class FrequencyDial(Drawing):
             draw_icon(p, self._symbol, middle.x() - width / 2 - 4, middle.y(), 20, self._colour, 3)
             verdict.translate(14, 0)
         write(p, verdict, self.verdict, 22, self._colour if self._symbol else theme.TEXT, bold=True)
+        aside, second = QRectF(0, verdict.bottom(), rect.width(), _ASIDE_HEIGHT), self._other is not None
+        write(p, aside, self.aside, 15, theme.TEXT if second else theme.OWN, bold=second)
         if self._limits:
-            self._draw_scale(p, QRectF(10, verdict.bottom(), rect.width() - 20, _SCALE_HEIGHT), *self._limits)
+            self._draw_scale(p, QRectF(10, aside.bottom(), rect.width() - 20, _SCALE_HEIGHT), *self._limits)
 
     def _draw_digits(self, p: QPainter, room: QRectF) -> None:
         face = font(200, bold=True)
@@ -84,11 +104,17 @@ class FrequencyDial(Drawing):
         y = rect.top() + 13
         box(p, QRectF(rect.left(), y, rect.width(), 8), 4, theme.LINE)
         box(p, QRectF(place(low), y, place(high) - place(low), 8), 0, mix(theme.CARD, theme.GOOD, 0.55))
+        if self._own:
+            left, right = place(self._own[0]), place(self._own[-1])
+            box(p, QRectF(left - 1, y, right - left + 2, 8), 0, theme.OWN)
         for limit in (low, high):
             box(p, QRectF(place(limit) - 1, y - 3, 2, 14), 0, theme.TEXT)
             write(p, QRectF(place(limit) - 30, y + 11, 60, 16), f"{limit:g}", 14, theme.DIM)
         write(p, QRectF(rect.left(), y + 11, 60, 16), "slow", 14, theme.FAINT, LEFT)
         write(p, QRectF(rect.right() - 60, y + 11, 60, 16), "fast", 14, theme.FAINT, RIGHT)
+        if self._other is not None:
+            with placed(p, place(self._other), y + 1):
+                shape(p, "M0 0 L-6 -10 L6 -10 Z", theme.CARD, theme.TEXT, 1.5)
         if self._hz is not None:
             with placed(p, place(float(self.digits)), y + 5):
                 shape(p, "M0 0 L-9 -15 L9 -15 Z", self._colour, theme.CARD, 2)

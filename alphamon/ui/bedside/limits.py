@@ -1,4 +1,4 @@
-"""The alarm limits, editable where they are shown, and the measures that stand beside the alpha frequency."""
+"""The alarm limits, editable where they are shown, and the ratios that can have them."""
 
 from functools import partial
 
@@ -6,15 +6,16 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from alphamon.terms.alarms import Limit, limits_on
-from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA, Measure
+from alphamon.terms.measures import ALPHA_HZ, BESIDE_ALPHA
 from alphamon.text import figure
 from alphamon.ui.connection import Sender
 from alphamon.ui.state import State
-from alphamon.ui.widgets import Card, Field, Label, button, number, row, tooltip
+from alphamon.ui.widgets import Card, Field, Label, Line, button, number, row, tooltip
 
 _COMMAND = "limits"
 STEP_HZ = 0.5
 REFUSAL_MS = 15_000
+_LIMITED = [measure for measure in BESIDE_ALPHA if limits_on(measure)]
 
 
 class LimitEditor:
@@ -24,7 +25,7 @@ class LimitEditor:
         self._state, self._send = state, send
         self.fields: dict[str, Field] = {}
         self.steppers: dict[tuple[str, int], QWidget] = {}
-        self.figures = {measure.key: Label(style="figure") for measure in BESIDE_ALPHA}
+        self.figures = {measure.key: Line(style="value") for measure in _LIMITED}
         self.refusal = Label(style="refusal", wrap=True)
         self.refusal.hide()
         self._expiry = QTimer(self.refusal, singleShot=True, interval=REFUSAL_MS)
@@ -39,20 +40,19 @@ class LimitEditor:
             layout.addLayout(row(Label(caption, "quiet"), less, (field, 1), more), 5 if key == "low" else 4)
         return layout
 
-    def card(self, measure: Measure) -> Card:
-        """The measure's value, over the limits that it has."""
-        low_to_high = [
-            self._field(limit, f"The {limit.side} limit, or off", "small")
-            for limit in limits_on(measure).values()
-        ]
-        limits = row(Label("Limits", "quiet")) if low_to_high else row()
-        for n, field in enumerate(low_to_high):
-            if n:
-                limits.addWidget(Label("to", "quiet"))
-            limits.addWidget(field, 1)
-        card = Card(Label(f"{measure.title} ({measure.short})", "heading"), self.figures[measure.key], limits)
-        card.setToolTip(tooltip(measure.meaning))
-        return card
+    def ratio_row(self) -> QBoxLayout:
+        """Each ratio's value, beside its limits."""
+        layout = row()
+        for measure in _LIMITED:
+            low, high = (
+                self._field(limit, f"The {limit.side} limit of {measure.short}, or off", "small")
+                for limit in limits_on(measure).values()
+            )
+            name = Label(measure.short, "quiet")
+            name.setToolTip(tooltip(f"{measure.title}. {measure.meaning}"))
+            parts = row(name, (self.figures[measure.key], 7), (low, 4), Label("to", "quiet"), (high, 4))
+            layout.addWidget(Card(parts), 1)
+        return layout
 
     def refresh(self) -> None:
         status, window = self._state.current, self._state.window
@@ -61,13 +61,13 @@ class LimitEditor:
             field.show_value("" if status is None else "off" if value is None else f"{value:g}")
         for part in (*self.fields.values(), *self.steppers.values()):
             part.setEnabled(self._state.live)
-        for measure in BESIDE_ALPHA:
+        for measure in _LIMITED:
             value = measure.of(window) if window else None
             passed = [
                 limit.side for name, limit in limits_on(measure).items() if status and status.shows(name)
             ]
-            text = figure(value) if value is None or measure.form == "ratio" else measure.text(value)
-            self.figures[measure.key].setText(f"{text}  {passed[0]}!" if passed else text)
+            sign = "" if not passed else " ▼" if passed[0] == "low" else " ▲"
+            self.figures[measure.key].say(figure(value) + sign)
 
     def _field(self, limit: Limit, name: str, style: str) -> Field:
         self.fields[limit.key] = field = Field(name, style, partial(self._typed, limit))

@@ -1,4 +1,4 @@
-"""The alpha frequency and the spectrogram over the last minutes or hours, on one time axis."""
+"""The alpha frequency, the amplitude and the spectrograms over the last minutes or hours, on one time axis."""
 
 import math
 import time
@@ -8,23 +8,31 @@ from itertools import takewhile
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QBrush, QFontMetricsF, QPainter
+from PySide6.QtGui import QBrush, QFontMetricsF, QPainter, QPainterPath
 
+from alphamon.arrays import Floats
 from alphamon.terms.alarms import URGENCY
 from alphamon.terms.bands import ALPHA
-from alphamon.terms.events import AlarmEvent, GapEvent, LimitsEvent, MarkerEvent, MarkEvent
+from alphamon.terms.events import AlarmEvent, BaselineEvent, GapEvent, LimitsEvent, MarkerEvent, MarkEvent
+from alphamon.terms.measures import ALPHA_HZ, AMPLITUDE_UV, Measure
 from alphamon.text import clock, printable, time_of_day
 from alphamon.ui import theme
-from alphamon.ui.paint import LEFT, box, faded, font, write
+from alphamon.ui.paint import LEFT, box, clamp, faded, font, write
 from alphamon.ui.plot import Plot
-from alphamon.ui.state import SPECTRUM_HZ, State
+from alphamon.ui.state import SPECTRUM_HZ, TRENDED, Series, State
 from alphamon.ui.widgets import scale_of
 
 SPANS = {"2 min": 120, "10 min": 600, "1 h": 3600, "4 h": 14400, "12 h": 43200, "24 h": 86400}
 BINS, CROWD = 600, 10
 _TICK_STEPS = (30, 120, 600, 1800, 3600, 7200, 14400)
-_SHADES = ("#141c26", "#1b3060", "#1f6f8f", "#3fc49c", "#f4f09a")
+_SHADES = ("#05080d", "#1b3060", "#1f6f8f", "#3fc49c", "#f4f09a")
 _DECIBELS = 28
+_ORDINARY_UV, _LEAST_UV = 12.0, 5.0
+"""The amplitude that the colours are for until the person's own is known, and the least that they are ever for."""
+_AXIS_UV = (0.6, 160.0, 1600.0)
+"""The bottom of the amplitude's axis, and the least and the most that its top is."""
+_TOP_HZ, _LANE_HZ = 25, 29
+"""A spectrogram's highest frequency, and its height with the space above it."""
 
 
 def time_ticks(state: State, start: float, stop: float) -> list[tuple[float, str]]:
@@ -51,27 +59,77 @@ def _tag(p: QPainter, x: float, y: float, text: str, colour: str, limit: float, 
     return rect.x()
 
 
-class FrequencyTrend(Plot):
-    """Each bin shows its least and greatest reading, so that a short dip is seen in a whole day."""
+class _Trend(Plot):
+    """A measure over the person's own range. Each bin shows its least and greatest, so a dip is seen in a day."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, measure: Measure, colour: str) -> None:
         super().__init__(time_axis=False)
-        self._state = state
+        self._state, self._measure, self._colour = state, measure, colour
         self.curve = self.add_curve()
 
-    def show_bins(self, start: float, step: float, count: int) -> None:
-        state = self._state
-        least, _, greatest = (values[:, 0] for values in state.trend.binned(start, step, count))
+    def plotted(self, values: Floats) -> Floats:
+        """Where these values lie on the axis."""
+        return values
+
+    def show_curve(self, start: float, step: float, count: int) -> Floats:
+        """Returns the heights of its points."""
+        state, column = self._state, TRENDED.index(self._measure)
+        least, _, greatest = (values[:, column] for values in state.trend.binned(start, step, count))
         times = start + step * (np.arange(count) + 0.5)
-        pen = pg.mkPen(theme.GOOD if state.live else theme.FAINT, width=2.2 * scale_of(self))
+        pen = pg.mkPen(self._colour if state.live else theme.FAINT, width=2.2 * scale_of(self))
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         # A segment of no length is not drawn, and a lone reading should be.
         x = np.column_stack([times - step / 20, times + step / 20]).ravel()
-        self.curve.setData(x, np.column_stack([least, greatest]).ravel(), pen=pen)
+        y = self.plotted(np.column_stack([least, greatest]).ravel())
+        self.curve.setData(x, y, pen=pen)
+        return y
+
+    def draw_own(self, p: QPainter, rect: QRectF) -> None:
+        band = QPainterPath()  # one outline, which shows no seams
+        for start, end, *edges in reversed(self._state.own_spans(self._measure)):
+            if (right := min(self.x_of(end), rect.width())) < 0:
+                break
+            left = clamp(self.x_of(start), 0, right)
+            bottom, top = (self.y_of(y) for y in self.plotted(np.array(edges)))
+            band.addRect(QRectF(left, top - 2, right - left, bottom - top + 4))
+        p.fillPath(band, faded(theme.OWN, 0.3))
+
+
+class AmplitudeTrend(_Trend):
+    """On a log scale that always reaches down to silence."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state, AMPLITUDE_UV, theme.TEXT)
+        self.getAxis("left").setTicks([[(power, str(10**power)) for power in range(4)]])
+
+    def plotted(self, values: Floats) -> Floats:
+        return np.log10(np.clip(values, 1.2 * _AXIS_UV[0], _AXIS_UV[2] / 1.2))
+
+    def show_bins(self, start: float, step: float, count: int) -> None:
+        heights, (bottom, top, _) = self.show_curve(start, step, count), np.log10(_AXIS_UV)
+        top = np.nanmax([top, *(heights + 0.1)])
+        self.view.setRange(xRange=(start, start + step * count), yRange=(bottom, top), padding=0)
+
+    def annotate(self, p: QPainter, rect: QRectF) -> None:
+        for power in range(4):
+            p.fillRect(QRectF(0, self.y_of(power), rect.width(), 0.7), faded(theme.LINE, 0.7))
+        self.draw_own(p, rect)
+        _tag(p, 3, 0, "Amplitude, µV", theme.TEXT, rect.width())
+
+
+class FrequencyTrend(_Trend):
+    """With the limits, the gaps, the alarms and the marks."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state, ALPHA_HZ, theme.GOOD)
+
+    def show_bins(self, start: float, step: float, count: int) -> None:
+        state, heights = self._state, self.show_curve(start, step, count)
         limits = [hz for _, *pair in state.limit_steps() for hz in pair] or [*ALPHA]
-        low = math.floor(np.nanmin([*limits, *least]) - 1.5)
-        high = math.ceil(np.nanmax([*limits, *greatest]) + 1.5)
-        self.getAxis("left").setTicks([[(hz, str(hz)) for hz in range(low + 1, high) if hz % 2 == 0]])
+        low = math.floor(np.nanmin([*limits, *heights]) - 1.5)
+        high = math.ceil(np.nanmax([*limits, *heights]) + 1.5)
+        apart = 2 if high - low <= 12 else 4
+        self.getAxis("left").setTicks([[(hz, str(hz)) for hz in range(low + 1, high) if hz % apart == 0]])
         self.view.setRange(xRange=(start, start + step * count), yRange=(low, high), padding=0)
 
     def annotate(self, p: QPainter, rect: QRectF) -> None:
@@ -85,6 +143,8 @@ class FrequencyTrend(Plot):
             height = 3 * URGENCY[priority].level
             p.fillRect(self._span(start, end, rect.height() - height, height), theme.PRIORITY[priority])
         self._draw_limits(p, rect)
+        self.draw_own(p, rect)
+        _tag(p, 3, 0, "Alpha frequency, Hz", theme.GOOD, rect.width())
         self._draw_marks(p, rect)
 
     def _span(self, start: float, end: float, y: float, height: float) -> QRectF:
@@ -130,34 +190,53 @@ class FrequencyTrend(Plot):
 
 
 class Spectrogram(Plot):
+    """The left side over the right, or one channel where there are no sides.
+
+    All is on one colour scale, which goes by the person's usual amplitude: an EEG that shrinks turns dark.
+    """
+
     def __init__(self, state: State) -> None:
         super().__init__(time_axis=True)
         self._state = state
         self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        self.picture = pg.ImageItem()
-        self.picture.setLookupTable(pg.ColorMap(None, list(_SHADES)).getLookupTable(nPts=256))
-        self.addItem(self.picture)
-        self.getAxis("left").setTicks([[(hz, str(hz)) for hz in (10, 20)]])
+        self.pictures = [pg.ImageItem(), pg.ImageItem()]
+        for picture in self.pictures:
+            picture.setLookupTable(pg.ColorMap(None, list(_SHADES)).getLookupTable(nPts=256))
+            self.addItem(picture)
+
+    def lanes(self) -> dict[str, Series]:
+        """By their captions, from the bottom up."""
+        if sides := self._state.sides:
+            return {"Right side, Hz": sides["right"], "Left side, Hz; bright is strong": sides["left"]}
+        return {"All rhythms, Hz; bright is strong": self._state.spectra}
 
     def show_bins(self, start: float, step: float, count: int) -> None:
-        decibels = self._state.spectra.binned(start, step, count)[1]
-        known = decibels[np.isfinite(decibels)]
-        top = 2 * math.ceil(np.percentile(known, 99) / 2) if len(known) else 0
-        self.picture.setImage(np.nan_to_num(decibels, nan=-999), levels=(top - _DECIBELS, top))
-        self.picture.setRect(QRectF(start, SPECTRUM_HZ[0] - 0.5, step * count, len(SPECTRUM_HZ)))
+        lanes, usual = list(self.lanes().values()), self._state.usual_amplitude()
+        top = round(20 * math.log10(max(usual or _ORDINARY_UV, _LEAST_UV))) - 3
+        for n, (series, picture) in enumerate(zip(lanes, self.pictures, strict=False)):
+            decibels = series.binned(start, step, count)[1][:, SPECTRUM_HZ <= _TOP_HZ]
+            picture.setImage(decibels, levels=(top - _DECIBELS, top))
+            picture.setRect(QRectF(start, n * _LANE_HZ + 0.5, step * count, _TOP_HZ))
+        self.pictures[1].setVisible(len(lanes) > 1)
+        ticks = [(n * _LANE_HZ + hz, str(hz)) for n in range(len(lanes)) for hz in (10, 20)]
+        self.getAxis("left").setTicks([ticks])
         self.getAxis("bottom").setTicks([time_ticks(self._state, start, start + step * count)])
-        self.view.setRange(xRange=(start, start + step * count), yRange=(0.5, 25.5), padding=0)
+        highest = (len(lanes) - 1) * _LANE_HZ + _TOP_HZ + 0.5
+        self.view.setRange(xRange=(start, start + step * count), yRange=(0.5, highest), padding=0)
 
     def annotate(self, p: QPainter, rect: QRectF) -> None:
-        _tag(p, 3, 2, "All rhythms; bright is strong", theme.DIM, rect.width(), widest=rect.width())
+        for n, caption in enumerate(self.lanes()):
+            y = self.y_of(n * _LANE_HZ + _TOP_HZ + 0.5)
+            _tag(p, 3, y + 1, caption, theme.TEXT, rect.width(), widest=rect.width())
 
 
 class TrendPlots:
-    """Keeps both plots on one span. They are drawn again only when a bin is added, so a day costs little."""
+    """Keeps the plots on one span. They are drawn again only when a bin is added, so a day costs little."""
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self.trend, self.spectrogram = FrequencyTrend(state), Spectrogram(state)
+        self.trend, self.amplitude = FrequencyTrend(state), AmplitudeTrend(state)
+        self.spectrogram = Spectrogram(state)
         self.chosen: str | None = None
         self._drawn: tuple[object, ...] = ()
 
@@ -170,9 +249,9 @@ class TrendPlots:
         state, span = self._state, SPANS[self.span]
         step = max(span // BINS, 1)
         last, count = math.ceil(state.trend.end / step), span // step
-        news = state.last(MarkEvent), state.last(LimitsEvent), state.last(AlarmEvent), state.last(GapEvent)
+        news = [state.last(kind) for kind in (MarkEvent, LimitsEvent, AlarmEvent, GapEvent, BaselineEvent)]
         if (view := (state.run, state.live, span, last, scale_of(self.trend), *news)) != self._drawn:
             self._drawn = view
-            for plot in (self.trend, self.spectrogram):
+            for plot in (self.trend, self.amplitude, self.spectrogram):
                 plot.show_bins((last - count) * step, step, count)
                 plot.viewport().update()

@@ -79,7 +79,7 @@ class DemoPage(Page):
         self.scenario.currentIndexChanged.connect(
             lambda: story.setText(f"A simulated person: {SCENARIOS[self.scenario.value].summary}.")
         )
-        self.scenario.offer({name: name.title() for name in names})
+        self.scenario.offer({name: sentence(name.replace("-", " ")) for name in names})
         self.arrange(labelled("Story", self.scenario), story)
 
     def source(self) -> list[str]:

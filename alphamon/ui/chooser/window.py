@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit
 
 from alphamon.errors import InputError
+from alphamon.outputs.words import WATCHES
 from alphamon.sources.discovery import Discovery
 from alphamon.text import sentence
 from alphamon.ui.chooser.check import SignalCheck
@@ -18,10 +19,11 @@ from alphamon.ui.window import DarkWindow
 
 _TASKS = {"Monitor, with alarms": "monitor", "Train, with feedback": "train"}
 _PURPOSES = (
-    "Shows the frequency of the alpha rhythm in large digits, and sounds an alarm when it leaves its limits.",
+    "Shows the frequency of the alpha rhythm in large digits, and sounds an alarm when the EEG slows or shrinks.",
     "A two-minute session with a simulated trainee, whose brain waves fly a dragon.",
 )
-_USUAL = {"monitor": "bedside", "train": "smr"}
+_WATCHES = {words: name for name, words in WATCHES.items()}
+_USUAL_TRAINING = "smr"
 
 
 class Chooser(DarkWindow):
@@ -46,6 +48,7 @@ class Chooser(DarkWindow):
         }
         self.kinds = Choice(self.pages, self._turn_page, "tile")
         self.tasks = Choice(_TASKS, self._turn_page, "tile")
+        self.watches = Choice(_WATCHES, self._turn_page, stacked=True)
         self.protocol, self.check, self.message = Menu(), SignalCheck(), Line(style="refusal")
         self.subject = QLineEdit(
             placeholderText="A name or code, to follow progress over sessions", maxLength=100
@@ -53,6 +56,7 @@ class Chooser(DarkWindow):
         self.channels = QLineEdit(placeholderText="The protocol's own, or such as O1,O2")
         self.start = button("Start", self._start, "main")
         self._lines = (
+            labelled("Person", self.watches),
             labelled("Protocol", self.protocol),
             labelled("Channels", self.channels),
             labelled("Trainee", self.subject),
@@ -64,10 +68,12 @@ class Chooser(DarkWindow):
         self.check.released.connect(self._finish)
         for signal in (self.protocol.currentIndexChanged, self.channels.textChanged):
             signal.connect(self._changed)
+        self.protocol.currentIndexChanged.connect(lambda: self.watches.setEnabled(not self.protocol.value))
         for page in self.pages.values():
             page.changed.connect(lambda page=page: self._changed() if page.isVisible() else None)
             page.look_again.connect(self._look)
         self.tasks.buttons[next(iter(_TASKS))].setChecked(True)
+        self.watches.buttons[WATCHES["bedside"]].setChecked(True)
         self.kinds.buttons["Demo"].click()
         Child(self, ["protocols", "--json"], self._take_protocols)
 
@@ -92,7 +98,7 @@ class Chooser(DarkWindow):
         if demo:
             return ["demo", "training" if task == "train" else source[0].removeprefix("sim:")]
         subject = flag("subject", self.subject) if task == "train" else []
-        protocol = f"--protocol={self.protocol.value or _USUAL[task]}"
+        protocol = f"--protocol={self.protocol.value or _WATCHES[self.watches.value]}"
         return [task, *source, protocol, *flag("channels", self.channels), *subject]
 
     def _turn_page(self, _: str) -> None:
@@ -100,8 +106,6 @@ class Chooser(DarkWindow):
         for name, page in self.pages.items():
             page.setVisible(name == kind)
         self.pages["Demo"].setEnabled(not training)
-        for line, shown in zip(self._lines, (True, True, training), strict=True):
-            line.setVisible(shown and kind != "Demo")
         if kind in ("Amplifier", "LSL stream") and self._survey is None:
             self._look()
         self.purpose.setText(_PURPOSES[training])
@@ -134,7 +138,15 @@ class Chooser(DarkWindow):
         options = {
             p["name"]: f"{p['name']}: {p['description']}" for p in self._protocols if p["command"] == task
         }
-        self.protocol.offer({_USUAL[task]: _USUAL[task]} | options)
+        if training := task == "train":
+            self.protocol.offer({_USUAL_TRAINING: _USUAL_TRAINING} | options)
+        else:  # the list is only for a site's own protocols
+            options = {name: text for name, text in options.items() if name not in WATCHES}
+            self.protocol.offer({"": "As chosen above"} | options)
+        for line, shown in zip(
+            self._lines, (not training, training or bool(options), True, training), strict=True
+        ):
+            line.setVisible(shown and self.kinds.value != "Demo")
 
     def _complete(self) -> list[str]:
         try:
