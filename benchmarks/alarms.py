@@ -16,6 +16,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.engine.engine import Engine
 from alphamon.engine.protocol import load_protocol
+from alphamon.terms.channels import channel_kind
 from alphamon.terms.events import AlarmEvent, Event, ReminderEvent, WindowEvent
 from alphamon.terms.stream import Command, StreamInfo
 from benchmarks import corpus
@@ -26,7 +27,9 @@ SIDES = {"left side silent": "left", "right side at 30%": "right"}
 
 def monitor(protocol: str, person: Person, samples: Floats) -> Iterator[Event]:
     """The events of a monitor whose every alarm is acknowledged within a second, so that it can remind."""
-    info = StreamInfo(rate=person.rate, labels=tuple(person.labels), kinds=("eeg",) * len(person.labels))
+    info = StreamInfo(
+        rate=person.rate, labels=tuple(person.labels), kinds=tuple(map(channel_kind, person.labels))
+    )
     engine, size = Engine(load_protocol(protocol), info), round(person.rate)
     for start in range(0, len(samples), size):
         events = engine.feed(np.ascontiguousarray(samples[start : start + size]))

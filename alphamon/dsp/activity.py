@@ -37,7 +37,8 @@ def _median(values: Floats, row: int, column: int, scratch: Floats) -> float:
                 scratch[place] = scratch[place - 1]
                 place -= 1
             scratch[place], count = value, count + 1
-    return (scratch[(count - 1) // 2] + scratch[count // 2]) / 2 if count >= FEWEST else math.nan
+    middle: float = (scratch[(count - 1) // 2] + scratch[count // 2]) / 2
+    return middle if count >= FEWEST else math.nan
 
 
 @part
@@ -62,7 +63,7 @@ def _edge(spectrum: Floats, first: int) -> float:
     left = EDGE_SHARE * total
     for k in range(first, spectrum.size):
         if spectrum[k] >= left:
-            return k - 0.5 + left / spectrum[k]
+            return k - 0.5 + float(left / spectrum[k])
         left -= spectrum[k]
     return math.nan
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from alphamon.engine.alarm_panel import AlarmPanel, Raised
 from alphamon.engine.protocol import Protocol
-from alphamon.engine.trouble import Cause, Trouble
+from alphamon.engine.trouble import MILD_HZ, Cause, Trouble
 from alphamon.terms.alarms import ALARMS, LIMITS, Limit, Limits, alarm_named
 from alphamon.terms.events import Event, WindowEvent
 from alphamon.terms.faults import FAULTS, USABLE
@@ -70,13 +70,16 @@ class AlarmRules:
         low_watches = self._protocol.awake and self._settings["alpha_low"].enabled
         causes = {
             "eeg_suppressed": trouble.suppressed(holds("eeg_suppressed")),
-            "eeg_asymmetric": trouble.asymmetric(holds("eeg_asymmetric")),
+            "eeg_asymmetric": trouble.asymmetric(holds("eeg_asymmetric"), clean=window.quality in USABLE),
             **{name: self._limit_cause(name, limit, window) for name, limit in LIMITS.items()},
             "eeg_slow": trouble.slow(holds("eeg_slow"), mild_is_told=low_watches),
             "alpha_falling": trouble.falling(holds("alpha_falling")),
         }
-        if holds("alpha_low") and not holds("eeg_slow") and causes["alpha_low"].present:
-            causes["eeg_slow"].pace = 0.0  # for as long as that alarm can follow the rhythm down
+        # A slow rhythm is a cause of both, and is left to the one that has told of it, while that can follow it.
+        if holds("alpha_low") and causes["alpha_low"].present:
+            causes["eeg_slow"].pace = 0.0
+        elif holds("eeg_slow") and causes["alpha_low"].present and (window.dominant_hz or 0) < MILD_HZ:
+            causes["alpha_low"].pace = 0.0
         grave = any(causes[name].present for name in ("eeg_suppressed", "eeg_slow"))
         self._ordinary_for = 0 if grave or window.reason != "no_rhythm" else self._ordinary_for + 1
         if self._ordinary_for > ORDINARY_ENDS:
@@ -135,7 +138,7 @@ class AlarmRules:
             "signal_poor", Cause(None if undecided else poor, details={"fault": self._last_fault}), t
         )
         # Whatever keeps the reading away, some alarm says so: this one, unless another explains it.
-        absent = None if explained or holds("signal_poor") else reason is not None
+        absent = None if explained or holds("signal_poor") or self.suspicious else reason is not None
         return events + self._count("alpha_absent", Cause(absent), t)
 
     def _count(self, name: str, cause: Cause, t: float) -> list[Event]:
@@ -192,7 +195,14 @@ class AlarmRules:
         """Raise it now, unless it is switched off."""
         settings, side = self._settings[name], self._courses[name].details.get("side")
         raised = Raised(name, settings.priority, ALARMS[name].kind, self._message(name), t, side)
-        return self._panel.raise_alarm(raised, again=again) if settings.enabled else []
+        if not settings.enabled:
+            return []
+        # It takes the place of the lesser alarms that it explains. A high one stays until its own cause ends.
+        lesser = [other for other, each in self._settings.items() if each.priority != "high"]
+        ended = [
+            e for other in lesser if name in ALARMS[other].explained_by for e in self._panel.clear(other, t)
+        ]
+        return self._panel.raise_alarm(raised, again=again) + ended
 
     def raise_failure(self, name: str, t: float, message: str) -> list[Event]:
         """Raise an alarm whose cause lies outside the engine, and which has no settings."""

@@ -1,7 +1,6 @@
 """What is usual for this person: learnt in the first minutes, followed slowly while all is well, and held if not."""
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +25,10 @@ class Range(NamedTuple):
 class OwnValues:
     """Ranges of some named values. `ranges` lacks those that have too few samples."""
 
-    def __init__(self, slowest_fall: dict[str, float]) -> None:
-        """Once learnt, the values named in `slowest_fall` follow a decline by at most so much a minute."""
-        self._fall = {name: fall * EVERY / 60 for name, fall in slowest_fall.items()}
-        self._samples: deque[list[float]] = deque(maxlen=MEMORY)
+    def __init__(self, paces: dict[str, tuple[float, float]]) -> None:
+        """`paces` names each value, with the most by which its range may fall, and rise, in a minute once learnt."""
+        self._paces = {name: (fall * EVERY / 60, rise * EVERY / 60) for name, (fall, rise) in paces.items()}
+        self._samples = np.zeros((len(paces), 0))
         self._unsettled = 0
         self.ranges: dict[str, Range] = {}
         self.seen: dict[str, float] = {}
@@ -37,25 +36,26 @@ class OwnValues:
         self.learnt = False
 
     def add(self, values: dict[str, float]) -> None:
-        """Take a sample, always of the same names. NaN is a value that is missing."""
-        self._samples.append(list(values.values()))
-        self._unsettled = min(self._unsettled + 1, NEWEST, len(self._samples) // 3)
-        ordered = np.sort(np.array(self._samples)[: len(self._samples) - self._unsettled], axis=0)
-        counts = np.count_nonzero(ordered == ordered, axis=0)
-        places = np.rint(np.outer(SHARES, counts - 1)).astype(np.int64)
-        found = np.take_along_axis(ordered, places, axis=0).T.tolist()
-        for name, count, (low, usual, high) in zip(values, counts.tolist(), found, strict=True):
-            self.seen[name] = count / len(ordered)
+        """Take a sample. NaN is a value that is missing."""
+        self._samples = np.column_stack(
+            (self._samples[:, 1 - MEMORY :], [values.get(name, math.nan) for name in self._paces])
+        )
+        kept = self._samples.shape[1]
+        self._unsettled = min(self._unsettled + 1, NEWEST, kept // 3)
+        ordered = np.sort(self._samples[:, : kept - self._unsettled])  # NaN goes last
+        counts = (ordered == ordered).sum(axis=1).tolist()
+        for (name, (fall, rise)), row, count in zip(self._paces.items(), ordered, counts, strict=True):
+            self.seen[name] = count / len(row)
             if count < FEWEST:
                 continue
-            if self.learnt and name in self.ranges:
-                before, fall = self.ranges[name], self._fall.get(name, math.inf)
-                low, usual = max(low, before.low - fall), max(usual, before.usual - fall)
-            self.ranges[name] = Range(low, usual, max(high, usual))
-        self.learnt = self.learnt or len(self._samples) >= LEARNT
+            low, usual, high = (row.item(round(share * (count - 1))) for share in SHARES)
+            if self.learnt and (before := self.ranges.get(name)):
+                usual = min(max(usual, before.usual - fall), before.usual + rise)
+                low = max(low, before.low - fall)
+            self.ranges[name] = Range(min(low, usual), usual, max(high, usual))
+        self.learnt = self.learnt or kept >= LEARNT
 
     def forget_newest(self) -> None:
         """Drop the samples that have not entered the ranges yet: an alarm shows that trouble had begun in them."""
-        for _ in range(self._unsettled):
-            self._samples.pop()
+        self._samples = self._samples[:, : self._samples.shape[1] - self._unsettled]
         self._unsettled = 0

@@ -25,22 +25,35 @@ from alphamon.text import listing
 
 BANDS = ("delta", "theta", "alpha", "beta")
 SHRUNK, EACH_SHRUNK = math.log(0.2), math.log(0.5)
-"""Under the own low power: the bands on average, and each of them. Open eyes take only the alpha away."""
-ONE_SIDED, ONE_SIDED_UNKNOWN = math.log(2.2**2), math.log(4**2)
+"""Under the own low power: the bands but alpha on average, since open eyes take that away; and each band."""
+ONE_SIDED, ONE_SIDED_UNKNOWN = math.log(2.1**2), math.log(4**2)
 """Between the sides' powers: away from the own balance, or, before that is known, from an even one."""
 SIDE_SHRUNK = math.log(0.4)
-SLOW, SLOW_BY_ITSELF, VERY_SLOW = math.log(0.8), math.log(1.8), math.log(6)
-"""Slow power over fast: the least that can be a slowing; and what is slow whatever is usual, with much theta or not."""
-THETA_LEADS = math.log(2)
-SLOWER, MORE_SLOW_POWER = math.log(3), math.log(1.5)
+SLOW, SLOWER, SLOWER_THAN_EVER = math.log(0.8), math.log(3), math.log(1.8)
+"""Slow power over fast: the least that can be a slowing, and how far over its usual and its high value."""
+MORE_SLOW_POWER, LESS_FAST_POWER = math.log(1.5), math.log(0.5)
+SLOW_BY_ITSELF, THETA_LEADS, VERY_SLOW, LASTING = math.log(1.7), math.log(1.8), math.log(6), 15
+"""Slow whatever is usual, which 1/f noise is not: with much more theta than alpha, or without; over so long."""
+SLOW_RHYTHM = (2.5, 7.0)
+"""A dominant frequency under this range may be drift."""
+MORE_THETA = math.log(2.5)
 BROADBAND = math.log(3)
 """A rise of beta that shows movement, which raises every band. Slow waves leave beta as it was, or lower it."""
-MILD_HZ, MILD_PACE = 5.75, 1 / 3
-"""Slow waves this quick are within reach of `alpha_low`, and are counted more slowly so that it can tell of them."""
+MILD_HZ = 5.75
+"""Slow waves this quick are within reach of `alpha_low`."""
+UNSURE, DOUBTED = 0.4, 0.2
+"""Paces, at which weaker evidence must last longer."""
 FALL_HZ, STEADY_HZ = 1.3, 1.2
 RELENT = math.log(1.5)
 """By how much each bound gives way while its alarm stands, so that a value at a bound is one episode."""
-_SLOWEST_FALL = {"alpha_hz": 0.03, **dict.fromkeys((*BANDS, "amplitude"), 0.07)}
+_FREE = (math.inf, math.inf)
+_PACES = {
+    **dict.fromkeys((*BANDS, "amplitude", "left", "right"), (0.07, math.inf)),
+    **dict.fromkeys(("slow", "slowness", "symmetry", "dominant_hz", "edge_hz"), _FREE),
+    "balance": (0.05, 0.05),
+    "alpha_hz": (0.03, math.inf),
+}
+"""How fast each own value may fall, and rise, in a minute: a baseline must not follow a decline down."""
 _SHOWN = ("alpha_hz", "amplitude", "symmetry", "dominant_hz", "edge_hz")
 _UNKNOWN = Range(math.nan, math.nan, math.nan)
 
@@ -77,14 +90,16 @@ class Trouble:
 
     def __init__(self, activity: ActivityMeter, labels: tuple[str, ...], *, awake: bool) -> None:
         self._activity, self._labels, self._awake = activity, labels, awake
-        self.own = OwnValues(_SLOWEST_FALL)
+        self.own = OwnValues(_PACES)
         self._slow_is_own = False
         self._now: dict[str, float] = {}
         self._well_for = 0
+        self._lasting, self._seen = (0.0, 0.0), 0
+        """Slowness, and theta over alpha, as means over about `LASTING` seconds."""
 
     def start_anew(self) -> None:
         """An operator says that the EEG from now on is this person's own, even if it is slow."""
-        self.own, self._slow_is_own, self._well_for = OwnValues(_SLOWEST_FALL), True, 0
+        self.own, self._slow_is_own, self._well_for = OwnValues(_PACES), True, 0
 
     def look(self, window: WindowEvent) -> None:
         whole, sides = self._activity.whole, self._activity.sides
@@ -100,6 +115,13 @@ class Trouble:
             "dominant_hz": whole[DOMINANT_HZ],
             "edge_hz": whole[EDGE_HZ],
         }
+        if whole[AMPLITUDE] >= SUPPRESSED_BELOW:
+            self._seen = min(self._seen + 1, LASTING)
+            (slowness, lead), now = self._lasting, self._now
+            self._lasting = (
+                slowness + (now["slowness"] - slowness) / self._seen,
+                lead + (now["theta"] - now["alpha"] - lead) / self._seen,
+            )
 
     def learn(self, well: bool) -> None:
         """Take the second into the own values, if all was `well` in it."""
@@ -126,20 +148,20 @@ class Trouble:
         if not self._measured:
             return Cause(None)
         amplitude, slack = self._activity.whole[AMPLITUDE], RELENT * standing
-        falls = [self._now[band] - self._own(band).low - slack for band in BANDS]
+        delta, theta, alpha, beta = (self._now[band] - self._own(band).low - slack for band in BANDS)
         depth = -math.log2(max(amplitude, SUPPRESSED_BELOW / 2))
         if amplitude < SUPPRESSED_BELOW * math.exp(slack / 2):
             return Cause(
                 True, depth, details={"seen": "There is almost no EEG, for all or most of the time."}
             )
-        if sum(falls) / len(falls) < SHRUNK and max(falls) < EACH_SHRUNK:
+        if (delta + theta + beta) / 3 < SHRUNK and max(delta, theta, alpha, beta) < EACH_SHRUNK:
             share = math.exp((self._now["amplitude"] - self._own("amplitude").usual) / 2)
             return Cause(True, depth, details={"seen": f"The EEG shrank to {share:.0%} of its usual size."})
         return Cause(False)
 
-    def asymmetric(self, standing: bool) -> Cause:
+    def asymmetric(self, standing: bool, *, clean: bool) -> Cause:
         balance, own, slack = self._now["balance"], self._own("balance"), RELENT * standing
-        if math.isnan(balance):
+        if math.isnan(balance) or not clean:
             return Cause(None)
         known = not math.isnan(own.usual)
         shift = balance - own.usual if known else balance
@@ -158,7 +180,7 @@ class Trouble:
         seen = "is almost gone" if weak < SUPPRESSED_BELOW else f"shrank to {share:.0%} of the other side's"
         labels = listing((self._labels[c] for c in self._activity.members[side]), 4)
         details = {"side": side, "seen": seen, "labels": f"the electrodes on that side ({labels})"}
-        return Cause(True, min(-math.log2(share), 4), details=details)
+        return Cause(True, min(-math.log2(share), 4), 1.0 if known else UNSURE, details)
 
     def slow(self, standing: bool, *, mild_is_told: bool) -> Cause:
         """If `mild_is_told`, another alarm watches rhythms that are only a little too slow."""
@@ -170,21 +192,35 @@ class Trouble:
         # One loose electrode must not speak for the head, so each side that has EEG must be slow.
         sides = [row for row in self._activity.sides.values() if row[AMPLITUDE] >= SUPPRESSED_BELOW]
         slowness = min(map(_slowness, [whole, *sides])) + slack
-        # In sleep the EEG may be as slow as in illness, and what differs is how fast that comes.
-        before, power = (
-            own.usual if self._awake else own.high for own in map(self._own, ("slowness", "slow"))
-        )
-        changed = (
-            slowness > SLOW and slowness - before > SLOWER and now["slow"] + slack - power > MORE_SLOW_POWER
-        )
-        theta_leads = now["theta"] - now["alpha"] + slack > THETA_LEADS
-        by_itself = slowness > (SLOW_BY_ITSELF if theta_leads else VERY_SLOW)
-        if not (changed or (by_itself and self._awake and not self._slow_is_own)):
+        changed, hz = self._has_slowed(slowness, slack), whole[DOMINANT_HZ]
+        rhythmic = SLOW_RHYTHM[0] <= hz < SLOW_RHYTHM[1]
+        lasting, theta_lead = (value + slack for value in self._lasting)
+        bound = 0.0 if rhythmic else SLOW_BY_ITSELF if theta_lead > THETA_LEADS else VERY_SLOW
+        by_itself = self._awake and not self._slow_is_own and lasting > bound and slowness > SLOW
+        if not (changed or by_itself):
             return Cause(False)
-        hz = whole[DOMINANT_HZ]
-        pace = MILD_PACE if not changed or (mild_is_told and hz >= MILD_HZ) else 1.0
-        seen = f"Slow waves of about {min(hz, 7):.0f} Hz have taken over the EEG."
+        # Sweat and a swaying lead give delta alone, and leave beta and the alpha rhythm at least as they were.
+        more_theta = now["theta"] - self._own("theta").high > MORE_THETA
+        less_fast = max(now[band] - self._own(band).low for band in ("alpha", "beta")) < LESS_FAST_POWER
+        plain = (rhythmic or more_theta or less_fast) if changed else lasting > bound + SLOWER / 2
+        sure = plain and not (mild_is_told and hz >= MILD_HZ)
+        alpha_goes_on = now["alpha_hz"] > self._own("alpha_hz").low - FALL_HZ / 2 and not (
+            rhythmic or less_fast
+        )
+        restless = now["beta"] > self._own("beta").usual and changed and not plain
+        pace = DOUBTED if alpha_goes_on or restless else 1.0 if sure else UNSURE
+        seen = f"Slow waves of about {min(hz, SLOW_RHYTHM[1]):.0f} Hz have taken over the EEG."
         return Cause(True, min(now["slowness"], math.log(100)) / math.log(4), pace, {"seen": seen})
+
+    def _has_slowed(self, slowness: float, slack: float) -> bool:
+        """Open eyes raise the slowness too, but they add no slow power and take little beta away."""
+        own, power = self._own("slowness"), self._own("slow")
+        slower, gain = slowness > max(own.usual + SLOWER, SLOW), self._now["slow"] + slack - power.usual
+        less_beta = self._now["beta"] - slack - self._own("beta").low < LESS_FAST_POWER
+        grown = gain > MORE_SLOW_POWER or (gain > 0 and less_beta)
+        # Sleep can be as slow as illness, and what differs is how fast it comes: its own high values keep up with it.
+        sudden = slowness > own.high + SLOWER_THAN_EVER and self._now["slow"] + slack > power.high
+        return slower and grown and (self._awake or sudden)
 
     def falling(self, standing: bool) -> Cause:
         hz, own = self._now["alpha_hz"], self._own("alpha_hz")

@@ -134,7 +134,7 @@ ALARMS = {
         "No alpha rhythm is seen. Open eyes or sleep can do this. Check the person.",
         Timing(30.0, 5.0),
         in_training=False,
-        explained_by=("eeg_suppressed", "eeg_slow", "alpha_low", "alpha_falling"),
+        explained_by=("eeg_suppressed", "eeg_slow", "eeg_asymmetric", "alpha_low", "alpha_falling"),
     ),
     "alpha_falling": Alarm(
         "Alpha rhythm has slowed",
