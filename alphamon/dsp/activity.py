@@ -10,12 +10,15 @@ import numpy as np
 
 from alphamon.arrays import Bools, Floats, Ints
 from alphamon.dsp.jit import kernel, part
+from alphamon.terms.faults import FLAT
 
 RECENT, FEWEST = 10, 5
 """The seconds that a value covers, and how many of them must hold signal."""
 SUPPRESSION_SECONDS = 30
 SUPPRESSED_BELOW = 1.3
-"""µV RMS. The quietest second of an awake person in 52 hours of EEG had more."""
+"""µV RMS. An amplifier's noise is less, and the quietest EEG of a waking person more."""
+LARGEST = 400.0
+"""µV RMS. No brain gives more, so such a second holds no signal."""
 EDGE_SHARE = 0.95
 _OUTLIER = 3.0
 """A second with so many times the median power stays out of the mean spectrum."""
@@ -68,33 +71,56 @@ def _edge(spectrum: Floats, first: int) -> float:
     return math.nan
 
 
+@part
+def _mean_of_group(spectrum: Floats, power: Floats, members: Bools, row: int) -> None:
+    count = 0
+    for k in range(spectrum.shape[1]):
+        spectrum[row, k] = 0.0
+    for c in range(members.size):
+        if members[c] and not math.isnan(power[c, _TOTAL]):
+            count += 1
+            for k in range(spectrum.shape[1]):
+                spectrum[row, k] += spectrum[c, k]
+    for k in range(spectrum.shape[1]):
+        spectrum[row, k] = spectrum[row, k] / count if count else math.nan
+
+
 @kernel
 def add_second(
-    density: Floats, gain: Floats, groups: Bools, bins: Ints, spectra: Floats, powers: Floats
+    density: Floats,
+    step: float,
+    faults: Ints,
+    usable: Bools,
+    groups: Bools,
+    bins: Ints,
+    spectra: Floats,
+    powers: Floats,
+    totals: Floats,
+    second: int,
 ) -> None:
-    """Fill one second's `spectra` (rows, frequencies) and `powers` (rows, bands and their total).
+    """Put a second's `density` (frequencies, channels) into the rings of `take_activity`, as µV².
 
-    `density` is (frequencies, channels) in µV² a bin. A channel's `gain` is 1, 0 if it is flat, or NaN if it has no
-    signal. The rows are the channels, and then the means over each of the `groups` (groups, channels).
+    Their rows are the channels, and then the mean of each of the `groups` (groups, channels). A flat channel has no
+    power, and one without signal NaN.
     """
-    channels = gain.size
-    for row in range(spectra.shape[0]):
-        count = 0
-        spectra[row] = 0.0
-        for c in range(row, row + 1) if row < channels else range(channels):
-            if not math.isnan(gain[c]) and (row < channels or groups[row - channels, c]):
-                count += 1
-                for k in range(spectra.shape[1]):
-                    spectra[row, k] += gain[c] * density[k, c]
-        scale = 1 / count if count else math.nan
-        for k in range(spectra.shape[1]):
-            spectra[row, k] *= scale
-        powers[row, _TOTAL] = 0.0
+    channels, spectrum, power = faults.size, spectra[second % len(spectra)], powers[second % len(powers)]
+    for row in range(len(spectrum)):
+        if row < channels:
+            scale = 0.0 if faults[row] == FLAT else step if usable[row] or faults[row] < FLAT else math.nan
+            for k in range(spectrum.shape[1]):
+                spectrum[row, k] = scale * density[k, row]
+        else:
+            _mean_of_group(spectrum, power, groups[row - channels], row)
+        power[row, _TOTAL] = 0.0
         for b in range(len(bins)):
-            powers[row, b] = 0.0
+            power[row, b] = 0.0
             for k in range(bins[b, 0], bins[b, 1]):
-                powers[row, b] += spectra[row, k]
-            powers[row, _TOTAL] += powers[row, b]
+                power[row, b] += spectrum[row, k]
+            power[row, _TOTAL] += power[row, b]
+        if power[row, _TOTAL] > LARGEST**2:
+            for b in range(power.shape[1]):
+                power[row, b] = math.nan
+        totals[second % len(totals), row] = power[row, _TOTAL]
 
 
 @kernel

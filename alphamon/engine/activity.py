@@ -11,10 +11,6 @@ from alphamon.engine.quality import Second
 from alphamon.terms.alarms import Hemisphere
 from alphamon.terms.bands import ACTIVITY, DOMINANT
 from alphamon.terms.channels import sides_of
-from alphamon.terms.faults import FLAT, MOVEMENT
-
-LARGEST_UV = 400.0
-"""RMS. No brain gives more, so such a second holds no signal."""
 
 
 class ActivityMeter:
@@ -38,17 +34,13 @@ class ActivityMeter:
 
     def measure(self, second: Second, density: Floats) -> None:
         """Take in a second, and its spectrum as (frequencies, channels)."""
-        sound = second.usable | (second.faults <= MOVEMENT)
-        gain = np.where(sound & (density[self._bins[0, 0] :].sum(axis=0) < LARGEST_UV**2), self._step, np.nan)
-        gain[second.faults == FLAT] = 0.0
         self._seconds += 1
-        spectra, powers = (ring[self._seconds % len(ring)] for ring in (self._spectra, self._powers))
-        activity.add_second(density, gain, self._groups, self._bins, spectra, powers)
-        self._totals[self._seconds % len(self._totals)] = powers[:, -1]
-        rows = activity.take_activity(
-            self._spectra, self._powers, self._totals, self._first, self._step
-        ).tolist()
-        self.channels, (self.whole, *sides) = rows[: len(gain)], rows[len(gain) :]
+        rings = self._spectra, self._powers, self._totals
+        activity.add_second(
+            density, self._step, second.faults, second.usable, self._groups, self._bins, *rings, self._seconds
+        )
+        rows = activity.take_activity(*rings, self._first, self._step).tolist()
+        self.channels, (self.whole, *sides) = rows[: len(second.faults)], rows[len(second.faults) :]
         self.sides = dict(zip(self.members, sides, strict=True))
 
     @property

@@ -3,12 +3,13 @@
 import math
 import statistics
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from alphamon.engine.alarm_panel import AlarmPanel, Raised
 from alphamon.engine.protocol import Protocol
-from alphamon.engine.trouble import MILD_HZ, Cause, Trouble
+from alphamon.engine.trouble import ABSENT, MILD_HZ, UNKNOWN, Cause, Trouble
 from alphamon.terms.alarms import ALARMS, LIMITS, Limit, Limits, alarm_named
 from alphamon.terms.events import Event, WindowEvent
 from alphamon.terms.faults import FAULTS, USABLE
@@ -41,8 +42,12 @@ class _Course:
     worse: int = 0
     depth: float = -math.inf
     """The worst that it was while its alarm could be heard."""
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
     """What its alarm's message was filled in with."""
+
+
+def _watched(limits: Limits) -> dict[str, Limit]:
+    return {name: limit for name, limit in LIMITS.items() if limit.of(limits) is not None}
 
 
 class AlarmRules:
@@ -52,16 +57,14 @@ class AlarmRules:
         self.limits: Limits = protocol.limits
         self._protocol, self._settings, self._panel, self._trouble = protocol, protocol.alarms, panel, trouble
         self._courses = {name: _Course() for name in self._settings}
+        self._watched = _watched(self.limits)
         self._last_fault = FAULTS["gap"]
         self._readings: deque[float] = deque(maxlen=HOVER_SECONDS)
         self._ordinary_for = 0
         self.suspicious = False
         """Whether the last second showed a cause for one of the alarms about the EEG as a whole."""
-
-    @property
-    def alarmed(self) -> bool:
+        self.alarmed = False
         """Whether an alarm holds that tells of a worse EEG."""
-        return any(map(self._panel.holds, (*_EEG_ALARMS, "alpha_low", "alpha_falling")))
 
     def judge(self, window: WindowEvent) -> list[Event]:
         t, holds, trouble = window.t, self._panel.holds, self._trouble
@@ -71,40 +74,40 @@ class AlarmRules:
         causes = {
             "eeg_suppressed": trouble.suppressed(holds("eeg_suppressed")),
             "eeg_asymmetric": trouble.asymmetric(holds("eeg_asymmetric"), clean=window.quality in USABLE),
-            **{name: self._limit_cause(name, limit, window) for name, limit in LIMITS.items()},
+            **{name: self._limit_cause(name, limit, window) for name, limit in self._watched.items()},
             "eeg_slow": trouble.slow(holds("eeg_slow"), mild_is_told=low_watches),
             "alpha_falling": trouble.falling(holds("alpha_falling")),
         }
         # A slow rhythm is a cause of both, and is left to the one that has told of it, while that can follow it.
         if holds("alpha_low") and causes["alpha_low"].present:
-            causes["eeg_slow"].pace = 0.0
+            causes["eeg_slow"] = causes["eeg_slow"]._replace(pace=0.0)
         elif holds("eeg_slow") and causes["alpha_low"].present and (window.dominant_hz or 0) < MILD_HZ:
-            causes["alpha_low"].pace = 0.0
+            causes["alpha_low"] = causes["alpha_low"]._replace(pace=0.0)
         grave = any(causes[name].present for name in ("eeg_suppressed", "eeg_slow"))
         self._ordinary_for = 0 if grave or window.reason != "no_rhythm" else self._ordinary_for + 1
         if self._ordinary_for > ORDINARY_ENDS:
             for name in filter(holds, _ALPHA_ALARMS):
                 causes[name] = Cause(False, pace=self._clearing_pace(name, None))
         events = [event for name, cause in causes.items() for event in self._count(name, cause, t)]
+        if events or self.alarmed:
+            self.alarmed = any(map(holds, (*_EEG_ALARMS, "alpha_low", "alpha_falling")))
         self.suspicious = any(causes[name].present and self._settings[name].enabled for name in _EEG_ALARMS)
         return events + self._judge_signal(window, bool(causes["eeg_slow"].present))
 
     def _limit_cause(self, name: str, limit: Limit, window: WindowEvent) -> Cause:
-        bound, value = limit.of(self.limits), limit.measure.of(window)
-        if bound is None:
-            return Cause(False, pace=math.inf)
-        if value is None:
-            return Cause(None)
+        bound, value, holds = limit.of(self.limits), limit.measure.of(window), self._panel.holds(name)
+        if bound is None or value is None:
+            return UNKNOWN
         step = bound if limit.measure.form == "ratio" else 1.0
         beyond = (bound - value if limit.side == "low" else value - bound) / step
-        if beyond > (-self._settings[name].hysteresis if self._panel.holds(name) else 0.0):
+        if beyond > (-self._settings[name].hysteresis if holds else 0.0):
             return Cause(True, beyond, details={"limit": bound})
-        return Cause(False, pace=self._clearing_pace(name, value))
+        return Cause(False, pace=self._clearing_pace(name, value)) if holds else ABSENT
 
     def _clearing_pace(self, name: str, value: float | None) -> float:
         """Slow while the rhythm hovers at the limit that raised this alarm, so that all of it is one episode."""
         limit = LIMITS.get(name)
-        if limit is None or limit.measure is not ALPHA_HZ or not (self._panel.holds(name) and self._readings):
+        if limit is None or limit.measure is not ALPHA_HZ or not self._readings:
             return 1.0
         bound = getattr(self.limits, limit.key)
         near = value is None or abs(value - bound) < HOVER_REACH
@@ -113,10 +116,14 @@ class AlarmRules:
 
     def set_limits(self, limits: Limits, t: float) -> list[Event]:
         """A standing alarm takes its new limit into its words, and is judged against it afresh."""
-        before, self.limits, events = self.limits, limits, []
+        before, events = self.limits, []
+        self.limits, self._watched = limits, _watched(limits)
         for name, limit in LIMITS.items():
             old, new = limit.of(before), limit.of(limits)
-            if new is not None and new != old and self._panel.holds(name):
+            if new is None:
+                self._courses[name] = _Course()
+                events += self._panel.clear(name, t)
+            elif new != old and self._panel.holds(name):
                 self._readings.clear()
                 self._courses[name].details, self._courses[name].depth = {"limit": new}, -math.inf
                 events += self._panel.reword(name, t, self._message(name))
@@ -134,9 +141,8 @@ class AlarmRules:
             slow and poor and self._settings["eeg_slow"].enabled and window.quality in ("blink", "movement")
         )
         undecided = explained or waves or (reason == "starting" and not poor)
-        events = self._count(
-            "signal_poor", Cause(None if undecided else poor, details={"fault": self._last_fault}), t
-        )
+        cause = UNKNOWN if undecided else Cause(True, details={"fault": self._last_fault}) if poor else ABSENT
+        events = self._count("signal_poor", cause, t)
         # Whatever keeps the reading away, some alarm says so: this one, unless another explains it.
         absent = None if explained or holds("signal_poor") or self.suspicious else reason is not None
         return events + self._count("alpha_absent", Cause(absent), t)
@@ -147,7 +153,10 @@ class AlarmRules:
         A cause that cannot be told never clears. And a brief absence of the cause only pauses the count, so that
         one that flickers is not overlooked.
         """
-        course, settings, holds = self._courses[name], self._settings[name], self._panel.holds(name)
+        course, holds = self._courses[name], self._panel.holds(name)
+        if not (cause.present or course.present or holds):
+            return []
+        settings = self._settings[name]
         course.unknown = course.unknown + 1 if cause.present is None else 0
         if cause.present is None:
             course.absent = 0

@@ -23,14 +23,15 @@ class Range(NamedTuple):
 
 
 class OwnValues:
-    """Ranges of some named values. `ranges` lacks those that have too few samples."""
+    """Ranges of some named values. A range is NaN while it has too few samples, and `known` once any has enough."""
 
     def __init__(self, paces: dict[str, tuple[float, float]]) -> None:
         """`paces` names each value, with the most by which its range may fall, and rise, in a minute once learnt."""
         self._paces = {name: (fall * EVERY / 60, rise * EVERY / 60) for name, (fall, rise) in paces.items()}
         self._samples = np.zeros((len(paces), 0))
         self._unsettled = 0
-        self.ranges: dict[str, Range] = {}
+        self.ranges = dict.fromkeys(paces, Range(math.nan, math.nan, math.nan))
+        self.known = False
         self.seen: dict[str, float] = {}
         """The share of the samples that have each value."""
         self.learnt = False
@@ -38,7 +39,7 @@ class OwnValues:
     def add(self, values: dict[str, float]) -> None:
         """Take a sample. NaN is a value that is missing."""
         self._samples = np.column_stack(
-            (self._samples[:, 1 - MEMORY :], [values.get(name, math.nan) for name in self._paces])
+            (self._samples[:, 1 - MEMORY :], [values[name] for name in self._paces])
         )
         kept = self._samples.shape[1]
         self._unsettled = min(self._unsettled + 1, NEWEST, kept // 3)
@@ -49,7 +50,8 @@ class OwnValues:
             if count < FEWEST:
                 continue
             low, usual, high = (row.item(round(share * (count - 1))) for share in SHARES)
-            if self.learnt and (before := self.ranges.get(name)):
+            self.known, before = True, self.ranges[name]
+            if self.learnt and not math.isnan(before.usual):
                 usual = min(max(usual, before.usual - fall), before.usual + rise)
                 low = max(low, before.low - fall)
             self.ranges[name] = Range(min(low, usual), usual, max(high, usual))

@@ -4,8 +4,8 @@ Powers are compared as natural logarithms, so a difference is a factor. A compar
 """
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from alphamon.dsp.activity import (
     ALPHA,
@@ -18,7 +18,7 @@ from alphamon.dsp.activity import (
     THETA,
 )
 from alphamon.engine.activity import ActivityMeter
-from alphamon.engine.own_values import EVERY, OwnValues, Range
+from alphamon.engine.own_values import EVERY, OwnValues
 from alphamon.terms.alarms import Hemisphere
 from alphamon.terms.events import WindowEvent
 from alphamon.text import listing
@@ -46,6 +46,8 @@ UNSURE, DOUBTED = 0.4, 0.2
 FALL_HZ, STEADY_HZ = 1.3, 1.2
 RELENT = math.log(1.5)
 """By how much each bound gives way while its alarm stands, so that a value at a bound is one episode."""
+_LEAST = 1e-3
+"""µV² that are added to a power, so that none has no logarithm."""
 _FREE = (math.inf, math.inf)
 _PACES = {
     **dict.fromkeys((*BANDS, "amplitude", "left", "right"), (0.07, math.inf)),
@@ -55,11 +57,9 @@ _PACES = {
 }
 """How fast each own value may fall, and rise, in a minute: a baseline must not follow a decline down."""
 _SHOWN = ("alpha_hz", "amplitude", "symmetry", "dominant_hz", "edge_hz")
-_UNKNOWN = Range(math.nan, math.nan, math.nan)
 
 
-@dataclass(slots=True)
-class Cause:
+class Cause(NamedTuple):
     """What one second says of one alarm."""
 
     present: bool | None
@@ -68,12 +68,15 @@ class Cause:
     """How bad it is, in steps of which each is clearly worse."""
     pace: float = 1.0
     """For how many seconds of the alarm's delay this one counts."""
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Mapping[str, Any] = {}
     """For the alarm's message."""
 
 
+ABSENT, UNKNOWN = Cause(False), Cause(None)
+
+
 def _log(power: float) -> float:
-    return math.log(power + 1e-3)
+    return math.log(power + _LEAST)
 
 
 def _slowness(row: list[float]) -> float:
@@ -82,7 +85,7 @@ def _slowness(row: list[float]) -> float:
 
 def _size(row: list[float]) -> float:
     """The mean over the bands that drift does not reach."""
-    return (_log(row[THETA]) + _log(row[ALPHA]) + _log(row[BETA])) / 3
+    return math.log((row[THETA] + _LEAST) * (row[ALPHA] + _LEAST) * (row[BETA] + _LEAST)) / 3
 
 
 class Trouble:
@@ -103,14 +106,20 @@ class Trouble:
 
     def look(self, window: WindowEvent) -> None:
         whole, sides = self._activity.whole, self._activity.sides
+        left, right = map(_size, sides.values()) if sides else (math.nan, math.nan)
+        slow = _log(whole[DELTA] + whole[THETA])
         self._now = {
-            **{name: _log(power) for name, power in zip(BANDS, whole, strict=False)},
-            **{side: _size(row) for side, row in sides.items()},
-            "balance": _size(sides["left"]) - _size(sides["right"]) if sides else math.nan,
-            "slow": _log(whole[DELTA] + whole[THETA]),
-            "slowness": _slowness(whole),
+            "delta": _log(whole[DELTA]),
+            "theta": _log(whole[THETA]),
+            "alpha": _log(whole[ALPHA]),
+            "beta": _log(whole[BETA]),
+            "left": left,
+            "right": right,
+            "balance": left - right,
+            "slow": slow,
+            "slowness": slow - _log(whole[ALPHA] + whole[BETA]),
             "amplitude": _log(whole[AMPLITUDE] ** 2),
-            "symmetry": self._activity.symmetry,
+            "symmetry": math.nan if window.symmetry is None else window.symmetry,
             "alpha_hz": window.alpha_hz or math.nan,
             "dominant_hz": whole[DOMINANT_HZ],
             "edge_hz": whole[EDGE_HZ],
@@ -132,7 +141,9 @@ class Trouble:
 
     def shown(self) -> dict[str, list[float]]:
         """The own ranges of the window's measures, in their units."""
-        ranges = {key: list(self.own.ranges[key]) for key in _SHOWN if key in self.own.ranges}
+        ranges = {
+            key: list(self.own.ranges[key]) for key in _SHOWN if not math.isnan(self.own.ranges[key].usual)
+        }
         if "amplitude" in ranges:
             ranges["amplitude"] = [math.exp(value / 2) for value in ranges["amplitude"]]
         return {key: [round(value, 2) for value in values] for key, values in ranges.items()}
@@ -141,28 +152,25 @@ class Trouble:
     def _measured(self) -> bool:
         return not math.isnan(self._activity.whole[AMPLITUDE])
 
-    def _own(self, name: str) -> Range:
-        return self.own.ranges.get(name, _UNKNOWN)
-
     def suppressed(self, standing: bool) -> Cause:
         if not self._measured:
-            return Cause(None)
+            return UNKNOWN
         amplitude, slack = self._activity.whole[AMPLITUDE], RELENT * standing
-        delta, theta, alpha, beta = (self._now[band] - self._own(band).low - slack for band in BANDS)
+        delta, theta, alpha, beta = (self._now[band] - self.own.ranges[band].low - slack for band in BANDS)
         depth = -math.log2(max(amplitude, SUPPRESSED_BELOW / 2))
         if amplitude < SUPPRESSED_BELOW * math.exp(slack / 2):
             return Cause(
                 True, depth, details={"seen": "There is almost no EEG, for all or most of the time."}
             )
         if (delta + theta + beta) / 3 < SHRUNK and max(delta, theta, alpha, beta) < EACH_SHRUNK:
-            share = math.exp((self._now["amplitude"] - self._own("amplitude").usual) / 2)
+            share = math.exp((self._now["amplitude"] - self.own.ranges["amplitude"].usual) / 2)
             return Cause(True, depth, details={"seen": f"The EEG shrank to {share:.0%} of its usual size."})
-        return Cause(False)
+        return ABSENT
 
     def asymmetric(self, standing: bool, *, clean: bool) -> Cause:
-        balance, own, slack = self._now["balance"], self._own("balance"), RELENT * standing
+        balance, own, slack = self._now["balance"], self.own.ranges["balance"], RELENT * standing
         if math.isnan(balance) or not clean:
-            return Cause(None)
+            return UNKNOWN
         known = not math.isnan(own.usual)
         shift = balance - own.usual if known else balance
         side: Hemisphere = "right" if shift > 0 else "left"
@@ -170,12 +178,13 @@ class Trouble:
         # A side that is the smaller only because the other has grown, by muscle or a loose electrode, is no loss.
         if known:
             lost = (
-                abs(shift) + slack > ONE_SIDED and self._now[side] - self._own(side).low - slack < SIDE_SHRUNK
+                abs(shift) + slack > ONE_SIDED
+                and self._now[side] - self.own.ranges[side].low - slack < SIDE_SHRUNK
             )
         else:
             lost = abs(shift) + slack > ONE_SIDED_UNKNOWN and weak < 2 * SUPPRESSED_BELOW
         if not lost:
-            return Cause(False)
+            return ABSENT
         share = math.exp(-abs(shift) / 2)
         seen = "is almost gone" if weak < SUPPRESSED_BELOW else f"shrank to {share:.0%} of the other side's"
         labels = listing((self._labels[c] for c in self._activity.members[side]), 4)
@@ -186,9 +195,11 @@ class Trouble:
         """If `mild_is_told`, another alarm watches rhythms that are only a little too slow."""
         whole, now, slack = self._activity.whole, self._now, RELENT * standing
         if not whole[AMPLITUDE] >= SUPPRESSED_BELOW:
-            return Cause(None)
-        if now["beta"] - self._own("beta").high - slack > BROADBAND:
-            return Cause(None if standing else False)
+            return UNKNOWN
+        if now["slowness"] + slack < SLOW:
+            return ABSENT
+        if now["beta"] - self.own.ranges["beta"].high - slack > BROADBAND:
+            return UNKNOWN if standing else ABSENT
         # One loose electrode must not speak for the head, so each side that has EEG must be slow.
         sides = [row for row in self._activity.sides.values() if row[AMPLITUDE] >= SUPPRESSED_BELOW]
         slowness = min(map(_slowness, [whole, *sides])) + slack
@@ -198,37 +209,39 @@ class Trouble:
         bound = 0.0 if rhythmic else SLOW_BY_ITSELF if theta_lead > THETA_LEADS else VERY_SLOW
         by_itself = self._awake and not self._slow_is_own and lasting > bound and slowness > SLOW
         if not (changed or by_itself):
-            return Cause(False)
+            return ABSENT
         # Sweat and a swaying lead give delta alone, and leave beta and the alpha rhythm at least as they were.
-        more_theta = now["theta"] - self._own("theta").high > MORE_THETA
-        less_fast = max(now[band] - self._own(band).low for band in ("alpha", "beta")) < LESS_FAST_POWER
+        more_theta = now["theta"] - self.own.ranges["theta"].high > MORE_THETA
+        less_fast = max(now[band] - self.own.ranges[band].low for band in ("alpha", "beta")) < LESS_FAST_POWER
         plain = (rhythmic or more_theta or less_fast) if changed else lasting > bound + SLOWER / 2
         sure = plain and not (mild_is_told and hz >= MILD_HZ)
-        alpha_goes_on = now["alpha_hz"] > self._own("alpha_hz").low - FALL_HZ / 2 and not (
+        alpha_goes_on = now["alpha_hz"] > self.own.ranges["alpha_hz"].low - FALL_HZ / 2 and not (
             rhythmic or less_fast
         )
-        restless = now["beta"] > self._own("beta").usual and changed and not plain
+        restless = now["beta"] > self.own.ranges["beta"].usual and changed and not plain
         pace = DOUBTED if alpha_goes_on or restless else 1.0 if sure else UNSURE
         seen = f"Slow waves of about {min(hz, SLOW_RHYTHM[1]):.0f} Hz have taken over the EEG."
         return Cause(True, min(now["slowness"], math.log(100)) / math.log(4), pace, {"seen": seen})
 
     def _has_slowed(self, slowness: float, slack: float) -> bool:
         """Open eyes raise the slowness too, but they add no slow power and take little beta away."""
-        own, power = self._own("slowness"), self._own("slow")
+        own, power = self.own.ranges["slowness"], self.own.ranges["slow"]
         slower, gain = slowness > max(own.usual + SLOWER, SLOW), self._now["slow"] + slack - power.usual
-        less_beta = self._now["beta"] - slack - self._own("beta").low < LESS_FAST_POWER
+        less_beta = self._now["beta"] - slack - self.own.ranges["beta"].low < LESS_FAST_POWER
         grown = gain > MORE_SLOW_POWER or (gain > 0 and less_beta)
         # Sleep can be as slow as illness, and what differs is how fast it comes: its own high values keep up with it.
         sudden = slowness > own.high + SLOWER_THAN_EVER and self._now["slow"] + slack > power.high
         return slower and grown and (self._awake or sudden)
 
     def falling(self, standing: bool) -> Cause:
-        hz, own = self._now["alpha_hz"], self._own("alpha_hz")
+        hz, own = self._now["alpha_hz"], self.own.ranges["alpha_hz"]
         if math.isnan(own.usual):
-            return Cause(False)
+            return ABSENT
         if math.isnan(hz):
-            return Cause(None)
+            return UNKNOWN
         # In a night, theta and spindles pass through the readings, so only a steady rhythm has a usual frequency.
         trusted = self._awake or (own.high - own.low < STEADY_HZ and self.own.seen["alpha_hz"] > 0.5)
         fallen = hz < min(own.usual - FALL_HZ, own.low - FALL_HZ / 2) + 0.3 * standing
-        return Cause(fallen and (trusted or standing), own.usual - hz, details={"hz": hz, "usual": own.usual})
+        if not (fallen and (trusted or standing)):
+            return ABSENT
+        return Cause(True, own.usual - hz, details={"hz": hz, "usual": own.usual})

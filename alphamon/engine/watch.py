@@ -55,7 +55,7 @@ class Watch:
         state: Literal["learning", "following", "held"] = "following" if own.learnt else "learning"
         if self.rules.alarmed:
             state = "held"
-        if last and state == last.state and bool(own.ranges) == bool(last.own) and t < last.t + TOLD_EVERY:
+        if last and state == last.state and own.known == bool(last.own) and t < last.t + TOLD_EVERY:
             return []
         self.baseline = BaselineEvent(t, state, self._trouble.shown())
         return [self.baseline]
