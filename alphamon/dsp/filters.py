@@ -59,6 +59,13 @@ def lowpass(corner: float, rate: float, damping: float = math.sqrt(2)) -> Floats
     return np.array([[value / a0 for value in section]])
 
 
+def highpass(corner: float, rate: float) -> Floats:
+    """A second-order Butterworth high-pass, which has the poles of the low-pass."""
+    sections = lowpass(corner, rate)
+    sections[0, :3] *= np.array([1, -1, 1]) / math.tan(math.pi * corner / rate) ** 2
+    return sections
+
+
 def mains_notches(mains: float | None, rate: float) -> Floats:
     """Notches at the `mains` frequency, or at both 50 and 60 Hz where it is not known.
 

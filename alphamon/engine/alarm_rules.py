@@ -66,7 +66,8 @@ class AlarmRules:
         self.alarmed = False
         """Whether an alarm holds that tells of a worse EEG."""
 
-    def judge(self, window: WindowEvent) -> list[Event]:
+    def judge(self, window: WindowEvent, implausible: str | None) -> list[Event]:
+        """`implausible` is what was seen, if no channel can be a brain's."""
         t, holds, trouble = window.t, self._panel.holds, self._trouble
         if window.alpha_hz is not None:
             self._readings.append(window.alpha_hz)
@@ -92,7 +93,7 @@ class AlarmRules:
         if events or self.alarmed:
             self.alarmed = any(map(holds, (*_EEG_ALARMS, "alpha_low", "alpha_falling")))
         self.suspicious = any(causes[name].present and self._settings[name].enabled for name in _EEG_ALARMS)
-        return events + self._judge_signal(window, bool(causes["eeg_slow"].present))
+        return events + self._judge_signal(window, bool(causes["eeg_slow"].present), implausible)
 
     def _limit_cause(self, name: str, limit: Limit, window: WindowEvent) -> Cause:
         bound, value, holds = limit.of(self.limits), limit.measure.of(window), self._panel.holds(name)
@@ -129,7 +130,7 @@ class AlarmRules:
                 events += self._panel.reword(name, t, self._message(name))
         return events
 
-    def _judge_signal(self, window: WindowEvent, slow: bool) -> list[Event]:
+    def _judge_signal(self, window: WindowEvent, slow: bool, implausible: str | None) -> list[Event]:
         t, reason, holds = window.t, window.reason, self._panel.holds
         if window.quality not in (*USABLE, "rate_mismatch"):
             self._last_fault = FAULTS[window.quality]
@@ -140,9 +141,13 @@ class AlarmRules:
         waves = (
             slow and poor and self._settings["eeg_slow"].enabled and window.quality in ("blink", "movement")
         )
-        undecided = explained or waves or (reason == "starting" and not poor)
+        cause = Cause(True, details={"seen": implausible}) if implausible else ABSENT
+        events = self._count("signal_implausible", cause, t)
+        undecided = explained or waves or implausible or (reason == "starting" and not poor)
+        if holds("signal_implausible"):  # it takes the place of the vaguer alarms
+            undecided, poor, explained = False, False, explained or reason is not None
         cause = UNKNOWN if undecided else Cause(True, details={"fault": self._last_fault}) if poor else ABSENT
-        events = self._count("signal_poor", cause, t)
+        events += self._count("signal_poor", cause, t)
         # Whatever keeps the reading away, some alarm says so: this one, unless another explains it.
         absent = None if explained or holds("signal_poor") or self.suspicious else reason is not None
         return events + self._count("alpha_absent", Cause(absent), t)

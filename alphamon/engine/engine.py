@@ -8,6 +8,7 @@ import numpy as np
 from alphamon.arrays import Floats
 from alphamon.engine.alarm_panel import AlarmPanel
 from alphamon.engine.monitor import Monitor, Tracer
+from alphamon.engine.plausibility import TEST_SIGNAL, for_test_signal
 from alphamon.engine.protocol import LimitSettings, Protocol, with_channels
 from alphamon.engine.training.blinding import veiled, veiled_trace
 from alphamon.engine.training.front import FILTER_SECONDS
@@ -49,6 +50,8 @@ class Engine:
                 "if the source states it wrongly, give --rate"
             )
         self.protocol, self.info = protocol, info
+        if info.test_signal:
+            protocol = for_test_signal(protocol)
         self._trainer = Trainer(protocol, protocol.training, info) if protocol.training else None
         self._blind = protocol.training is not None and protocol.training.control_kind == "blind"
         self._monitor = Monitor(protocol, info)
@@ -99,6 +102,8 @@ class Engine:
         events: list[ev.Event] = [start]
         for number, note in enumerate(self.info.notes, 1):
             events += self._notice(Notice(f"assumed_{number}", note))
+        if self.info.test_signal:
+            events += self._notice(Notice("test_signal", TEST_SIGNAL))
         events += self._check_reach()
         if self._trainer:
             events += [event for item in self._trainer.notices for event in self._notice(item)]
@@ -230,7 +235,12 @@ class Engine:
         if self._blind:
             spindles, window = [], veiled(window)
         self._window = window
-        events = [*spindles, window, *self._watch.judge(window), *self._panel.tick(window.t)]
+        events = [
+            *spindles,
+            window,
+            *self._watch.judge(window, self._monitor.plausibility.seen),
+            *self._panel.tick(window.t),
+        ]
         if self._watch.suggestion != self._notices.get("overnight", ""):
             events += self._notice(Notice("overnight", self._watch.suggestion))
         return events

@@ -10,6 +10,7 @@ from alphamon.dsp.activity import AMPLITUDE, SUPPRESSED_BELOW
 from alphamon.engine.activity import ActivityMeter
 from alphamon.engine.alpha_frequency import Reading, pool
 from alphamon.engine.cleaning import Derivation
+from alphamon.engine.plausibility import Plausibility
 from alphamon.engine.protocol import Protocol
 from alphamon.engine.quality import Conditioner, Second
 from alphamon.engine.ratios import RatioMeter
@@ -38,6 +39,8 @@ class Monitor:
         self.activity = ActivityMeter(self.labels, self.ratios.periodogram)
         self._reads_noise = not protocol.alpha.track
         self._samples = np.empty((math.ceil(info.rate), len(info.labels)))
+        wary = protocol.alarms["signal_implausible"].enabled
+        self.plausibility = Plausibility(len(self.labels), self._conditioner.rate, enabled=wary)
         self._takes_all = self.derivation.inputs.tolist() == list(range(len(info.labels)))
         self._missing = np.zeros(len(self._samples), np.bool_)
         self._first = self._filled = self.seconds = 0
@@ -75,6 +78,7 @@ class Monitor:
         self.last = second = self._conditioner(raw, self._missing[: self._filled].copy(), self._first)
         if not self.rate_trusted:
             second.faults[:], second.usable[:] = RATE_MISMATCH, False
+        self.plausibility.judge(second)
         spindles = self.alpha.measure(second)
         self.seconds += 1
         self._begin_second()

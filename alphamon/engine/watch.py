@@ -33,15 +33,15 @@ class Watch:
         """The last that was told."""
         self._absent_for = 0
 
-    def judge(self, window: WindowEvent) -> list[Event]:
+    def judge(self, window: WindowEvent, implausible: str | None) -> list[Event]:
         trouble, rules = self._trouble, self.rules
         trouble.look(window)
-        was_alarmed, events = rules.alarmed, rules.judge(window)
+        was_alarmed, events = rules.alarmed, rules.judge(window, implausible)
         if self._protocol.training:
             return events
         if rules.alarmed and not was_alarmed:
             trouble.own.forget_newest()
-        trouble.learn(window.quality in USABLE and not (rules.alarmed or rules.suspicious))
+        trouble.learn(window.quality in USABLE and not (rules.alarmed or rules.suspicious or implausible))
         self._absent_for = self._absent_for + 1 if self._panel.holds("alpha_absent") else 0
         return events + self._tell(window.t)
 

@@ -36,6 +36,7 @@ class Profile(TomlTable, frozen=True, kw_only=True):
     rails: tuple[_Microvolts, _Microvolts] | None = None
     mains: Literal[50, 60] | None = None
     dc_coupled: bool | None = None
+    test_signal: bool = False
     tried: Literal["device", "emulator", "no"] = "no"
     connection: dict[str, object] = msgspec.field(default_factory=dict)
 
@@ -102,6 +103,7 @@ def with_profile(
         rails=rails if any(rails) else (),
         mains=profile.mains or info.mains,
         dc_coupled=info.dc_coupled if profile.dc_coupled is None else profile.dc_coupled,
+        test_signal=profile.test_signal or info.test_signal,
         preferred=preferred if preferred and labels is None else info.preferred,
         device={**info.device, "hardware": msgspec.to_builtins(profile)},
     )

@@ -56,6 +56,12 @@ FAULTS = {
         "an electrode seems to be off",
         "Press it back on, and check the reference electrode.",
     ),
+    "implausible": Fault(
+        "Not EEG",
+        "Missing or invalid",
+        "it repeats itself as no brain does",
+        "Check that the electrode is on, and that the source is not stuck.",
+    ),
     "nan": Fault(
         "Invalid samples",
         "Missing or invalid",
@@ -77,7 +83,7 @@ FAULTS = {
 }
 """From the mildest to the worst. Kernels use a fault's place in this table as its code."""
 NAMES = tuple(FAULTS)
-GOOD, HUM, BLINK, MUSCLE, MOVEMENT, FLAT, RAILED, NAN, GAP, RATE_MISMATCH = range(len(NAMES))
+GOOD, HUM, BLINK, MUSCLE, MOVEMENT, FLAT, RAILED, IMPLAUSIBLE, NAN, GAP, RATE_MISMATCH = range(len(NAMES))
 USABLE = NAMES[: HUM + 1]
 """Under these, the signal's numbers can be used."""
 NO_SIGNAL = NAMES[FLAT:]

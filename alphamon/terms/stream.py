@@ -32,6 +32,8 @@ class StreamInfo:
     """Per channel, the lowest and highest value that the amplifier can give. Empty where unknown."""
     mains: float | None = None
     dc_coupled: bool | None = None
+    test_signal: bool = False
+    """Whether it is known to be test tones, which are not judged as a person's EEG would be."""
     preferred: tuple[str, ...] = ()
     """The channels to monitor by default, where the hardware profile knows better than the labels."""
     notes: tuple[str, ...] = ()

@@ -128,3 +128,8 @@ def test_the_help_of_the_live_commands_loads_no_heavy_library():
 
 def test_a_bad_limit_says_that_it_can_be_off(alphamon):
     assert "nor 'off'" in alphamon("monitor", "sim:", "--tbr-high", "x").refusal()
+
+
+@pytest.mark.parametrize(("flags", "protocol"), [([], "overnight"), (["--protocol", "bedside"], "bedside")])
+def test_the_night_demo_runs_under_overnight_unless_told_otherwise(alphamon, flags, protocol):
+    assert alphamon("demo", "night", *FAST, "--jsonl", *flags).events()[0]["protocol"] == protocol

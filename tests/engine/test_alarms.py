@@ -4,7 +4,7 @@ import pytest
 from alphamon.engine.protocol import load_protocol, protocol_to_dict
 from alphamon.errors import InputError
 from alphamon.terms.stream import Command, Gap
-from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, tone
+from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, wavering
 
 ACK, SILENCE = Command("ack"), Command("silence")
 
@@ -19,7 +19,7 @@ def first(mask):
 
 
 def theta(seconds):
-    return alpha(seconds) + tone(seconds, 5, 60)
+    return alpha(seconds) + wavering(seconds, 5, 60)
 
 
 def times_over(limit, events):
@@ -159,7 +159,7 @@ def test_one_loose_electrode_of_two_raises_nothing():
 
 
 def test_ratio_limits_are_off_until_set():
-    x = alpha(40) + tone(40, 5, 30)
+    x = alpha(40) + wavering(40, 5, 30)
     assert story(run(x)) == []
     assert story(run(x, Command("limits", {"tbr_high": None}), x, limits={"tbr_high": 10})) == [
         "tbr_high raised",

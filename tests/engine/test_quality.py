@@ -127,7 +127,7 @@ def test_a_wrong_channel_lists_those_that_there_are():
 
 
 def test_lost_packets_are_gaps_that_end_spindles_but_not_the_reading():
-    x = tone(30, 10) + noise(30, size=3)
+    x = alpha(30)
     items = [item for start in range(0, len(x), 200) for item in (x[start : start + 195], Gap(5 / 250))]
     events = run(*items[:-1])
     assert [(gap["t"], gap["duration"]) for gap in of(events, "gap")[:2]] == [(0.78, 0.02), (1.58, 0.02)]

@@ -25,6 +25,12 @@ def tone(seconds, hz, amplitude=20.0, rate=250):
     return amplitude * np.sin(2 * np.pi * hz * np.arange(round(seconds * rate)) / rate + 0.3)[:, None]
 
 
+def wavering(seconds, hz, amplitude=20.0, rate=250):
+    """A tone whose phase wanders, so that it is not refused as one that no brain gives."""
+    t = np.arange(round(seconds * rate)) / rate
+    return amplitude * np.sin(2 * np.pi * hz * t + 1.5 * np.sin(0.7 * t) + 0.3)[:, None]
+
+
 def alpha(seconds, hz=10.0, rate=250, channels=1, seed=0):
     """A rhythm of about 20 µV that waxes and wanes, on 1/f noise."""
     swell = 1 + tone(seconds, 0.37, 0.6, rate)

@@ -82,7 +82,7 @@ class Waves:
         """The next samples, which fall at these seconds of the script."""
         white = self._rng.standard_normal((len(t), self._channels + 1))
         waves = self._filter(0.6 * white[:, :-1] + 0.8 * white[:, -1:])
-        return waves * np.interp(t, self._times, self._sizes)[:, None]
+        return np.asarray(waves * np.interp(t, self._times, self._sizes)[:, None])
 
 
 def taper(count: int, edge: float) -> Floats:
