@@ -94,7 +94,7 @@ def report_command(path: Path | None, out: Path | None) -> None:
     """Write a session's report: one HTML page that needs nothing else. By default, the newest session's."""
     from alphamon.report.session.page import session_page
 
-    session = open_session(path or newest_session())
+    session = open_session(path or newest_session(), needs_signal=False)
     out = out or session.folder / "report.html"
     results.check_outputs([out], session.files)
     _spare_sessions(out)
@@ -117,7 +117,7 @@ def _digest(session: Session) -> "Digest":
         return logged
     from alphamon.analysis.sessions.replay import Replay
 
-    replayed = Digest(event for event, _ in Replay(session).events())
+    replayed = Digest(event for event, _ in Replay(open_session(session.folder)).events())
     if len(replayed.t):
         results.note(f"{session.folder} has no stored readings, so the report is made from a replay.")
     return replayed

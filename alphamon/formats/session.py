@@ -83,7 +83,7 @@ def export_annotations(session: Session, recording: Recording) -> list[Annotatio
     for alarm in alarm_episodes(session.of(AlarmEvent)):
         if alarm.raised <= end:
             duration = min(alarm.duration(end), end - alarm.raised)
-            found.append(Annotation(alarm.raised, f"alarm: {alarm.name}", duration))
+            found.append(Annotation(alarm.raised, f"alarm: {alarm.sided_name}", duration))
         if alarm.acknowledged is not None and alarm.acknowledged <= end:
-            found.append(Annotation(alarm.acknowledged, f"acknowledged: {alarm.name}"))
+            found.append(Annotation(alarm.acknowledged, f"acknowledged: {alarm.sided_name}"))
     return sorted(dict.fromkeys(found), key=lambda annotation: annotation.t)

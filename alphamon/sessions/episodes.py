@@ -1,10 +1,10 @@
 """What lasts for a while, put together from the events that begin and end it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from alphamon.terms.alarms import Priority
-from alphamon.terms.events import AlarmEvent, BlockEndEvent, BlockEvent, Event
+from alphamon.terms.alarms import AlarmKind, Hemisphere, Priority, alarm_named
+from alphamon.terms.events import AlarmEvent, BlockEndEvent, BlockEvent, Event, UpdateEvent
 
 
 @dataclass
@@ -13,10 +13,31 @@ class Episode:
 
     name: str
     priority: Priority
+    kind: AlarmKind
     message: str
     raised: float
+    side: Hemisphere | None = None
     cleared: float | None = None
     acknowledged: float | None = None
+    raised_again: bool = False
+    """Its cause did not end when it was `cleared`: it got worse or changed sides, and the next episode began."""
+    updates: list[UpdateEvent] = field(default_factory=list)
+    """The words that it was given after its `message`."""
+
+    @property
+    def about_person(self) -> bool:
+        return self.kind == "physiological"
+
+    @property
+    def title(self) -> str:
+        return self._with_side(alarm_named(self.name).title)
+
+    @property
+    def sided_name(self) -> str:
+        return self._with_side(self.name)
+
+    def _with_side(self, text: str) -> str:
+        return f"{text} ({self.side})" if self.side else text
 
     def duration(self, end: float) -> float:
         """For how long its cause held, in a session that ended at `end`."""
@@ -27,11 +48,17 @@ def alarm_episodes(events: Iterable[Event]) -> list[Episode]:
     """The alarms in the order in which they were raised."""
     episodes: list[Episode] = []
     showing: dict[str, list[Episode]] = {}
-    for event in (event for event in events if isinstance(event, AlarmEvent)):
+    for event in (event for event in events if isinstance(event, AlarmEvent | UpdateEvent)):
         # An alarm raised again while it is latched has two episodes, and one acknowledgement ends both.
         own, t = showing.setdefault(event.name, []), event.t
-        if event.state == "raised":
-            own.append(Episode(event.name, event.priority, event.message, t))
+        standing = own[-1] if own and own[-1].cleared is None else None
+        if isinstance(event, UpdateEvent):
+            if standing:
+                standing.updates.append(event)
+        elif event.state == "raised":
+            if standing:
+                standing.cleared, standing.raised_again = t, True
+            own.append(Episode(event.name, event.priority, event.kind, event.message, t, event.side))
             episodes.append(own[-1])
         elif event.state == "acknowledged":
             for episode in own:

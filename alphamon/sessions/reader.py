@@ -39,7 +39,7 @@ _DECODERS: dict[str, msgspec.json.Decoder[Event]] = {
 class Session:
     """A stored session. How it ended is known once its signal has been read through."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, needs_signal: bool = True) -> None:
         """A message of this does not name the folder; those of `open_session` do."""
         self.folder, self.signal = folder, folder / SIGNAL
         self.manifest: Manifest = read_manifest(folder)
@@ -52,7 +52,10 @@ class Session:
         self.unreadable = 0
         """Damaged lines of the log, in the last pass over it."""
         self._no_log = False
-        self._check_signal()
+        self.signal_fault = self._signal_fault()
+        """Why its signal cannot be read at all. One that is cut short is fine."""
+        if self.signal_fault and needs_signal:
+            raise InputError(f"{self.signal_fault}; restore it from a copy")
 
     @property
     def files(self) -> list[Path]:
@@ -83,15 +86,13 @@ class Session:
             )
         return sentences + self._ending
 
-    def _check_signal(self) -> None:
-        """Refuse a session whose signal is missing, or is not its own. One that is cut short is fine."""
+    def _signal_fault(self) -> str | None:
         if not self.signal.is_file():
-            raise InputError(f"its {SIGNAL} is missing; restore it from a copy")
+            return f"its {SIGNAL} is missing"
         with self.signal.open("rb") as file:
             decoder = Decoder(file, self.info)
             next(decoder.walk(), None)
-        if decoder.damaged_at is not None:
-            raise InputError(f"its {SIGNAL} is damaged, or another session's; restore it from a copy")
+        return None if decoder.damaged_at is None else f"its {SIGNAL} is damaged, or another session's"
 
     def items(self) -> Iterator[Item]:
         """What the engine was fed, in order. Samples may come in other blocks than they did live."""
@@ -157,7 +158,7 @@ def newest_session() -> Path:
     return max(manifests, key=lambda manifest: manifest.stat().st_mtime).parent
 
 
-def open_session(path: str | os.PathLike[str]) -> Session:
+def open_session(path: str | os.PathLike[str], *, needs_signal: bool = True) -> Session:
     """Open a session by its folder, by one of its files, or by its name in the default place."""
     path = Path(path)
     try:
@@ -168,7 +169,7 @@ def open_session(path: str | os.PathLike[str]) -> Session:
         folder = session_folder(path) or path
         if not folder.is_dir():
             raise InputError("it is a file, and no session; give a folder that alphamon recorded")
-        return Session(folder)
+        return Session(folder, needs_signal=needs_signal)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:

@@ -25,7 +25,7 @@ def test_the_page_tells_what_happened_and_needs_nothing_else(alphamon, tmp_path)
     folder, events = monitor(tmp_path, *eventful(), subject="<script>x", extras={"allocation": "SECRET"})
     page, text = report(alphamon, folder)
     assert not re.search(r"<script|<b>Zo|href=|src=\"(?!data:)|SECRET", page)
-    assert page.count("<img") == 2
+    assert page.count("<img") == 4
     raised = next(event["t"] for event in events if event.get("name") == "alpha_low")
     spindles = sum(event.get("channel") == "O1" for event in events)
     expected = [
@@ -39,6 +39,7 @@ def test_the_page_tells_what_happened_and_needs_nothing_else(alphamon, tmp_path)
     assert "cut short" not in text
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_cut_log_is_told_and_a_missing_one_is_replayed(alphamon, tmp_path):
     folder, _ = monitor(tmp_path, *eventful(), extras={"speed": 1})
     _, whole = report(alphamon, folder)
@@ -72,7 +73,7 @@ def test_a_long_trend_hides_no_dip_and_shows_what_was_not_recorded():
 
     found = Digest(window(t) for t in range(1, 20_001) if not 9000 < t <= 9600)
     assert found.gaps() == [GapEvent(9000, 600, "not recorded")]
-    axes = timeline(found, None).axes[0]
+    axes = timeline(found, None, ["alpha_hz"]).axes[0]
     band = np.concatenate([path.vertices for path in axes.collections[0].get_paths()])
     assert band[:, 1].min() == 6
     assert len(axes.lines[0].get_xdata()) <= 720

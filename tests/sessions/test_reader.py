@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from alphamon.errors import InputError
 from alphamon.sessions.episodes import alarm_episodes, block_spans
 from alphamon.sessions.reader import open_session
-from alphamon.terms.events import GapEvent, LimitsEvent, MarkerEvent, MarkEvent, type_name
+from alphamon.terms.events import GapEvent, LimitsEvent, MarkerEvent, MarkEvent, UpdateEvent, type_name
 from alphamon.terms.stream import Command, Gap, Marker
 from tests.support import events as made
 from tests.support.sessions import merged, store, stream
@@ -157,6 +157,15 @@ def test_an_acknowledgement_belongs_to_the_alarms_that_show():
     ]
     found = [(e.raised, e.duration(20), e.acknowledged) for e in alarm_episodes(events)]
     assert found == [(0, 1, 3), (2, 3, 3), (6, 1, None), (8, 12, 9)]
+
+
+def test_an_alarm_that_is_raised_again_begins_a_new_episode_with_its_own_words_and_side():
+    events = [made.alarm(t=1, state="raised", side="left"), made.alarm(t=2, state="acknowledged")]
+    events += [made.alarm(t=5, state="raised", side="right"), UpdateEvent(6, events[0].name, "New words.")]
+    first, second = alarm_episodes(events)
+    assert (first.duration(20), first.acknowledged, first.raised_again, first.updates) == (4, 2, True, [])
+    assert (second.duration(20), second.acknowledged, second.updates) == (15, None, events[-1:])
+    assert (first.sided_name, second.side) == (f"{first.name} (left)", "right")
 
 
 def test_a_block_lasts_until_its_end_or_the_sessions():

@@ -81,6 +81,8 @@ def _signal(summary: SessionSummary, start: int, stop: int) -> Floats:
 def measure_delay(summary: SessionSummary) -> Delay:
     """From what was computed, never from what was shown, so it is the same in either arm of a trial."""
     settings, rule, info = summary.settings, summary.rule, summary.session.info
+    if summary.session.signal_fault:
+        return Delay()
     rows, calibrated, definition = summary.computed(), summary.calibrated, settings.signals.get(rule.signal)
     if len(rows) < FEWEST_UPDATES or not calibrated or (definition and not definition.kind.exponents):
         return Delay()

@@ -13,13 +13,14 @@ from alphamon.arrays import Bools, Floats
 from alphamon.sessions.episodes import Episode, alarm_episodes
 from alphamon.sessions.xdf import NOT_RECORDED
 from alphamon.terms import events
-from alphamon.terms.faults import FAULTS
+from alphamon.terms.faults import FAULTS, USABLE
 from alphamon.terms.measures import ALPHA_HZ, MEASURES, Measure
 
 E = TypeVar("E", bound=events.Event)
 GROUPS = tuple(dict.fromkeys(fault.group for fault in FAULTS.values()))
 """The faults in the groups that a reader needs. The first two are usable."""
 _GROUP_OF = {name: GROUPS.index(fault.group) for name, fault in FAULTS.items()}
+_JUDGED = (None, "no_rhythm", "suppressed")
 
 
 class Digest:
@@ -35,6 +36,7 @@ class Digest:
         self.duration = 0.0
         self._times, self._values, self._feedback = array("d"), array("d"), array("d")
         self._groups: dict[str, bytearray] = {}
+        self._judged = bytearray()
         self._spindles: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         for event in log:
             self.add(event)
@@ -61,6 +63,8 @@ class Digest:
         values = (measure.of(window) for measure in MEASURES.values())
         self._values.extend(math.nan if value is None else value for value in values)
         self.duration = max(self.duration, window.t)
+        starting = window.reason == "starting" and window.quality in USABLE
+        self._judged.append(starting or window.reason in _JUDGED)
         if window.reason:
             self.reasons[window.reason] += 1
         for label, channel in window.channels.items():
@@ -88,6 +92,22 @@ class Digest:
     def values(self, measure: Measure) -> Floats:
         """A value for each window, and NaN where there was none."""
         return np.frombuffer(self._values).reshape(-1, len(MEASURES))[:, list(MEASURES).index(measure.key)]
+
+    def has(self, measure: Measure) -> bool:
+        """Whether it ever had a value. An older or a blinded session lacks some measures."""
+        return bool(np.isfinite(self.values(measure)).any())
+
+    def own_range(self, measure: Measure) -> Floats:
+        """Rows of the time from which it held, and the person's own low and high value: NaN while unknown."""
+        told = (
+            (event.t, event.own.get(measure.key) or [math.nan]) for event in self.of(events.BaselineEvent)
+        )
+        return np.array([(t, own[0], own[-1]) for t, own in told], np.float64).reshape(-1, 3)
+
+    @property
+    def judged(self) -> Bools:
+        """Which windows had signal that could be read, with or without alpha."""
+        return np.frombuffer(self._judged, np.bool_)
 
     @property
     def hz(self) -> Floats:

@@ -1,6 +1,8 @@
 """The figures of a session's report. They stay legible from a minute to days."""
 
 import math
+import textwrap
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import cycle
 
@@ -11,16 +13,25 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from alphamon.analysis.sessions.digest import GROUPS, Digest
+from alphamon.analysis.sessions.eeg import Spectrograms
+from alphamon.analysis.sessions.incidents import gravity
 from alphamon.arrays import Floats
 from alphamon.report import style
+from alphamon.report.session.times import time_of_day
 from alphamon.terms.events import MarkEvent
-from alphamon.terms.measures import ALPHA_HZ, MEASURES
-from alphamon.text import clock
+from alphamon.terms.measures import ALPHA_HZ, AMPLITUDE_UV, MEASURES, Measure
+from alphamon.text import clock, sentence
 
 MOST_POINTS, MOST_LANES, MOST_NUMBERS = 720, 16, 40
 _TICKS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 _PRIORITY_COLOURS = {"high": style.RED, "medium": style.ORANGE, "low": style.SKY}
 _STATE_COLOURS = ("#d9efe6", style.SKY, style.ORANGE, style.PURPLE, "#a32c00", "#333333")
+_OWN_COLOUR, _FAINT = "#cfe8dc", "#8c8c8c"
+DECIBELS = -15, 23
+"""The colours' range in every spectrogram, re 1 µV²/Hz: fixed, so that a small EEG is dark however long it lasts."""
+STRONGEST = MEASURES["dominant_hz"]
+_RATIOS = [measure for measure in MEASURES.values() if measure.form == "ratio"]
+_HEIGHTS = {"alpha_hz": 2.1, "amplitude": 1.1, "ratios": 0.8}
 
 
 def bin_seconds(duration: float) -> int:
@@ -53,8 +64,57 @@ def _trend(
     axes.grid(axis="y")
 
 
-def _frequency(axes: Axes, digest: Digest) -> None:
-    _trend(axes, digest, digest.hz, style.BLUE)
+def _own_range(axes: Axes, digest: Digest, measure: Measure) -> None:
+    own = digest.own_range(measure)
+    if np.isfinite(own[:, 1:]).any():
+        t = np.append(own[:, 0], digest.duration).repeat(2)[1:-1]
+        low, high = own[:, 1:].repeat(2, axis=0).T
+        axes.fill_between(t, low, high, color=_OWN_COLOUR, lw=0, zorder=0.5, label="the person's own range")
+
+
+def _legend(axes: Axes, height: float = 0.95) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, height), ncols=3, borderaxespad=0, borderpad=0)
+
+
+def _strongest(axes: Axes, digest: Digest) -> None:
+    """Behind the alpha frequency, as dots: it leaps between rhythms, and a line would join them."""
+    _trend(axes, digest, digest.values(STRONGEST), _FAINT, STRONGEST.title.lower(), band=False)
+    axes.lines[-1].set(linestyle="", markevery=None, markersize=2.5, markeredgewidth=0, zorder=1.9)
+    top = max(
+        axes.get_ylim()[1], np.nanpercentile(np.asarray(axes.lines[-1].get_ydata(), np.float64), 98) + 1
+    )
+    axes.set(ylabel="Frequency (Hz)", ylim=(0, top))
+    axes.locator_params(axis="y", integer=True)
+    _legend(axes, 1.07 if digest.of(MarkEvent) else 1.0)
+
+
+def _amplitude(axes: Axes, digest: Digest) -> None:
+    """Always from 1 to 50 µV at least, so that ordinary swings look small and a suppression large."""
+    values = np.maximum(digest.values(AMPLITUDE_UV), 0.2)
+    _trend(axes, digest, values, style.BLUE)
+    low, high = min(np.nanmin(values), 1), max(np.nanmax(values), 50)
+    axes.set(yscale="log", ylim=(low / 1.3, high * 1.3), ylabel="Amplitude\n(µV)")
+    axes.set_yticks([tick for tick in (0.3, 1, 3, 10, 30, 100, 300, 1000) if low <= tick <= high])
+    style.plain_log(axes.yaxis)
+
+
+def _spectrograms(panels: dict[str, Axes], spectra: Spectrograms) -> None:
+    half = spectra.freqs[1] / 2
+    for side, density in spectra.density.items():
+        axes, extent = panels[side], (0, spectra.step * density.shape[1], -half, spectra.freqs[-1] + half)
+        decibels = 10 * np.log10(np.maximum(density, 1e-6))
+        image = axes.imshow(decibels, origin="lower", aspect="auto", extent=extent, interpolation="nearest")
+        image.set_clim(*DECIBELS)
+        name = "Spectrum" if side == "all" else f"{sentence(side)} side"
+        axes.set(ylabel=f"{name}\n(Hz)", ylim=(0.75, spectra.freqs[-1]), yticks=[5, 10, 15, 20])
+    bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.012, 0, 0.012, 1)), ticks=[-10, 0, 10, 20])
+    bar.set_label("dB re 1 µV²/Hz", size=7)
+    bar.ax.tick_params(labelsize=7)
+
+
+def _frequency(axes: Axes, digest: Digest, strongest: bool) -> None:
+    _trend(axes, digest, digest.hz, style.BLUE, "alpha, or the rhythm in its place")
+    _own_range(axes, digest, ALPHA_HZ)
     limits = digest.limits
     times = np.append(limits[:, 0], digest.duration)
     for values, name in ((limits[:, 1], "low"), (limits[:, 2], "high")):
@@ -63,7 +123,9 @@ def _frequency(axes: Axes, digest: Digest) -> None:
             axes.text(digest.duration, last, f" {name} {last:g}", color=style.RED, va="center", fontsize=7)
     shown = np.concatenate([digest.hz, limits[:, 1:].ravel(), [8, 12]])
     axes.set(ylabel="Alpha frequency (Hz)", ylim=(np.nanmin(shown) - 1, np.nanmax(shown) + 1))
-    if not np.isfinite(digest.hz).any():
+    if strongest:
+        _strongest(axes, digest)
+    elif not digest.has(ALPHA_HZ):
         axes.text(0.5, 0.5, "No reading at any time", transform=axes.transAxes, ha="center", color=style.GREY)
 
 
@@ -98,16 +160,16 @@ def _visible(start: float, length: float, digest: Digest) -> tuple[float, float]
 def _alarms(axes: Axes, digest: Digest, names: list[str]) -> None:
     alarms = digest.alarms
     for lane, name in enumerate(names):
-        own = [alarm for alarm in alarms if alarm.name == name]
+        own = [alarm for alarm in alarms if alarm.title == name]
         bars = [_visible(alarm.raised, alarm.duration(digest.duration), digest) for alarm in own]
         axes.broken_barh(bars, (lane - 0.35, 0.7), color=_PRIORITY_COLOURS[own[0].priority], lw=0)
         heard = [alarm.acknowledged for alarm in own if alarm.acknowledged is not None]
         axes.plot(heard, [lane] * len(heard), "kv", ms=3)
-    _lanes(axes, [name.replace("_", " ") for name in names])
+    _lanes(axes, [textwrap.fill(style.label(name, 32), 17) for name in names])
 
 
 def _lanes(axes: Axes, names: list[str]) -> None:
-    axes.set_yticks(range(len(names)), [style.label(name, 18) for name in names], fontsize=7)
+    axes.set_yticks(range(len(names)), names, fontsize=7, linespacing=0.95)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
 
@@ -124,7 +186,7 @@ def _quality(axes: Axes, digest: Digest, labels: list[str]) -> None:
                 image[lane, 1:-1, k] = colours[rows]
     extent = (0, edges[-1], len(labels) - 0.5, -0.5)
     axes.imshow(image.reshape(-1, len(edges) - 1, 3), aspect="auto", extent=extent, interpolation="nearest")
-    _lanes(axes, labels)
+    _lanes(axes, [style.label(name, 18) for name in labels])
 
 
 def _time_axis(axes: Axes, duration: float, started: datetime | None) -> None:
@@ -142,63 +204,93 @@ def _time_axis(axes: Axes, duration: float, started: datetime | None) -> None:
     axes.set(xlim=(0, duration), xlabel=title)
 
 
-def time_of_day(started: datetime, t: float, pattern: str, duration: float) -> str:
-    """The start's clock plus `t`, with the day where the session is too long to do without."""
-    moment = datetime.fromtimestamp(started.timestamp() + t, started.tzinfo)
-    return moment.strftime(f"%a {pattern}" if duration > 20 * 3600 else pattern)
+def panels_of(digest: Digest, training: bool) -> tuple[list[str], list[str]]:
+    """The panels of the main figure, and those that are folded away. A measure without a value has none."""
+    measured = [m for m in MEASURES.values() if m is not ALPHA_HZ and digest.has(m)]
+    keys = list(dict.fromkeys("ratios" if measure in _RATIOS else measure.key for measure in measured))
+    if training:
+        return [
+            "alpha_hz",
+            "alarms",
+            *(key for key in keys if key in ("alpha_fraction", "ratios")),
+            "quality",
+        ], []
+    main = [key for key in keys if key in (AMPLITUDE_UV.key, STRONGEST.key)]
+    return ["alpha_hz", *main, "alarms", "spectra", "quality"], [key for key in keys if key not in main]
 
 
 @style.paper()
-def timeline(digest: Digest, started: datetime | None) -> Figure:
-    """Every measure, the alarms and the quality over time: the time of day, if `started` is given."""
-    alarms = list(dict.fromkeys(alarm.name for alarm in digest.alarms))[:MOST_LANES]
+def timeline(
+    digest: Digest, started: datetime | None, shown: Sequence[str], spectra: Spectrograms | None = None
+) -> Figure:
+    """The `shown` ones of `panels_of` over time: the time of day, if `started` is given."""
+    alarms = list(dict.fromkeys(alarm.title for alarm in sorted(digest.alarms, key=gravity)))[:MOST_LANES]
     worst = sorted(digest.groups, key=lambda name: -np.count_nonzero(digest.groups[name] > 1))[:MOST_LANES]
     lanes = [name for name in digest.groups if name in worst]
-    own_panel = [m for m in MEASURES.values() if m is not ALPHA_HZ and m.form != "ratio"]
-    heights = {
-        "hz": 2.1,
-        "alarms": 0.17 * len(alarms),
-        **{measure.key: 0.7 for measure in own_panel},
-        "ratios": 0.8,
-        "quality": 0.19 * len(lanes),
-    }
-    heights = {name: height for name, height in heights.items() if height}
-    figure = style.new_figure(sum(heights.values()) + 1.3)
-    rows = figure.subplots(len(heights), sharex=True, height_ratios=[*heights.values()])
+    sizes = _HEIGHTS | {"alarms": 0.27 * len(alarms), "quality": 0.19 * len(lanes), STRONGEST.key: 0}
+    heights: dict[str, float] = {}
+    for name in shown:
+        if name == "spectra":
+            heights |= dict.fromkeys(spectra.density if spectra else (), 0.95)
+        elif height := sizes.get(name, 0.7):
+            heights[name] = height
+    figure = style.new_figure(sum(heights.values()) + 0.3 + 0.2 * len(heights))
+    rows = figure.subplots(len(heights), sharex=True, height_ratios=[*heights.values()], squeeze=False)[:, 0]
     panels = dict(zip(heights, rows, strict=True))
-    _frequency(panels["hz"], digest)
-    _marks(panels["hz"], digest)
-    if alarms:
-        _alarms(panels["alarms"], digest, alarms)
-    for measure in own_panel:
-        _trend(panels[measure.key], digest, measure.factor * digest.values(measure), style.BLUE)
-        panels[measure.key].set_ylabel(measure.heading.replace(" (", "\n("))
-        if measure.form == "share":
-            panels[measure.key].set_ylim(0, 100)
-    _ratios(panels["ratios"], digest)
     gaps = [_visible(gap.t, gap.duration, digest) for gap in digest.gaps()]
-    for axes in (axes for name, axes in panels.items() if name not in ("alarms", "quality")):
-        axes.broken_barh(gaps, (0, 1), transform=axes.get_xaxis_transform(), color="#cccccc", lw=0, zorder=0)
-    if lanes:
-        _quality(panels["quality"], digest, lanes)
-        keys = [Patch(color=colour, label=name) for name, colour in zip(GROUPS, _STATE_COLOURS, strict=True)]
-        figure.legend(
-            handles=keys, loc="outside lower center", ncols=len(keys), handlelength=1, columnspacing=1.2
-        )
-    _time_axis(figure.axes[-1], digest.duration, started)
-    figure.align_ylabels()
+    for name, axes in panels.items():
+        if name == "alarms":
+            _alarms(axes, digest, alarms)
+        elif name == "quality":
+            _quality(axes, digest, lanes)
+            keys = [
+                Patch(color=colour, label=name) for name, colour in zip(GROUPS, _STATE_COLOURS, strict=True)
+            ]
+            figure.legend(
+                handles=keys, loc="outside lower center", ncols=len(keys), handlelength=1, columnspacing=1.2
+            )
+        elif name == "ratios" or name in MEASURES:
+            _measure(axes, digest, name, strongest=STRONGEST.key in shown)
+            axes.broken_barh(
+                gaps, (0, 1), transform=axes.get_xaxis_transform(), color="#cccccc", lw=0, zorder=0.6
+            )
+    if spectra:
+        _spectrograms(panels, spectra)
+    _time_axis(rows[-1], digest.duration, started)
+    figure.align_ylabels([axes for axes in rows if axes.get_ylabel()])
     return figure
 
 
+def _measure(axes: Axes, digest: Digest, name: str, strongest: bool) -> None:
+    if name == "ratios":
+        _ratios(axes, digest)
+    elif (measure := MEASURES[name]) is ALPHA_HZ:
+        _frequency(axes, digest, strongest)
+        _marks(axes, digest)
+    elif measure is AMPLITUDE_UV:
+        _amplitude(axes, digest)
+        _own_range(axes, digest, measure)
+    else:
+        _trend(axes, digest, measure.factor * digest.values(measure), style.BLUE)
+        _own_range(axes, digest, measure)
+        axes.set_ylabel(measure.heading.replace(" (", "\n("))
+        if measure.form == "share":
+            axes.set_ylim(0, 100)
+        elif name == "symmetry":
+            axes.set(
+                ylim=(-1, 1), yticks=[-1, 0, 1], yticklabels=["right", "even", "left"], ylabel="Larger\nside"
+            )
+
+
 def _ratios(axes: Axes, digest: Digest) -> None:
-    ratios = {m.title.lower(): digest.values(m) for m in MEASURES.values() if m.form == "ratio"}
+    ratios = {m.title.lower(): digest.values(m) for m in _RATIOS}
     for (name, values), colour in zip(ratios.items(), cycle((style.GREY, style.PURPLE, style.GREEN))):
         _trend(axes, digest, np.where(values > 0, values, np.nan), colour, name, band=False)
     shown = np.concatenate([*ratios.values(), [1, 10]])
     shown = shown[shown > 0]
     axes.set(ylim=(shown.min() / 1.3, shown.max() * 1.3), yscale="log", ylabel="Power\nratios")
     style.plain_log(axes.yaxis)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), ncols=2, borderaxespad=0, borderpad=0)
+    _legend(axes)
 
 
 @style.paper()
