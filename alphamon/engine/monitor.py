@@ -138,6 +138,7 @@ def _measures(
         alpha_hz=reading.hz,
         reason=reading.reason,
         alpha_fraction=reading.fraction,
+        other_hz=reading.other_hz,
         quality=NAMES[fault],
         power=now.power,
         tbr=now.tbr,
