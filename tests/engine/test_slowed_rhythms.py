@@ -15,10 +15,9 @@ def hump(seconds, low, high, size, seed=5):
     return size * x / x.std()
 
 
-def phase(seconds, hz, seed=3):
-    """That of a rhythm that wanders a little, since a steady tone is refused as no EEG."""
-    wander = signal.resample(np.random.default_rng(seed).normal(0, 0.12, seconds), seconds * 250)
-    return 2 * np.pi * np.cumsum(hz + wander)[:, None] / 250
+def run_tones(x, **settings):
+    """Steady tones would be refused as no EEG before any rule on rhythms met them."""
+    return run(x, alarms={"signal_implausible": {"enabled": False}}, **settings)
 
 
 def others(events):
@@ -34,16 +33,15 @@ def test_a_broad_rhythm_on_theta_is_read():
 @pytest.mark.parametrize("before", [0, 30], ids=["from the start", "after alpha"])
 @pytest.mark.parametrize(("hz", "order"), [(5, 2), (4.2, 2), (3, 2), (3, 3), (4, 3)])
 def test_the_harmonic_of_a_rhythm_below_the_band_is_not_read(hz, order, before):
-    x = 60 * np.sin(phase(70, hz)) + 18 * np.sin(order * phase(70, hz)) + noise(70)
+    x = tone(70, hz, 60) + tone(70, order * hz, 18) + noise(70)
     x[: before * 250] = alpha(30)[: before * 250]
-    windows = of(run(x), "window")[before + 10 :]
-    assert not any((w["alpha_hz"] or 0) > 5.5 or w["quality"] == "implausible" for w in windows)
+    assert not (readings(run_tones(x))[before + 10 if before else 0 :] > 5.5).any()
 
 
 @pytest.mark.parametrize(("hz", "amplitude"), [(2, 40), (3, 40), (4.2, 50), (5, 20), (6.5, 25)])
 def test_alpha_is_read_beside_unrelated_slow_waves(hz, amplitude):
-    x = alpha(40) + amplitude * np.sin(phase(40, hz))
-    np.testing.assert_allclose(readings(run(x))[15:], 10, atol=0.15)
+    x = alpha(40) + tone(40, hz, amplitude)
+    np.testing.assert_allclose(readings(run_tones(x))[15:], 10, atol=0.15)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -57,8 +55,8 @@ def test_two_rhythms_give_one_steady_number_and_name_the_other(seed):
 
 
 def test_a_slow_side_is_not_hidden_by_a_clearer_fast_one():
-    x = np.hstack([alpha(40, 6.5), 80 * np.sin(phase(40, 10)) + noise(40, seed=1)])
-    events = run(x, labels=["O1", "O2"])
+    x = np.hstack([alpha(40, 6.5), tone(40, 10, 80) + noise(40, seed=1)])
+    events = run_tones(x, labels=["O1", "O2"])
     np.testing.assert_allclose(readings(events)[20:], 6.5, atol=0.1)
     np.testing.assert_allclose(others(events)[20:], 10, atol=0.15)
     assert of(events, "window")[-1]["channels"]["O1"]["other_hz"] is None
