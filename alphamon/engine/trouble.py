@@ -37,8 +37,10 @@ SLOW_BY_ITSELF, THETA_LEADS, VERY_SLOW, LASTING = math.log(1.7), math.log(1.8), 
 SLOW_RHYTHM = (2.5, 7.0)
 """A dominant frequency under this range may be drift."""
 MORE_THETA = math.log(2.5)
-BROADBAND = math.log(3)
-"""A rise of beta that shows movement, which raises every band. Slow waves leave beta as it was, or lower it."""
+BROADBAND, MUCH_BETA = math.log(3), math.log(50)
+"""Movement raises every band, beta so far over its own high value and past so many µV². Slow waves do not."""
+OVERWHELMING = math.log(9)
+"""So slow, with so many times the usual slow power, needs no other evidence."""
 MILD_HZ = 5.75
 """Slow waves this quick are within reach of `alpha_low`."""
 UNSURE, DOUBTED = 0.4, 0.2
@@ -198,7 +200,7 @@ class Trouble:
             return UNKNOWN
         if now["slowness"] + slack < SLOW:
             return ABSENT
-        if now["beta"] - self.own.ranges["beta"].high - slack > BROADBAND:
+        if now["beta"] - slack > MUCH_BETA and now["beta"] - self.own.ranges["beta"].high - slack > BROADBAND:
             return UNKNOWN if standing else ABSENT
         # One loose electrode must not speak for the head, so each side that has EEG must be slow.
         sides = [row for row in self._activity.sides.values() if row[AMPLITUDE] >= SUPPRESSED_BELOW]
@@ -213,7 +215,8 @@ class Trouble:
         # Sweat and a swaying lead give delta alone, and leave beta and the alpha rhythm at least as they were.
         more_theta = now["theta"] - self.own.ranges["theta"].high > MORE_THETA
         less_fast = max(now[band] - self.own.ranges[band].low for band in ("alpha", "beta")) < LESS_FAST_POWER
-        plain = (rhythmic or more_theta or less_fast) if changed else lasting > bound + SLOWER / 2
+        vast = min(slowness, now["slow"] - self.own.ranges["slow"].usual) > OVERWHELMING
+        plain = (rhythmic or more_theta or less_fast or vast) if changed else lasting > bound + SLOWER / 2
         sure = plain and not (mild_is_told and hz >= MILD_HZ)
         alpha_goes_on = now["alpha_hz"] > self.own.ranges["alpha_hz"].low - FALL_HZ / 2 and not (
             rhythmic or less_fast

@@ -159,7 +159,7 @@ ALARMS = {
         "high",
         "physiological",
         "{seen} Check that the person wakes and responds. Then check for movement or a loose electrode.",
-        Timing(8.0, 15.0),
+        Timing(7.0, 15.0),
         in_training=False,
     ),
     "eeg_asymmetric": Alarm(
