@@ -16,7 +16,7 @@ from alphamon.engine.quality import Conditioner, Second
 from alphamon.engine.ratios import RatioMeter
 from alphamon.engine.spindles import SpindleMeter
 from alphamon.terms.events import SpindleEvent, WindowEvent
-from alphamon.terms.faults import HUM, NAMES, RATE_MISMATCH
+from alphamon.terms.faults import BLINK, HUM, MOVEMENT, NAMES, RATE_MISMATCH
 from alphamon.terms.measures import BandPowers, Measures
 from alphamon.terms.messages import Trace
 from alphamon.terms.stream import StreamInfo
@@ -82,7 +82,10 @@ class Monitor:
         spindles = self.alpha.measure(second)
         self.seconds += 1
         self._begin_second()
-        return spindles, self._window(second)
+        window = self._window(second)
+        return [
+            spindle for spindle in spindles if window.channels[spindle.channel].reason != "suppressed"
+        ], window
 
     def flush(self) -> list[SpindleEvent]:
         """The spindles that are open at the end of the last whole second."""
@@ -180,7 +183,10 @@ class Tracer:
         c = self._shown = self._shown if merits[self._shown] == max(merits) else merits.index(max(merits))
         columns = sorted({c, *range(min(len(monitor.labels), MOST_CHANNELS - 1))})
         signal = _thin(np.where(second.missing[:, None], np.nan, second.signal[:, columns])).round(2)
-        usable = bool(second.usable[c])
+        usable, waves = (
+            bool(second.usable[c]),
+            second.faults[c] in (BLINK, MOVEMENT),
+        )  # slow waves look like these
         envelope = _thin(np.sqrt(2 * monitor.alpha.envelope[:, [c]]))[:, 0].round(2)
         return Trace(
             t=window.t,
@@ -190,7 +196,7 @@ class Tracer:
             threshold=float(np.sqrt(2 * monitor.alpha.threshold[c])) if usable else None,
             lag=monitor.alpha.lag,
             open_spindle=monitor.alpha.open_spindle(c),
-            spectrum=monitor.ratios.density[:, c].round(4).tolist() if usable else None,
+            spectrum=monitor.ratios.density[:, c].round(4).tolist() if usable or waves else None,
             spectrum_step=monitor.ratios.periodogram.step,
             sides={
                 side: None if np.isnan(density[0]) else density.round(4).tolist()

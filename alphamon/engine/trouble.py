@@ -32,8 +32,16 @@ SIDE_SHRUNK = math.log(0.4)
 SLOW, SLOWER, SLOWER_THAN_EVER = math.log(0.8), math.log(3), math.log(1.8)
 """Slow power over fast: the least that can be a slowing, and how far over its usual and its high value."""
 MORE_SLOW_POWER, LESS_FAST_POWER = math.log(1.5), math.log(0.5)
-SLOW_BY_ITSELF, THETA_LEADS, VERY_SLOW, LASTING = math.log(1.7), math.log(1.8), math.log(6), 15
-"""Slow whatever is usual, which 1/f noise is not: with much more theta than alpha, or without; over so long."""
+SLOW_BY_ITSELF = (
+    (math.log(1.7), 0.0, 0.75, 1.0),
+    (math.log(7.0), math.log(2.4), 0.0, 1.0),
+    (math.log(1.0), math.log(1.5), 0.6, 0.2),
+    (math.log(2.5), math.log(2.5), 0.0, 0.2),
+)
+"""What is slow whatever is usual: the least slowness, theta over alpha, and share of time with a slow rhythm; and
+the pace at which that counts. Drift and the 1/f of open eyes raise the slowness too, but not the other two."""
+LASTING, FARTHEST = 20, math.log(20)
+"""Those are judged on means over about so many seconds, in which no second counts for more than so much."""
 SLOW_RHYTHM = (2.5, 7.0)
 """A dominant frequency under this range may be drift."""
 MORE_THETA = math.log(2.5)
@@ -45,7 +53,11 @@ MILD_HZ = 5.75
 """Slow waves this quick are within reach of `alpha_low`."""
 UNSURE, DOUBTED = 0.4, 0.2
 """Paces, at which weaker evidence must last longer."""
-FALL_HZ, STEADY_HZ = 1.3, 1.2
+FALL_HZ = 1.3
+STEADY_HZ, THETA_AWAY_HZ = 1.2, 3.0
+"""In a night: the widest own range that is one rhythm; and a fall so far that it is the theta of dozing."""
+NIGHT_ALPHA = (7.5, 12.0)
+"""In a night, a reading outside this is theta or sleep spindles, and not the person's own alpha."""
 RELENT = math.log(1.5)
 """By how much each bound gives way while its alarm stands, so that a value at a bound is one episode."""
 _LEAST = 1e-3
@@ -85,6 +97,10 @@ def _slowness(row: list[float]) -> float:
     return _log(row[DELTA] + row[THETA]) - _log(row[ALPHA] + row[BETA])
 
 
+def _is_slow_rhythm(hz: float) -> bool:
+    return SLOW_RHYTHM[0] <= hz < SLOW_RHYTHM[1]
+
+
 def _size(row: list[float]) -> float:
     """The mean over the bands that drift does not reach."""
     return math.log((row[THETA] + _LEAST) * (row[ALPHA] + _LEAST) * (row[BETA] + _LEAST)) / 3
@@ -99,8 +115,10 @@ class Trouble:
         self._slow_is_own = False
         self._now: dict[str, float] = {}
         self._well_for = 0
-        self._lasting, self._seen = (0.0, 0.0), 0
-        """Slowness, and theta over alpha, as means over about `LASTING` seconds."""
+        self._lasting = [0.0, 0.0, 0.0]
+        """The means that `SLOW_BY_ITSELF` judges."""
+        self._lasted = 2  # as if it had begun with ordinary seconds
+        self._moving = False
 
     def start_anew(self) -> None:
         """An operator says that the EEG from now on is this person's own, even if it is slow."""
@@ -126,20 +144,24 @@ class Trouble:
             "dominant_hz": whole[DOMINANT_HZ],
             "edge_hz": whole[EDGE_HZ],
         }
-        if whole[AMPLITUDE] >= SUPPRESSED_BELOW:
-            self._seen = min(self._seen + 1, LASTING)
-            (slowness, lead), now = self._lasting, self._now
-            self._lasting = (
-                slowness + (now["slowness"] - slowness) / self._seen,
-                lead + (now["theta"] - now["alpha"] - lead) / self._seen,
-            )
+        beta, theta = self._now["beta"], self._now["theta"]
+        self._moving = beta > MUCH_BETA and not beta - self.own.ranges["beta"].high < BROADBAND
+        if whole[AMPLITUDE] >= SUPPRESSED_BELOW and not self._moving:
+            leads = self._now["slowness"], theta - self._now["alpha"], _is_slow_rhythm(whole[DOMINANT_HZ])
+            self._lasted = min(self._lasted + 1, LASTING)
+            self._lasting = [
+                mean + (min(max(lead, -1.0), FARTHEST) - mean) / self._lasted
+                for mean, lead in zip(self._lasting, leads, strict=True)
+            ]
 
     def learn(self, well: bool) -> None:
         """Take the second into the own values, if all was `well` in it."""
         self._well_for += well
         if self._well_for >= EVERY and self._measured:
             self._well_for = 0
-            self.own.add(self._now)
+            hz = self._now["alpha_hz"]
+            asleep = not (self._awake or NIGHT_ALPHA[0] <= hz <= NIGHT_ALPHA[1])
+            self.own.add(self._now | {"alpha_hz": math.nan} if asleep else self._now)
 
     def shown(self) -> dict[str, list[float]]:
         """The own ranges of the window's measures, in their units."""
@@ -200,41 +222,53 @@ class Trouble:
             return UNKNOWN
         if now["slowness"] + slack < SLOW:
             return ABSENT
-        if now["beta"] - slack > MUCH_BETA and now["beta"] - self.own.ranges["beta"].high - slack > BROADBAND:
+        if self._moving:
             return UNKNOWN if standing else ABSENT
         # One loose electrode must not speak for the head, so each side that has EEG must be slow.
         sides = [row for row in self._activity.sides.values() if row[AMPLITUDE] >= SUPPRESSED_BELOW]
-        slowness = min(map(_slowness, [whole, *sides])) + slack
-        changed, hz = self._has_slowed(slowness, slack), whole[DOMINANT_HZ]
-        rhythmic = SLOW_RHYTHM[0] <= hz < SLOW_RHYTHM[1]
-        lasting, theta_lead = (value + slack for value in self._lasting)
-        bound = 0.0 if rhythmic else SLOW_BY_ITSELF if theta_lead > THETA_LEADS else VERY_SLOW
-        by_itself = self._awake and not self._slow_is_own and lasting > bound and slowness > SLOW
-        if not (changed or by_itself):
+        slowness, hz = min(map(_slowness, [whole, *sides])) + slack, whole[DOMINANT_HZ]
+        pace = self._pace_of_slowing(slowness, hz, slack)
+        if self._awake and not self._slow_is_own and slowness > SLOW:
+            pace = max(pace, self._pace_of_being_slow(slack))
+        if not pace:
             return ABSENT
-        # Sweat and a swaying lead give delta alone, and leave beta and the alpha rhythm at least as they were.
-        more_theta = now["theta"] - self.own.ranges["theta"].high > MORE_THETA
-        less_fast = max(now[band] - self.own.ranges[band].low for band in ("alpha", "beta")) < LESS_FAST_POWER
-        vast = min(slowness, now["slow"] - self.own.ranges["slow"].usual) > OVERWHELMING
-        plain = (rhythmic or more_theta or less_fast or vast) if changed else lasting > bound + SLOWER / 2
-        sure = plain and not (mild_is_told and hz >= MILD_HZ)
-        alpha_goes_on = now["alpha_hz"] > self.own.ranges["alpha_hz"].low - FALL_HZ / 2 and not (
-            rhythmic or less_fast
-        )
-        restless = now["beta"] > self.own.ranges["beta"].usual and changed and not plain
-        pace = DOUBTED if alpha_goes_on or restless else 1.0 if sure else UNSURE
+        if mild_is_told and hz >= MILD_HZ:
+            pace = min(pace, UNSURE)
         seen = f"Slow waves of about {min(hz, SLOW_RHYTHM[1]):.0f} Hz have taken over the EEG."
         return Cause(True, min(now["slowness"], math.log(100)) / math.log(4), pace, {"seen": seen})
 
-    def _has_slowed(self, slowness: float, slack: float) -> bool:
-        """Open eyes raise the slowness too, but they add no slow power and take little beta away."""
-        own, power = self.own.ranges["slowness"], self.own.ranges["slow"]
-        slower, gain = slowness > max(own.usual + SLOWER, SLOW), self._now["slow"] + slack - power.usual
-        less_beta = self._now["beta"] - slack - self.own.ranges["beta"].low < LESS_FAST_POWER
-        grown = gain > MORE_SLOW_POWER or (gain > 0 and less_beta)
-        # Sleep can be as slow as illness, and what differs is how fast it comes: its own high values keep up with it.
-        sudden = slowness > own.high + SLOWER_THAN_EVER and self._now["slow"] + slack > power.high
-        return slower and grown and (self._awake or sudden)
+    def _pace_of_being_slow(self, slack: float) -> float:
+        """0 unless the EEG is slow whatever is usual."""
+        slowness, lead, share = self._lasting
+        for least_slowness, least_lead, least_share, pace in SLOW_BY_ITSELF:
+            if min(slowness - least_slowness, lead - least_lead, share - least_share) + slack / 2 >= 0:
+                return pace
+        return 0.0
+
+    def _pace_of_slowing(self, slowness: float, hz: float, slack: float) -> float:
+        """0 unless the EEG is much slower than the person's own, and less than 1 where that may be an artefact."""
+        now, own = self._now, self.own.ranges
+        gain = now["slow"] + slack - own["slow"].usual
+        # Sleep can be as slow as illness, and what differs is how fast it comes: the high values keep up with it.
+        sudden = slowness > own["slowness"].high + SLOWER_THAN_EVER and now["slow"] + slack > own["slow"].high
+        if not (
+            slowness > max(own["slowness"].usual + SLOWER, SLOW) and gain > 0 and (self._awake or sudden)
+        ):
+            return 0.0
+        less_alpha, less_beta = (
+            now[band] - slack - own[band].low < LESS_FAST_POWER for band in ("alpha", "beta")
+        )
+        if gain < MORE_SLOW_POWER:  # open eyes raise the slowness too, and add no slow power
+            return DOUBTED if less_beta else 0.0
+        if _is_slow_rhythm(hz):
+            return 1.0
+        # Sweat and a swaying lead give delta alone, and leave beta and the alpha rhythm at least as they were.
+        if now["alpha_hz"] > own["alpha_hz"].low - FALL_HZ / 2 and not (less_alpha and less_beta):
+            return DOUBTED
+        more_theta = now["theta"] - own["theta"].high > MORE_THETA
+        if more_theta or min(slowness, gain) > OVERWHELMING or (less_alpha and less_beta and gain > SLOWER):
+            return 1.0
+        return DOUBTED if now["beta"] > own["beta"].usual else UNSURE
 
     def falling(self, standing: bool) -> Cause:
         hz, own = self._now["alpha_hz"], self.own.ranges["alpha_hz"]
@@ -243,7 +277,8 @@ class Trouble:
         if math.isnan(hz):
             return UNKNOWN
         # In a night, theta and spindles pass through the readings, so only a steady rhythm has a usual frequency.
-        trusted = self._awake or (own.high - own.low < STEADY_HZ and self.own.seen["alpha_hz"] > 0.5)
+        steady = own.high - own.low < STEADY_HZ and self.own.seen["alpha_hz"] > 0.5
+        trusted = self._awake or (steady and own.usual - hz < THETA_AWAY_HZ)
         fallen = hz < min(own.usual - FALL_HZ, own.low - FALL_HZ / 2) + 0.3 * standing
         if not (fallen and (trusted or standing)):
             return ABSENT
