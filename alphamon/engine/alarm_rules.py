@@ -1,7 +1,6 @@
 """When each alarm's cause holds, and for how long it must. `terms.alarms` has their words and defaults."""
 
 import math
-import statistics
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,8 +22,8 @@ UNSUPPORTED_AFTER, ORDINARY_ENDS = 10, 45
 """Seconds without a value until a standing alarm says so, and of ordinary EEG without one until it ends."""
 WORSE_FOR = 2
 """Seconds for which a quietened alarm's cause must be a whole step worse, for it to sound again."""
-HOVER_HZ, HOVER_REACH, HOVER_SECONDS, HOVER_CLEARS = 0.5, 1.2, 120, 600
-"""A rhythm hovers if its median over so many seconds is so near a limit. While it stays within reach of the limit,
+HOVER_HZ, HOVER_REACH, HOVER_SECONDS, HOVER_CLEARS = 0.7, 1.2, 120, 600
+"""A rhythm hovers if most of so many readings are so near a limit. While it stays within reach of the limit,
 its alarm needs so long to clear."""
 UNSUPPORTED = "There is no reading now to confirm this."
 _EEG_ALARMS = ("eeg_suppressed", "eeg_asymmetric", "eeg_slow")
@@ -112,7 +111,7 @@ class AlarmRules:
             return 1.0
         bound = getattr(self.limits, limit.key)
         near = value is None or abs(value - bound) < HOVER_REACH
-        hovers = near and abs(statistics.median(self._readings) - bound) < HOVER_HZ
+        hovers = near and 2 * sum(abs(hz - bound) < HOVER_HZ for hz in self._readings) > len(self._readings)
         return min(self._settings[name].clear_delay / HOVER_CLEARS, 1.0) if hovers else 1.0
 
     def set_limits(self, limits: Limits, t: float) -> list[Event]:

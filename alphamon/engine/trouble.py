@@ -228,7 +228,10 @@ class Trouble:
         sides = [row for row in self._activity.sides.values() if row[AMPLITUDE] >= SUPPRESSED_BELOW]
         slowness, hz = min(map(_slowness, [whole, *sides])) + slack, whole[DOMINANT_HZ]
         pace = self._pace_of_slowing(slowness, hz, slack)
-        if self._awake and not self._slow_is_own and slowness > SLOW:
+        read = (
+            mild_is_told and hz >= MILD_HZ and abs(now["alpha_hz"] - hz) < 1
+        )  # and so is the low limit's to judge
+        if self._awake and not (self._slow_is_own or read) and slowness > SLOW:
             pace = max(pace, self._pace_of_being_slow(slack))
         if not pace:
             return ABSENT
@@ -260,10 +263,13 @@ class Trouble:
         )
         if gain < MORE_SLOW_POWER:  # open eyes raise the slowness too, and add no slow power
             return DOUBTED if less_beta else 0.0
+        alpha_is_read = now["alpha_hz"] > own["alpha_hz"].low - FALL_HZ / 2
         if _is_slow_rhythm(hz):
-            return 1.0
+            if less_alpha or not alpha_is_read:
+                return 1.0
+            return DOUBTED if hz < MILD_HZ else 0.0  # theta beside an alpha rhythm that is all there
         # Sweat and a swaying lead give delta alone, and leave beta and the alpha rhythm at least as they were.
-        if now["alpha_hz"] > own["alpha_hz"].low - FALL_HZ / 2 and not (less_alpha and less_beta):
+        if alpha_is_read and not (less_alpha and less_beta):
             return DOUBTED
         more_theta = now["theta"] - own["theta"].high > MORE_THETA
         if more_theta or min(slowness, gain) > OVERWHELMING or (less_alpha and less_beta and gain > SLOWER):

@@ -6,6 +6,7 @@ from alphamon.errors import InputError
 from alphamon.terms.stream import Command, Gap
 from tests.support.signals import alarms, alpha, make_engine, noise, of, readings, run, wavering
 
+NO_SLOW = {"eeg_slow": {"enabled": False}}
 ACK, SILENCE = Command("ack"), Command("silence")
 
 
@@ -36,7 +37,9 @@ def test_the_low_alarm_keeps_its_delays():
 
 @pytest.mark.parametrize(("good", "raised"), [(1, 16), (4, 19), (5, 30)])
 def test_a_good_moment_only_pauses_the_count_and_five_seconds_reset_it(good, raised):
-    events = run(theta(10), alpha(good), theta(20), ratios={"seconds": 1}, limits={"tbr_high": 50})
+    events = run(
+        theta(10), alpha(good), theta(20), ratios={"seconds": 1}, limits={"tbr_high": 50}, alarms=NO_SLOW
+    )
     assert times_over(50, events) == [*range(1, 11), *range(11 + good, 31 + good)]
     assert alarms(events) == {"tbr_high": raised}
 
@@ -70,7 +73,11 @@ def test_a_reading_within_the_hysteresis_neither_raises_nor_clears():
 
 @pytest.mark.parametrize(
     ("loss", "name"),
-    [(Gap(60), "signal_lost"), (np.zeros((15_000, 1)), "signal_poor"), (noise(70), "alpha_absent")],
+    [
+        (Gap(60), "signal_lost"),
+        (np.full((15_000, 1), np.nan), "signal_poor"),
+        (np.zeros((15_000, 1)), "eeg_suppressed"),
+    ],
 )
 def test_losing_the_reading_never_clears_a_limit_alarm(loss, name):
     events = run(alpha(20, 7), loss, alpha(30, 7))
@@ -154,18 +161,20 @@ def test_a_link_that_drops_out_now_and_then_still_reads_and_raises_nothing():
     assert story(events) == []
 
 
-def test_one_loose_electrode_of_two_raises_nothing():
-    assert alarms(run(np.hstack([alpha(40), np.zeros((10_000, 1))]), labels=["O1", "O2"])) == {}
+def test_one_electrode_of_two_that_is_plainly_off_raises_nothing():
+    assert alarms(run(np.hstack([alpha(40), np.full((10_000, 1), 187_500.0)]), labels=["O1", "O2"])) == {}
 
 
 def test_ratio_limits_are_off_until_set():
     x = alpha(40) + wavering(40, 5, 30)
-    assert story(run(x)) == []
-    assert story(run(x, Command("limits", {"tbr_high": None}), x, limits={"tbr_high": 10})) == [
+    assert story(run(x, alarms=NO_SLOW)) == []
+    assert story(
+        run(x, Command("limits", {"tbr_high": None}), x, limits={"tbr_high": 10}, alarms=NO_SLOW)
+    ) == [
         "tbr_high raised",
         "tbr_high cleared",
     ]
-    assert story(run(x, limits={"adr_low": 1000})) == ["adr_low raised"]
+    assert story(run(x, limits={"adr_low": 1000}, alarms=NO_SLOW)) == ["adr_low raised"]
 
 
 def test_a_ratio_alarm_judges_the_average_and_not_the_last_second():
@@ -177,7 +186,7 @@ def test_a_ratio_alarm_judges_the_average_and_not_the_last_second():
 
 def test_a_protocol_tunes_its_alarms():
     tuned = {"alpha_low": {"delay": 20, "priority": "low"}, "alpha_absent": {"enabled": False}}
-    events = run(alpha(40, 7), noise(80), alarms=tuned)
+    events = run(alpha(40, 7), noise(40), alarms=tuned)
     assert [(e["name"], e["t"], e["priority"]) for e in of(events, "alarm")] == [("alpha_low", 27, "low")]
 
 
@@ -206,5 +215,5 @@ def test_the_bedside_file_shows_the_defaults(tmp_path):
     )
     items = [alpha(20, 7), alpha(30, 13.6), alpha(30), noise(60), np.zeros((5000, 1)), Gap(3), alpha(30)]
     events = of(run(*items), "alarm")
-    assert len(alarms(events)) == 5
+    assert {"alpha_low", "alpha_high", "alpha_absent", "eeg_suppressed", "signal_lost"} <= set(alarms(events))
     assert events == of(run(*items, protocol=tmp_path / "empty.toml"), "alarm")

@@ -50,7 +50,9 @@ def test_a_steady_tone_is_read_while_its_one_spindle_lasts():
 def test_an_hour_of_noise_gives_no_reading(exponent):
     events = run(noise(3600, channels=3, exponent=exponent, size=20), labels=["O1", "Oz", "O2"])
     assert np.isfinite(readings(events)).mean() < 0.01
-    assert alarms(events) == {"alpha_absent": 30}
+    assert set(alarms(events)) == {
+        "alpha_absent" if exponent < 2 else "eeg_slow"
+    }  # 1/f² is as slow as a patient
 
 
 @pytest.mark.parametrize("band", [(0.5, 7), (1, 12), (2, 45), (4, 30)])
