@@ -19,7 +19,7 @@ from alphamon.engine.protocol import load_protocol
 from alphamon.terms.channels import channel_kind
 from alphamon.terms.events import AlarmEvent, Event, ReminderEvent, WindowEvent
 from alphamon.terms.stream import Command, StreamInfo
-from benchmarks import corpus
+from benchmarks import corpus, slowed
 from benchmarks.corpus import BEFORE, Case, Change, Person
 
 SIDES = {"left side silent": "left", "right side at 30%": "right"}
@@ -75,20 +75,16 @@ def _row(protocol: str, cases: list[Case], name: str, change: Change, within: fl
     return f"  {name:26} {caught:24} {times}; one alarm in {single}"
 
 
-def _half(persons: list[Person], held_out: bool) -> list[Person]:
-    return [person for person in persons if person.held_out == held_out]
-
-
 def sudden(held_out: bool) -> Iterator[str]:
     """The controls, changed at once, under `bedside`."""
-    cases = list(corpus.cases(_half(corpus.controls(), held_out)))
+    cases = list(corpus.cases(corpus.half(corpus.controls(), held_out)))
     for name, (change, within) in corpus.SUDDEN.items():
         yield _row("bedside", cases, name, change, within)
 
 
 def gradual(held_out: bool) -> Iterator[str]:
     """The controls, changed over two minutes, under `bedside`."""
-    cases = list(corpus.cases(_half(corpus.controls(), held_out), 2, BEFORE + corpus.RAMP + 60))
+    cases = list(corpus.cases(corpus.half(corpus.controls(), held_out), 2, BEFORE + corpus.RAMP + 60))
     for name, change in corpus.GRADUAL.items():
         yield _row("bedside", cases, name, change, corpus.RAMP + 60)
 
@@ -111,28 +107,37 @@ def _sounded(protocol: str, persons: list[Person]) -> Iterator[str]:
 
 def unchanged(held_out: bool) -> Iterator[str]:
     """The controls as recorded, under `bedside`."""
-    return _sounded("bedside", _half(corpus.controls(), held_out))
+    return _sounded("bedside", corpus.half(corpus.controls(), held_out))
 
 
 def night(held_out: bool) -> Iterator[str]:
     """Daily life, sleep, a headset and the controls as recorded, under `overnight`."""
-    return _sounded("overnight", _half(corpus.healthy(), held_out))
+    return _sounded("overnight", corpus.half(corpus.healthy(), held_out))
 
 
 def night_changes(held_out: bool) -> Iterator[str]:
     """Under `overnight`: suppression spliced into all of those, and then the controls' other changes."""
-    everyone = list(corpus.cases(_half(corpus.healthy(), held_out), 4))
+    everyone = list(corpus.cases(corpus.half(corpus.healthy(), held_out), 4))
     yield _row("overnight", everyone, "silence, in anyone", corpus.scaled((0,)), 30)
     yield _row("overnight", everyone, "a fifth, in anyone", corpus.scaled((0.2,)), 60)
-    cases = list(corpus.cases(_half(corpus.controls(), held_out)))
+    cases = list(corpus.cases(corpus.half(corpus.controls(), held_out)))
     for name, (change, _) in list(corpus.SUDDEN.items())[1:]:
         yield _row("overnight", cases, name, change, 60)
+
+
+def rhythms(held_out: bool) -> Iterator[str]:
+    """The readings of patients with a clear rhythm at 5.5 to 8 Hz, monitored anew from every 30th second."""
+    found = slowed.slowed_patients(held_out)
+    yield (
+        f"  {found['people']} people, {found['starts']} starts: a reading within a minute in {found['read']:.0%}; "
+        f"{found['fast']:.1%} of the readings are 8 Hz or more, {found['false']:.1%} falsely"
+    )
 
 
 def surgery(held_out: bool) -> Iterator[str]:
     """General anaesthesia under `overnight`, beside the bispectral index (BIS), which falls as it deepens."""
     rows: list[list[float]] = []
-    for person in _half(corpus.people("surgery/*"), held_out):
+    for person in corpus.half(corpus.people("surgery/*"), held_out):
         index = corpus.bispectral_index(person)
         standing: set[str] = set()
         for event in monitor("overnight", person, person.samples):
@@ -155,7 +160,15 @@ def surgery(held_out: bool) -> Iterator[str]:
             )
 
 
-PARTS: list[Callable[[bool], Iterator[str]]] = [sudden, gradual, unchanged, night, night_changes, surgery]
+PARTS: list[Callable[[bool], Iterator[str]]] = [
+    sudden,
+    gradual,
+    unchanged,
+    night,
+    night_changes,
+    rhythms,
+    surgery,
+]
 
 
 def main(words: list[str]) -> None:

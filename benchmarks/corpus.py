@@ -88,6 +88,11 @@ def people(pattern: str) -> list[Person]:
     return [Person(path, bool(n % 2)) for n, path in enumerate(sorted(CORPUS.glob(f"{pattern}.edf")))]
 
 
+def half(persons: list[Person], held_out: bool) -> list[Person]:
+    """Those on whom the rules were tuned, or the others."""
+    return [person for person in persons if person.held_out == held_out]
+
+
 def controls() -> list[Person]:
     return people("elderly/control-*")
 

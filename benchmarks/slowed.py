@@ -27,10 +27,6 @@ def read(person: Person, samples: Floats) -> Floats:
     return readings(list(alphamon.monitor(samples.T, rate=person.rate, labels=person.labels)))
 
 
-def _half(persons: list[Person], held_out: bool) -> list[Person]:
-    return [person for person in persons if person.held_out == held_out]
-
-
 def slowed_patients(held_out: bool) -> dict[str, float]:
     """For patients with a clear rhythm at 5.5 to 8 Hz, monitored anew from every 30th second.
 
@@ -40,7 +36,7 @@ def slowed_patients(held_out: bool) -> dict[str, float]:
     """
     clear = [
         p
-        for p in _half(corpus.patients(), held_out)
+        for p in corpus.half(corpus.patients(), held_out)
         if SLOWED_HZ[0] <= p.rhythm[0] < SLOWED_HZ[1] and p.rhythm[1] >= corpus.CLEAR
     ]
     starts = [(p, start) for p in clear for start in range(0, int(p.seconds) - WITHIN + 1, START_EVERY)]
@@ -66,7 +62,7 @@ def healthy_spells(held_out: bool) -> dict[str, float]:
     return {
         name: sum(
             low_spells(read(p, p.samples))
-            for p in _half(corpus.people(f"{name}*"), held_out)
+            for p in corpus.half(corpus.people(f"{name}*"), held_out)
             if p.rhythm[1] < corpus.CLEAR or abs(p.rhythm[0] - LOW_HZ) > 0.25
         )
         for name in ("elderly/control-", "headset/", "daily/")
@@ -75,7 +71,7 @@ def healthy_spells(held_out: bool) -> dict[str, float]:
 
 def _changed(name: str, held_out: bool) -> tuple[Floats, Floats]:
     """Each case's readings after a change, and its rhythm before."""
-    cases = list(corpus.cases(_half(corpus.controls(), held_out)))
+    cases = list(corpus.cases(corpus.half(corpus.controls(), held_out)))
     hz = [read(case.person, case.changed(corpus.SUDDEN[name][0]))[corpus.BEFORE :] for case in cases]
     return np.array(hz), np.array([[case.person.rhythm[0]] for case in cases])
 

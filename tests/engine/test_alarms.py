@@ -38,7 +38,12 @@ def test_the_low_alarm_keeps_its_delays():
 @pytest.mark.parametrize(("good", "raised"), [(1, 16), (4, 19), (5, 30)])
 def test_a_good_moment_only_pauses_the_count_and_five_seconds_reset_it(good, raised):
     events = run(
-        theta(10), alpha(good), theta(20), ratios={"seconds": 1}, limits={"tbr_high": 50}, alarms=NO_SLOW
+        theta(10),
+        alpha(good),
+        theta(20),
+        ratios={"seconds": 1},
+        limits={"tbr_high": 50},
+        alarms=NO_SLOW | {"alpha_absent": {"enabled": False}},
     )
     assert times_over(50, events) == [*range(1, 11), *range(11 + good, 31 + good)]
     assert alarms(events) == {"tbr_high": raised}
