@@ -7,7 +7,7 @@ from alphamon.arrays import Floats, Ints
 from alphamon.dsp.jit import kernel
 
 PROBES = 32
-"""The samples of a second by which its best match is looked for."""
+"""The samples of a stretch by which its best match is looked for."""
 
 
 @kernel

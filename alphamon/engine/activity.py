@@ -14,7 +14,7 @@ from alphamon.terms.channels import sides_of
 
 
 class ActivityMeter:
-    """After each second, `channels`, `whole` and `sides` are rows of `dsp.activity.take_activity`."""
+    """After each second, `whole` and `sides` are rows of `dsp.activity.take_activity`."""
 
     def __init__(self, labels: tuple[str, ...], periodogram: Periodogram) -> None:
         self.members = sides_of(labels)
@@ -28,7 +28,8 @@ class ActivityMeter:
         self._powers = np.full((activity.RECENT, rows, len(ACTIVITY) + 1), np.nan)
         self._totals = np.full((activity.SUPPRESSION_SECONDS, rows), np.nan)
         self._seconds = 0
-        self.channels: list[list[float]] = []
+        self.shown: list[list[float]] = []
+        """The columns from `AMPLITUDE` on, rounded, of each channel and last of the whole."""
         self.whole: list[float] = []
         self.sides: dict[Hemisphere, list[float]] = {}
 
@@ -39,8 +40,9 @@ class ActivityMeter:
         activity.add_second(
             density, self._step, second.faults, second.usable, self._groups, self._bins, *rings, self._seconds
         )
-        rows = activity.take_activity(*rings, self._first, self._step).tolist()
-        self.channels, (self.whole, *sides) = rows[: len(second.faults)], rows[len(second.faults) :]
+        rows, channels = activity.take_activity(*rings, self._first, self._step), len(second.faults)
+        self.shown = rows[: channels + 1, activity.AMPLITUDE :].round(2).tolist()
+        self.whole, *sides = rows[channels:].tolist()
         self.sides = dict(zip(self.members, sides, strict=True))
 
     @property
@@ -54,4 +56,4 @@ class ActivityMeter:
     def side_spectra(self) -> dict[Hemisphere, Floats]:
         """Each side's density in the last second, from 0 Hz; NaN if it had no signal."""
         newest = self._spectra[self._seconds % len(self._spectra)]
-        return dict(zip(self.members, newest[len(self.channels) + 1 :] / self._step, strict=True))
+        return dict(zip(self.members, newest[len(self.shown) :] / self._step, strict=True))

@@ -25,7 +25,7 @@ from alphamon.text import listing
 from alphamon.tomlfile import convert
 
 EDITION = Edition(
-    revision=4,
+    revision=5,
     filter_seconds=FILTER_SECONDS,
     muscle_from_hz=MUSCLE[0],
     shift_seconds=SMOOTHING,

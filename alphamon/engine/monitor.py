@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import asdict
 
 from alphamon.arrays import Floats
-from alphamon.dsp.activity import AMPLITUDE, SUPPRESSED_BELOW
+from alphamon.dsp.activity import SUPPRESSED_BELOW
 from alphamon.engine.activity import ActivityMeter
 from alphamon.engine.alpha_frequency import Reading, pool
 from alphamon.engine.cleaning import Derivation
@@ -107,8 +107,8 @@ class Monitor:
         )
         activity = self.activity
         activity.measure(second, self.ratios.density)
-        for c, row in enumerate(activity.channels):
-            if row[AMPLITUDE] < SUPPRESSED_BELOW and alive[c] and not self._reads_noise:
+        for c, row in enumerate(activity.shown[:-1]):
+            if row[0] < SUPPRESSED_BELOW and alive[c] and not self._reads_noise:
                 readings[c] = Reading(None, "suppressed", None)
         # Each list has an entry for each channel, and last one for their pool.
         *channels, pooled = map(
@@ -116,9 +116,9 @@ class Monitor:
             [*readings, pool(readings)],
             [*faults, _shared_fault(faults)],
             ratios,
-            [*activity.channels, activity.whole],
+            activity.shown,
         )
-        pooled.symmetry = _rounded(activity.symmetry)
+        pooled.symmetry = None if math.isnan(symmetry := activity.symmetry) else round(symmetry, 2)
         by_label = dict(zip(self.labels, channels, strict=True))
         return WindowEvent(float(self.seconds), **asdict(pooled), channels=by_label)
 
@@ -128,15 +128,11 @@ def _shared_fault(faults: list[int]) -> int:
     return min(faults) if min(faults) <= HUM else max(sorted(set(faults)), key=faults.count)
 
 
-def _rounded(value: float) -> float | None:
-    return None if math.isnan(value) else round(100 * value) / 100
-
-
 def _measures(
     reading: Reading, fault: int, ratios: tuple[BandPowers, BandPowers], activity: list[float]
 ) -> Measures:
     now, average = ratios
-    amplitude, suppression, dominant_hz, edge_hz = map(_rounded, activity[AMPLITUDE:])
+    amplitude, suppression, dominant_hz, edge_hz = [None if math.isnan(x) else x for x in activity]
     return Measures(
         alpha_hz=reading.hz,
         reason=reading.reason,

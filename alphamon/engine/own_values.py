@@ -45,11 +45,11 @@ class OwnValues:
         self._unsettled = min(self._unsettled + 1, NEWEST, kept // 3)
         ordered = np.sort(self._samples[:, : kept - self._unsettled])  # NaN goes last
         counts = (ordered == ordered).sum(axis=1).tolist()
-        for (name, (fall, rise)), row, count in zip(self._paces.items(), ordered, counts, strict=True):
-            self.seen[name] = count / len(row)
+        for n, ((name, (fall, rise)), count) in enumerate(zip(self._paces.items(), counts, strict=True)):
+            self.seen[name] = count / ordered.shape[1]
             if count < FEWEST:
                 continue
-            low, usual, high = (row.item(round(share * (count - 1))) for share in SHARES)
+            low, usual, high = [ordered.item(n, round(share * (count - 1))) for share in SHARES]
             self.known, before = True, self.ranges[name]
             if self.learnt and not math.isnan(before.usual):
                 usual = min(max(usual, before.usual - fall), before.usual + rise)

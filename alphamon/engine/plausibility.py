@@ -19,6 +19,8 @@ Every shorter period has a multiple in the upper half of this, by when a real rh
 """
 MATCH = 0.06
 """The largest `mismatch` of a repetition; or twice this, if it holds for twice as long."""
+SEARCH_EVERY = 2
+"""Seconds, which are searched together. While a verdict stands, each is searched as it comes."""
 SMALLEST = 1.0
 """µV RMS. What is smaller may be a silent brain under some interference, which is graver."""
 OVERTONES = 0.003
@@ -46,15 +48,19 @@ class Plausibility:
         self._history = np.zeros((channels, 2 * self._kept), np.float32)
         self._held = np.zeros(channels, np.int64)  # the seconds for which a verdict still stands
         self._pure = np.zeros(channels, np.bool_)
+        self._unsearched = 0
 
     def judge(self, second: Second) -> None:
         """Take in a second, and give the fault `IMPLAUSIBLE` to its channels that are not to be read."""
         if not self._enabled:
             return
         self._remember(second)
-        self.seen, longest = None, SPAN * self._count
-        lags = best_lags(self._history, self._end, self._count, longest // 2, longest, 3 * MATCH)
-        if not (np.count_nonzero(lags) or np.count_nonzero(self._held)):
+        self.seen, self._unsearched, held = None, self._unsearched + 1, np.count_nonzero(self._held)
+        if self._unsearched < SEARCH_EVERY and not held:
+            return
+        longest, newest, self._unsearched = SPAN * self._count, self._unsearched * self._count, 0
+        lags = best_lags(self._history, self._end, newest, longest // 2, longest, 3 * MATCH)
+        if not (held or np.count_nonzero(lags)):
             return
         carrying = second.usable | (second.faults < FLAT)
         self._held = np.maximum(self._held - 1, 0)
@@ -76,21 +82,25 @@ class Plausibility:
         self._end += count
 
     def _weigh(self, c: int, lag: int) -> None:
-        """Begin or renew the verdict on a channel whose newest second is much like that of `lag` samples ago."""
+        """Begin or renew the verdict on a channel whose newest samples are much like those `lag` before."""
         row, end, count = self._history[c], self._end, self._count
 
-        def worst(stretches: int, length: int) -> float:
-            return max(mismatch(row, end - (n + 1) * length, end - n * length, lag) for n in range(stretches))
-
-        if not self._held[c] and worst(1, count) > 3 * MATCH:
-            return
+        def matches(stretches: int, length: int, most: float) -> bool:
+            stops = range(end, end - stretches * length, -length)
+            return all(mismatch(row, stop - length, stop, lag) < most for stop in stops)
 
         # Between sparse spikes only noise is left, so whole spans count too: two, as two blinks can be alike.
-        if worst(SPAN, count) < MATCH or worst(2 * SPAN, count) < 2 * MATCH or worst(2, SPAN * count) < MATCH:
+        if (
+            matches(2 * SPAN, count, 2 * MATCH)
+            or matches(SPAN, count, MATCH)
+            or matches(2, SPAN * count, MATCH)
+        ):
             recent = row[end - SPAN * count : end].astype(np.float64)
             if recent.std() >= SMALLEST:
                 # Noise lies beside the line too; and a burst of it must not end the reading of a known tone.
-                noise = worst(1, SPAN * count) * (6.0 if self._held[c] and self._pure[c] else 1.5)
+                noise = mismatch(row, end - SPAN * count, end, lag) * (
+                    6.0 if self._held[c] and self._pure[c] else 1.5
+                )
                 self._held[c], self._pure[c] = SPAN + 1, share_beside_peak(recent) < OVERTONES + noise
-        elif self._held[c] and worst(1, count) < 2 * MATCH:
+        elif self._held[c] and matches(1, count, 2 * MATCH):
             self._held[c] = SPAN + 1
