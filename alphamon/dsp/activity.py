@@ -1,4 +1,4 @@
-"""How large, how slow and how continuous the EEG is, with or without alpha. docs/methods.md gives the reasons.
+"""How large, how slow and how continuous the EEG is, with or without alpha. See docs/methods-alarms.md.
 
 Each second's spectrum counts, whatever an artefact rule says of it, because large slow waves and silence look like
 faults. Medians over `RECENT` seconds keep brief artefacts out instead.

@@ -1,4 +1,4 @@
-"""Whether the EEG shows a brain in trouble, set against the person's own values. docs/methods.md has the rules.
+"""Whether the EEG shows a brain in trouble, by the person's own values. docs/methods-alarms.md has the rules.
 
 Powers are compared as natural logarithms, so a difference is a factor. A comparison with NaN is false.
 """
@@ -228,9 +228,8 @@ class Trouble:
         sides = [row for row in self._activity.sides.values() if row[AMPLITUDE] >= SUPPRESSED_BELOW]
         slowness, hz = min(map(_slowness, [whole, *sides])) + slack, whole[DOMINANT_HZ]
         pace = self._pace_of_slowing(slowness, hz, slack)
-        read = (
-            mild_is_told and hz >= MILD_HZ and abs(now["alpha_hz"] - hz) < 1
-        )  # and so is the low limit's to judge
+        # A mildly slow rhythm that is read is for the low limit to judge.
+        read = mild_is_told and hz >= MILD_HZ and abs(now["alpha_hz"] - hz) < 1
         if self._awake and not (self._slow_is_own or read) and slowness > SLOW:
             pace = max(pace, self._pace_of_being_slow(slack))
         if not pace:
