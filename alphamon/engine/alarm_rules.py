@@ -26,7 +26,8 @@ HOVER_HZ, HOVER_REACH, HOVER_SECONDS, HOVER_CLEARS = 0.7, 1.2, 120, 600
 """A rhythm hovers if most of so many readings are so near a limit. While it stays within reach of the limit,
 its alarm needs so long to clear."""
 UNSUPPORTED = "There is no reading now to confirm this."
-_EEG_ALARMS = ("eeg_suppressed", "eeg_asymmetric", "eeg_slow")
+_SIZE_ALARMS = ("eeg_suppressed", "eeg_asymmetric")
+_EEG_ALARMS = (*_SIZE_ALARMS, "eeg_slow")
 _ALPHA_ALARMS = ("alpha_low", "alpha_high", "alpha_falling")
 
 
@@ -42,7 +43,11 @@ class _Course:
     depth: float = -math.inf
     """The worst that it was while its alarm could be heard."""
     details: Mapping[str, Any] = field(default_factory=dict)
-    """What its alarm's message was filled in with."""
+    """What its alarm's message was filled in with, when the cause had the depth `told`."""
+    told: float = 0.0
+
+    def tell(self, cause: Cause) -> None:
+        self.details, self.told = cause.details, cause.depth
 
 
 def _watched(limits: Limits) -> dict[str, Limit]:
@@ -64,6 +69,8 @@ class AlarmRules:
         """Whether the last second showed a cause for one of the alarms about the EEG as a whole."""
         self.alarmed = False
         """Whether an alarm holds that tells of a worse EEG."""
+        self.shrunk = False
+        """Whether an alarm on the EEG's size holds, or the last second showed its cause."""
 
     def judge(self, window: WindowEvent, implausible: str | None) -> list[Event]:
         """`implausible` is what was seen, if no channel can be a brain's."""
@@ -91,7 +98,9 @@ class AlarmRules:
         events = [event for name, cause in causes.items() for event in self._count(name, cause, t)]
         if events or self.alarmed:
             self.alarmed = any(map(holds, (*_EEG_ALARMS, "alpha_low", "alpha_falling")))
-        self.suspicious = any(causes[name].present and self._settings[name].enabled for name in _EEG_ALARMS)
+        seen = [name for name in _EEG_ALARMS if causes[name].present and self._settings[name].enabled]
+        self.suspicious = bool(seen)
+        self.shrunk = (self.suspicious or self.alarmed) and any(n in seen or holds(n) for n in _SIZE_ALARMS)
         return events + self._judge_signal(window, bool(causes["eeg_slow"].present), implausible)
 
     def _limit_cause(self, name: str, limit: Limit, window: WindowEvent) -> Cause:
@@ -170,10 +179,8 @@ class AlarmRules:
             course.present, course.absent = course.present + cause.pace, 0
             if holds:
                 return self._follow(name, cause, t)
-            explained = any(map(self._panel.holds, ALARMS[name].explained_by))
-            if course.present >= settings.delay - 1e-9 and not explained:
-                course.details, course.depth, course.worse = cause.details, cause.depth, 0
-                return self.raise_alarm(name, t)
+            if course.present >= settings.delay - 1e-9 and not self._is_explained(name):
+                return self._raise_for(name, cause, t)
         else:
             course.absent += cause.pace
             if course.absent >= min(settings.clear_delay, RESET_AFTER):
@@ -182,6 +189,18 @@ class AlarmRules:
                 return self._panel.clear(name, t)
         return self._panel.reword(name, t, self._message(name)) if holds else []
 
+    def _is_explained(self, name: str) -> bool:
+        """An alarm that no signal supports any longer does not explain a fault of the equipment."""
+        longest = UNSUPPORTED_AFTER if ALARMS[name].kind == "technical" else math.inf
+        others = filter(self._panel.holds, ALARMS[name].explained_by)
+        return any(self._courses[other].unknown < longest for other in others)
+
+    def _raise_for(self, name: str, cause: Cause, t: float, *, again: bool = False) -> list[Event]:
+        course = self._courses[name]
+        course.tell(cause)
+        course.depth, course.worse = cause.depth, 0
+        return self.raise_alarm(name, t, again=again)
+
     def _follow(self, name: str, cause: Cause, t: float) -> list[Event]:
         """Sound a standing alarm again if it was quietened and has become worse, or has changed sides."""
         course = self._courses[name]
@@ -189,10 +208,11 @@ class AlarmRules:
         if not self._panel.is_quiet(name) or course.depth == -math.inf:
             course.depth = max(course.depth, cause.depth)
         course.worse = course.worse + 1 if other_side or cause.depth >= course.depth + 1 else 0
-        if course.worse < WORSE_FOR:
-            return self._panel.reword(name, t, self._message(name))
-        course.details, course.depth, course.worse = cause.details, cause.depth, 0
-        return self.raise_alarm(name, t, again=True)
+        if course.worse >= WORSE_FOR:
+            return self._raise_for(name, cause, t, again=True)
+        if abs(cause.depth - course.told) >= 1 and not other_side:
+            course.tell(cause)
+        return self._panel.reword(name, t, self._message(name))
 
     def _message(self, name: str) -> str:
         alarm, course = ALARMS[name], self._courses[name]

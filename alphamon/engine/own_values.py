@@ -34,7 +34,12 @@ class OwnValues:
         self.known = False
         self.seen: dict[str, float] = {}
         """The share of the samples that have each value."""
-        self.learnt = False
+        self.first: dict[str, Range] = {}
+        """The ranges with which learning ended."""
+
+    @property
+    def learnt(self) -> bool:
+        return bool(self.first)
 
     def add(self, values: dict[str, float]) -> None:
         """Take a sample. NaN is a value that is missing."""
@@ -51,11 +56,12 @@ class OwnValues:
                 continue
             low, usual, high = [ordered.item(n, round(share * (count - 1))) for share in SHARES]
             self.known, before = True, self.ranges[name]
-            if self.learnt and not math.isnan(before.usual):
+            if self.first and not math.isnan(before.usual):
                 usual = min(max(usual, before.usual - fall), before.usual + rise)
                 low = max(low, before.low - fall)
             self.ranges[name] = Range(min(low, usual), usual, max(high, usual))
-        self.learnt = self.learnt or kept >= LEARNT
+        if kept >= LEARNT and not self.first:
+            self.first = dict(self.ranges)
 
     def forget_newest(self) -> None:
         """Drop the samples that have not entered the ranges yet: an alarm shows that trouble had begun in them."""

@@ -4,6 +4,7 @@ Powers are compared as natural logarithms, so a difference is a factor. A compar
 """
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from alphamon.dsp.activity import (
     DOMINANT_HZ,
     EDGE_HZ,
     SUPPRESSED_BELOW,
+    SUPPRESSION,
     THETA,
 )
 from alphamon.engine.activity import ActivityMeter
@@ -70,6 +72,7 @@ _PACES = {
     "alpha_hz": (0.03, math.inf),
 }
 """How fast each own value may fall, and rise, in a minute: a baseline must not follow a decline down."""
+_SIZES = (*BANDS, "amplitude", "left", "right", "balance", "symmetry")
 _SHOWN = ("alpha_hz", "amplitude", "symmetry", "dominant_hz", "edge_hz")
 
 
@@ -119,10 +122,12 @@ class Trouble:
         """The means that `SLOW_BY_ITSELF` judges."""
         self._lasted = 2  # as if it had begun with ordinary seconds
         self._moving = False
+        self._dominant: deque[float] = deque(maxlen=5)
+        self._quiet_share, self._had_bursts = 0.0, False
 
-    def start_anew(self) -> None:
-        """An operator says that the EEG from now on is this person's own, even if it is slow."""
-        self.own, self._slow_is_own, self._well_for = OwnValues(_PACES), True, 0
+    def start_anew(self, *, slow: bool) -> None:
+        """An operator says that the EEG from now on is this person's own, which may be `slow`."""
+        self.own, self._slow_is_own, self._well_for = OwnValues(_PACES), slow, 0
 
     def look(self, window: WindowEvent) -> None:
         whole, sides = self._activity.whole, self._activity.sides
@@ -144,6 +149,7 @@ class Trouble:
             "dominant_hz": whole[DOMINANT_HZ],
             "edge_hz": whole[EDGE_HZ],
         }
+        self._dominant.append(whole[DOMINANT_HZ])
         beta, theta = self._now["beta"], self._now["theta"]
         self._moving = beta > MUCH_BETA and not beta - self.own.ranges["beta"].high < BROADBAND
         if whole[AMPLITUDE] >= SUPPRESSED_BELOW and not self._moving:
@@ -154,14 +160,22 @@ class Trouble:
                 for mean, lead in zip(self._lasting, leads, strict=True)
             ]
 
-    def learn(self, well: bool) -> None:
-        """Take the second into the own values, if all was `well` in it."""
-        self._well_for += well
+    def learn(self, *, slowed: bool) -> None:
+        """Take the second into the own values.
+
+        Of a `slowed` EEG only the first minutes' sizes are taken, without which no shrinking could be seen.
+        """
+        if slowed and self.own.learnt:
+            return
+        self._well_for += 1
         if self._well_for >= EVERY and self._measured:
             self._well_for = 0
             hz = self._now["alpha_hz"]
             asleep = not (self._awake or NIGHT_ALPHA[0] <= hz <= NIGHT_ALPHA[1])
-            self.own.add(self._now | {"alpha_hz": math.nan} if asleep else self._now)
+            values = self._now | {"alpha_hz": math.nan} if asleep else self._now
+            if slowed and not self._slow_is_own:
+                values = {key: value if key in _SIZES else math.nan for key, value in values.items()}
+            self.own.add(values)
 
     def shown(self) -> dict[str, list[float]]:
         """The own ranges of the window's measures, in their units."""
@@ -179,17 +193,26 @@ class Trouble:
     def suppressed(self, standing: bool) -> Cause:
         if not self._measured:
             return UNKNOWN
-        amplitude, slack = self._activity.whole[AMPLITUDE], RELENT * standing
-        delta, theta, alpha, beta = (self._now[band] - self.own.ranges[band].low - slack for band in BANDS)
-        depth = -math.log2(max(amplitude, SUPPRESSED_BELOW / 2))
+        whole, sides, slack = self._activity.whole, self._activity.sides.values(), RELENT * standing
+        # Noise on a channel in the midline must not speak for two silent sides.
+        amplitude = min(whole[AMPLITUDE], max((side[AMPLITUDE] for side in sides), default=math.inf))
+        # The quiet share grows with every second of silence, so a burst came if it has not.
+        self._had_bursts = standing and (self._had_bursts or whole[SUPPRESSION] <= self._quiet_share < 1)
+        self._quiet_share = whole[SUPPRESSION]
+        depth = (self._had_bursts and self._quiet_share == 1) - math.log2(
+            max(amplitude, SUPPRESSED_BELOW / 2)
+        )
         if amplitude < SUPPRESSED_BELOW * math.exp(slack / 2):
-            return Cause(
-                True, depth, details={"seen": "There is almost no EEG, for all or most of the time."}
-            )
-        if (delta + theta + beta) / 3 < SHRUNK and max(delta, theta, alpha, beta) < EACH_SHRUNK:
-            share = math.exp((self._now["amplitude"] - self.own.ranges["amplitude"].usual) / 2)
-            return Cause(True, depth, details={"seen": f"The EEG shrank to {share:.0%} of its usual size."})
-        return ABSENT
+            seen = "There is almost no EEG, for all or most of the time."
+            return Cause(True, depth, details={"seen": seen})
+        delta, theta, alpha, beta = (self._now[band] - self.own.ranges[band].low - slack for band in BANDS)
+        if not ((delta + theta + beta) / 3 < SHRUNK and max(delta, theta, alpha, beta) < EACH_SHRUNK):
+            return ABSENT
+        first = self.own.first
+        if first and all(self._now[band] > first[band].low + EACH_SHRUNK for band in BANDS):
+            return ABSENT  # it is as it was at the start, and only what came between was larger
+        share = math.exp((self._now["amplitude"] - self.own.ranges["amplitude"].usual) / 2)
+        return Cause(True, depth, details={"seen": f"The EEG shrank to {share:.0%} of its usual size."})
 
     def asymmetric(self, standing: bool, *, clean: bool) -> Cause:
         balance, own, slack = self._now["balance"], self.own.ranges["balance"], RELENT * standing
@@ -222,8 +245,6 @@ class Trouble:
             return UNKNOWN
         if now["slowness"] + slack < SLOW:
             return ABSENT
-        if self._moving:
-            return UNKNOWN if standing else ABSENT
         # One loose electrode must not speak for the head, so each side that has EEG must be slow.
         sides = [row for row in self._activity.sides.values() if row[AMPLITUDE] >= SUPPRESSED_BELOW]
         slowness, hz = min(map(_slowness, [whole, *sides])) + slack, whole[DOMINANT_HZ]
@@ -233,11 +254,14 @@ class Trouble:
         if self._awake and not (self._slow_is_own or read) and slowness > SLOW:
             pace = max(pace, self._pace_of_being_slow(slack))
         if not pace:
-            return ABSENT
+            return UNKNOWN if self._moving and standing else ABSENT
+        if self._moving:
+            pace = min(pace, DOUBTED)
         if mild_is_told and hz >= MILD_HZ:
             pace = min(pace, UNSURE)
-        seen = f"Slow waves of about {min(hz, SLOW_RHYTHM[1]):.0f} Hz have taken over the EEG."
-        return Cause(True, min(now["slowness"], math.log(100)) / math.log(4), pace, {"seen": seen})
+        waves = f"Slow waves of about {hz:.0f} Hz" if hz < MILD_HZ else "Slow waves"
+        depth = min(now["slowness"], math.log(100)) / math.log(4) - math.log2(max(2, *self._dominant))
+        return Cause(True, depth, pace, {"seen": f"{waves} have taken over the EEG."})
 
     def _pace_of_being_slow(self, slack: float) -> float:
         """0 unless the EEG is slow whatever is usual."""

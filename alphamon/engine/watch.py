@@ -41,12 +41,13 @@ class Watch:
             return events
         if rules.alarmed and not was_alarmed:
             trouble.own.forget_newest()
-        trouble.learn(window.quality in USABLE and not (rules.alarmed or rules.suspicious or implausible))
+        if window.quality in USABLE and not (rules.shrunk or implausible):
+            trouble.learn(slowed=rules.alarmed or rules.suspicious)
         self._absent_for = self._absent_for + 1 if self._panel.holds("alpha_absent") else 0
         return events + self._tell(window.t)
 
     def start_anew(self, t: float) -> list[Event]:
-        self._trouble.start_anew()
+        self._trouble.start_anew(slow=self._panel.holds("eeg_slow"))
         self.baseline = BaselineEvent(t, "learning", {})
         return [self.baseline]
 
@@ -68,7 +69,7 @@ class Watch:
 
     def remark(self, window: WindowEvent | None) -> str:
         """What is seen that would be an alarm in a waking person, and is none in a night."""
-        if self._protocol.awake or window is None:
+        if self._protocol.awake or window is None or self.rules.alarmed:
             return ""
         if window.alpha_hz is None:
             return "No alpha just now, as with open eyes or sleep." if window.reason == "no_rhythm" else ""

@@ -192,7 +192,8 @@ def test_a_ratio_alarm_judges_the_average_and_not_the_last_second():
 def test_a_protocol_tunes_its_alarms():
     tuned = {"alpha_low": {"delay": 20, "priority": "low"}, "alpha_absent": {"enabled": False}}
     events = run(alpha(40, 7), noise(40), alarms=tuned)
-    assert [(e["name"], e["t"], e["priority"]) for e in of(events, "alarm")] == [("alpha_low", 27, "low")]
+    due = first(readings(events) < 8) + 19
+    assert [(e["name"], e["t"], e["priority"]) for e in of(events, "alarm")] == [("alpha_low", due, "low")]
 
 
 def test_limits_change_while_running_and_bad_ones_change_nothing():

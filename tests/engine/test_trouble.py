@@ -223,3 +223,63 @@ def test_real_eeg_that_is_changed_alarms_in_time(name):
     need(corpus.controls(), "needs the corpus in ../shared/corpus")
     change, within = corpus.SUDDEN[name]
     assert outcome("bedside", next(corpus.cases(corpus.controls()[2:])), name, change).delay <= within
+
+
+def names(events):
+    return [alarm["name"] for alarm in raised(events)]
+
+
+@pytest.mark.parametrize(("name", "within"), [("bedside", 45), ("overnight", 95)])
+def test_slow_waves_that_bring_beta_are_not_learnt_as_movement(name, within):
+    engine = make_engine(BOTH, RATE, name)
+    engine.feed(eeg(150))
+    assert "eeg_slow" in names(engine.feed(eeg(within, 3, 60, seed=1) + eeg(within, 20, 12, seed=2)))
+    assert not engine.status().get("remark")
+
+
+@pytest.mark.parametrize(("gains", "name"), [([0.2, 0.2], "eeg_suppressed"), ([1, 0.3], "eeg_asymmetric")])
+def test_a_person_who_is_slow_from_the_start_is_watched_for_shrinking_too(gains, name):
+    events = night(3 * eeg(150, 7.5), ACK, 3 * eeg(30, 7.5, seed=1) * gains)
+    assert names(events) == ["alpha_low", name]
+
+
+def test_taking_the_own_values_anew_accepts_no_slowness_that_comes_later():
+    assert (
+        names(night(eeg(20), Command("baseline"), eeg(5, seed=2), eeg(50, 3, 30, seed=1)))[-1] == "eeg_slow"
+    )
+
+
+@pytest.mark.parametrize(
+    ("bad", "worse", "name"),
+    [
+        (WORSE["bursts"][0], silence(40), "eeg_suppressed"),
+        (eeg(40, 5, 30, seed=1), eeg(40, 2, 30, seed=2), "eeg_slow"),
+    ],
+)
+def test_bursts_that_cease_and_slow_waves_that_slow_further_sound_again(bad, worse, name):
+    assert names(night(eeg(90), bad, ACK, bad)).count(name) == 1
+    assert names(night(eeg(90), bad, ACK, worse)).count(name) == 2
+
+
+def test_silence_that_is_acknowledged_early_does_not_sound_again():
+    assert names(night(eeg(90), silence(12), ACK, silence(60))) == ["eeg_suppressed"]
+
+
+def test_a_standing_alarm_keeps_no_old_number():
+    events = night(3 * eeg(90), 0.6 * eeg(40, seed=1), silence(20))
+    assert "shrank to" in raised(events)[0]["message"]
+    assert "almost no EEG" in of(events, "alarm_update")[-1]["message"]
+
+
+def test_electrodes_that_come_off_under_an_acknowledged_alarm_sound():
+    events = night(eeg(90), eeg(40, 3), ACK, np.full((40 * RATE, 2), 187500.0))
+    assert names(events) == ["eeg_slow", "signal_poor"]
+
+
+def test_noise_in_the_midline_does_not_hide_two_silent_sides():
+    signal = np.column_stack([silence(30), noise(30, RATE, 1, size=15)])
+    assert names(night(signal, labels=[*BOTH, "Oz"])) == ["eeg_suppressed"]
+
+
+def test_a_return_to_the_first_size_is_no_shrinking():
+    assert names(night(eeg(150), 2.8 * eeg(900, seed=1), eeg(60, seed=2))) == []
