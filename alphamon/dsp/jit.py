@@ -11,8 +11,18 @@ from numba.extending import register_jitable
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+def _is_numeric(value: object) -> bool:
+    return all(map(_is_numeric, value)) if isinstance(value, tuple) else isinstance(value, int | float)
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A cut cache file or a full disk costs a compilation instead of stopping the monitor."""
+
+    def _index_key(self, signature: object, codegen: object) -> object:
+        """A kernel freezes the constants that it imports, and numba does not notice when their file changes."""
+        names = self._py_func.__globals__
+        constants = {name: names[name] for name in names if name.isupper() and _is_numeric(names[name])}
+        return super()._index_key(signature, codegen), repr(constants)
 
     def load_overload(self, signature: object, context: object) -> object:
         try:

@@ -161,5 +161,5 @@ def test_a_frozen_and_then_killed_window_changes_no_alarm_no_sound_and_no_sample
     np.testing.assert_array_equal(samples_in(tmp_path / "watched"), samples_in(tmp_path / "alone"))
     events = stored(open_session(tmp_path / "watched"))
     assert [event for event in events if event["type"] == "window"] == alone.events("window")
-    others = [event["type"] for event in events if event["type"] not in ("window", "spindle")]
+    others = [event["type"] for event in events if event["type"] not in ("window", "spindle", "baseline")]
     assert others == ["start", "limits", "alarm", "end"]

@@ -44,7 +44,9 @@ def test_windows_feedback_and_events_arrive_on_their_streams():
     assert [json.loads(sample["json"]) for sample in pull(inlets["alphamon-events"], len(events))] == events
     first, *_, last = pull(inlets["alphamon-windows"], 20)
     window = [event for event in events if event["type"] == "window"][-1]
-    keys = {key: window[key] for key in ("alpha_hz", "alpha_fraction", "tbr", "adr", "t")}
+    later = ["amplitude", "suppression", "symmetry", "dominant_hz", "edge_hz"]
+    assert list(last)[12:] == ["t", *later]
+    keys = {key: window[key] for key in ("alpha_hz", "alpha_fraction", "tbr", "adr", "t", *later)}
     assert last == keys | window["power"] | {"usable": 1}
     assert math.isnan(first["alpha_hz"])
     expected = {"value": math.nan, "level": 0.25, "inhibited": 1, "rewarding": 0, "t": 1.5}
