@@ -47,6 +47,10 @@ LASTING, FARTHEST = 20, math.log(20)
 SLOW_RHYTHM = (2.5, 7.0)
 """A dominant frequency under this range may be drift."""
 MORE_THETA = math.log(2.5)
+DOZING_SIZE, DOZING_SLOWNESS = math.log(0.6), math.log(4)
+"""A rhythm that slows keeps its power. In dozing it drops out, and what is left is smaller and only a little slow."""
+DRIFT_HZ, DRIFT_LEAK = 1.5, math.log(20)
+"""Under this frequency, and with so many times more delta than theta, slow waves may be an electrode's drift."""
 BROADBAND, MUCH_BETA = math.log(3), math.log(50)
 """Movement raises every band, beta so far over its own high value and past so many µV². Slow waves do not."""
 OVERWHELMING = math.log(9)
@@ -284,6 +288,9 @@ class Trouble:
         less_alpha, less_beta = (
             now[band] - slack - own[band].low < LESS_FAST_POWER for band in ("alpha", "beta")
         )
+        smaller = now["amplitude"] + slack - own["amplitude"].usual < DOZING_SIZE
+        if smaller and slowness < DOZING_SLOWNESS + slack and not _is_slow_rhythm(hz):
+            return 0.0
         if gain < MORE_SLOW_POWER:  # open eyes raise the slowness too, and add no slow power
             return DOUBTED if less_beta else 0.0
         alpha_is_read = now["alpha_hz"] > own["alpha_hz"].low - FALL_HZ / 2
@@ -293,6 +300,8 @@ class Trouble:
             return DOUBTED if hz < MILD_HZ else 0.0  # theta beside an alpha rhythm that is all there
         # Sweat and a swaying lead give delta alone, and leave beta and the alpha rhythm at least as they were.
         if alpha_is_read and not (less_alpha and less_beta):
+            return DOUBTED
+        if hz < DRIFT_HZ and now["delta"] - now["theta"] > DRIFT_LEAK and not less_alpha:
             return DOUBTED
         more_theta = now["theta"] - own["theta"].high > MORE_THETA
         if more_theta or min(slowness, gain) > OVERWHELMING or (less_alpha and less_beta and gain > SLOWER):
@@ -306,7 +315,7 @@ class Trouble:
         if math.isnan(hz):
             return UNKNOWN
         # In a night, theta and spindles pass through the readings, so only a steady rhythm has a usual frequency.
-        steady = own.high - own.low < STEADY_HZ and self.own.seen["alpha_hz"] > 0.5
+        steady = self.own.learnt and own.high - own.low < STEADY_HZ and self.own.seen["alpha_hz"] > 0.5
         trusted = self._awake or (steady and own.usual - hz < THETA_AWAY_HZ)
         fallen = hz < min(own.usual - FALL_HZ, own.low - FALL_HZ / 2) + 0.3 * standing
         if not (fallen and (trusted or standing)):

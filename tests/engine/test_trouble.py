@@ -283,3 +283,21 @@ def test_noise_in_the_midline_does_not_hide_two_silent_sides():
 
 def test_a_return_to_the_first_size_is_no_shrinking():
     assert names(night(eeg(150), 2.8 * eeg(900, seed=1), eeg(60, seed=2))) == []
+
+
+def test_alpha_that_drops_out_over_a_little_more_delta_is_dozing():
+    dozing = 0.6 * noise(60, RATE, 2, seed=1) + eeg(60, 1.8, 3.5, seed=2) - noise(60, RATE, 2, seed=2)
+    assert names(night(eeg(120, size=20), dozing)) == ["alpha_absent"]
+
+
+def test_a_burst_of_drift_is_no_slowing():
+    drift = eeg(15, 1.1, 60, seed=2) - noise(15, RATE, 2, seed=2)
+    weak = [noise(seconds, RATE, 2, seed=seed) for seed, seconds in enumerate((120, 15, 20))]
+    assert "eeg_slow" not in names(night(weak[0], weak[1] + drift, weak[2]))
+
+
+def test_a_night_has_no_usual_frequency_until_it_is_learnt():
+    assert (
+        names(make_engine(BOTH, RATE, "overnight").feed(np.vstack([eeg(70, 11.8), eeg(120, 10, seed=1)])))
+        == []
+    )
