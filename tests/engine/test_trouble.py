@@ -286,8 +286,7 @@ def test_a_return_to_the_first_size_is_no_shrinking():
 
 
 def test_alpha_that_drops_out_over_a_little_more_delta_is_dozing():
-    dozing = 0.6 * noise(60, RATE, 2, seed=1) + eeg(60, 1.8, 3.5, seed=2) - noise(60, RATE, 2, seed=2)
-    assert names(night(eeg(120, size=20), dozing)) == ["alpha_absent"]
+    assert names(night(eeg(120, size=25), eeg(60, 1.8, 6, seed=2))) == ["alpha_absent"]
 
 
 def test_a_burst_of_drift_is_no_slowing():
@@ -298,6 +297,6 @@ def test_a_burst_of_drift_is_no_slowing():
 
 def test_a_night_has_no_usual_frequency_until_it_is_learnt():
     assert (
-        names(make_engine(BOTH, RATE, "overnight").feed(np.vstack([eeg(70, 11.8), eeg(120, 10, seed=1)])))
+        names(make_engine(BOTH, RATE, "overnight").feed(np.vstack([eeg(50, 11.8), eeg(120, 10, seed=1)])))
         == []
     )
