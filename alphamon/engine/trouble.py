@@ -47,8 +47,6 @@ LASTING, FARTHEST = 20, math.log(20)
 SLOW_RHYTHM = (2.5, 7.0)
 """A dominant frequency under this range may be drift."""
 MORE_THETA = math.log(2.5)
-DOZING_SIZE, DOZING_SLOWNESS = math.log(0.6), math.log(4)
-"""A rhythm that slows keeps its power. In dozing it drops out, and what is left is smaller and only a little slow."""
 DRIFT_HZ, DRIFT_LEAK = 1.5, math.log(20)
 """Under this frequency, and with so many times more delta than theta, slow waves may be an electrode's drift."""
 BROADBAND, MUCH_BETA = math.log(3), math.log(50)
@@ -288,9 +286,6 @@ class Trouble:
         less_alpha, less_beta = (
             now[band] - slack - own[band].low < LESS_FAST_POWER for band in ("alpha", "beta")
         )
-        smaller = now["amplitude"] + slack - own["amplitude"].usual < DOZING_SIZE
-        if smaller and slowness < DOZING_SLOWNESS + slack and not _is_slow_rhythm(hz):
-            return 0.0
         if gain < MORE_SLOW_POWER:  # open eyes raise the slowness too, and add no slow power
             return DOUBTED if less_beta else 0.0
         alpha_is_read = now["alpha_hz"] > own["alpha_hz"].low - FALL_HZ / 2

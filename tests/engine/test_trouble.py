@@ -285,10 +285,6 @@ def test_a_return_to_the_first_size_is_no_shrinking():
     assert names(night(eeg(150), 2.8 * eeg(900, seed=1), eeg(60, seed=2))) == []
 
 
-def test_alpha_that_drops_out_over_a_little_more_delta_is_dozing():
-    assert names(night(eeg(120, size=25), eeg(60, 1.8, 6, seed=2))) == ["alpha_absent"]
-
-
 def test_a_burst_of_drift_is_no_slowing():
     drift = eeg(15, 1.1, 60, seed=2) - noise(15, RATE, 2, seed=2)
     weak = [noise(seconds, RATE, 2, seed=seed) for seed, seconds in enumerate((120, 15, 20))]
